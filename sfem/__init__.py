@@ -11,15 +11,10 @@ from sfem.errors import ConvergenceError, InputError, SfemError
 from sfem.version import __version__
 
 if TYPE_CHECKING:
+    from sfem.analyses.joints.concrete_joint import joint_margins
     from sfem.api.checks import berth_load, lock_wall, sheet_pile_quay, steel_joint
     from sfem.api.examples import examples, new
-    from sfem.api.result import Result, load
-    from sfem.api.studies import check, run
-    from sfem.checks.concrete_joint import joint_margins
-    from sfem.geometry.files.read import read_mesh
-    from sfem.geometry.files.write import write_mesh
-    from sfem.probability.distributions import Beta, Exponential, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
-    from sfem.reliability.front import (
+    from sfem.api.reliability import (
         ageing,
         analyse,
         form,
@@ -31,16 +26,21 @@ if TYPE_CHECKING:
         sorm,
         subset,
     )
-    from sfem.reliability.lifetime import convert_beta
+    from sfem.api.result import Result, load
+    from sfem.api.studies import check, run
+    from sfem.formats.mesh_export import write_mesh
+    from sfem.formats.mesh_files import read_mesh
+    from sfem.probability.distributions import Beta, Exponential, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
+    from sfem.reliability.time.lifetime import convert_beta
 
 _NAMES_IN = {
     "api.studies": ("run", "check"),
     "api.result": ("load", "Result"),
     "api.examples": ("new", "examples"),
     "api.checks": ("sheet_pile_quay", "lock_wall", "berth_load", "steel_joint"),
-    "checks.concrete_joint": ("joint_margins",),
-    "geometry.files.read": ("read_mesh",),
-    "geometry.files.write": ("write_mesh",),
+    "analyses.joints.concrete_joint": ("joint_margins",),
+    "formats.mesh_files": ("read_mesh",),
+    "formats.mesh_export": ("write_mesh",),
     "probability.distributions": (
         "Normal",
         "Lognormal",
@@ -51,11 +51,11 @@ _NAMES_IN = {
         "Uniform",
         "Beta",
     ),
-    "reliability.front": (
+    "api.reliability": (
         *("analyse", "fosm", "form", "sorm", "monte_carlo", "importance", "subset"),
         *("series_system", "parallel_system", "ageing"),
     ),
-    "reliability.lifetime": ("convert_beta",),
+    "reliability.time.lifetime": ("convert_beta",),
 }
 _HOMES = {name: module for module, names in _NAMES_IN.items() for name in names}
 

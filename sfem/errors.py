@@ -1,5 +1,9 @@
 """The two ways in which a run can fail. Their messages are written for the engineer, who sees no traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+
 
 class SfemError(Exception):
     """Base of every error that sfem raises on purpose."""
@@ -18,3 +22,14 @@ class InputError(SfemError, ValueError):
 
 class ConvergenceError(SfemError, RuntimeError):
     """An analysis did not reach an answer that can be trusted. Exit code 3."""
+
+
+@contextmanager
+def naming(file: PathLike[str] | str | None) -> Iterator[None]:
+    """Put the file's name before each mistake that is found inside this block."""
+    try:
+        yield
+    except InputError as error:
+        if file is None:
+            raise
+        raise InputError(*(f"{file}: {problem}" for problem in error.problems)) from None

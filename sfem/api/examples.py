@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 
 from sfem.errors import InputError
-from sfem.study.spelling import suggestion
+from sfem.messages import suggestion
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _FILE_NAME = re.compile(r'"([^"\n]+\.[a-z]{3,4})"')

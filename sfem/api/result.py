@@ -6,7 +6,7 @@ import io
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -69,12 +69,12 @@ class Result:
 
     def plot(self, name: str | None = None) -> Figure:
         """A figure of the report, or the map of an element column, as a matplotlib figure."""
-        from sfem.report.plots import plot, plot_names
+        from sfem.report.plots import for_notebooks, plot, plot_names
 
         saved = self._pages.get(f"figures/{name}.png")
-        figure = _picture(saved) if saved and name not in plot_names(self.findings) else plot(self.findings, name)
-        vars(figure)["_repr_png_"] = partial(_png, figure)  # a notebook shows figures only once pyplot has been used
-        return figure
+        if saved and name not in plot_names(self.findings):
+            return for_notebooks(_picture(saved))
+        return plot(self.findings, name)
 
     def save(self, folder: str | os.PathLike[str], figures: bool = True) -> Path:
         """Write the results folder. It replaces earlier results there, and leaves all other files alone."""
@@ -83,7 +83,7 @@ class Result:
 
     def to_pyvista(self) -> Any:
         """The section as a pyvista.UnstructuredGrid. Needs the `view` extra."""
-        from sfem.report.grid import to_pyvista
+        from sfem.report.pyvista_grid import to_pyvista
 
         return to_pyvista(self.findings)
 
@@ -100,12 +100,6 @@ class Result:
 def load(folder: str | os.PathLike[str]) -> Result:
     """Open a results folder that `sfem run` or `Result.save` wrote, without solving anything."""
     return Result(*read_results(Path(folder)))
-
-
-def _png(figure: Figure) -> bytes:
-    stream = io.BytesIO()
-    figure.savefig(stream, format="png")
-    return stream.getvalue()
 
 
 def _picture(png: bytes) -> Figure:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from sfem.api.result import Result
+from sfem.errors import naming
 from sfem.parallel.workers import Workers
 from sfem.report.folder import check_folder
-from sfem.study.reading.document import Document, Source, naming, open_document
-from sfem.study.reading.validation import read_study, with_settings
-from sfem.study.running import check_study, run_study
+from sfem.runs.running import check_study, run_study
+from sfem.runs.validation import read_study, with_settings
+from sfem.study.reading.document import Document, Source, open_document
 from sfem.study.schema import StudyBase
 
 

@@ -24,8 +24,8 @@ def mesh(
     ] = None,
 ) -> None:
     """Describe a mesh file or DXF drawing, and convert it."""
-    from sfem.geometry.files.read import read_mesh
-    from sfem.geometry.files.write import write_mesh
+    from sfem.formats.mesh_export import write_mesh
+    from sfem.formats.mesh_files import read_mesh
     from sfem.geometry.soundness import faults
     from sfem.report.terminal import printable
 

@@ -1,1 +1,1 @@
-"""Polygons, meshing and mesh files."""
+"""Polygons and meshing."""

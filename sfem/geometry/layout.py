@@ -13,7 +13,8 @@ from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.geometry.faces import Faces, self_crossing
 from sfem.geometry.network import Network
-from sfem.geometry.plane import FARTHEST_COORDINATE, SLIVER_WIDTH, counted, listed, place, snap_tolerance
+from sfem.geometry.plane import FARTHEST_COORDINATE, SLIVER_WIDTH, place, snap_tolerance
+from sfem.messages import counted, listed
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,4 @@
-"""Small vectorised sums on points and segments of the plane, and the words for them in messages."""
-
-from collections.abc import Iterable
+"""Small vectorised sums on points and segments of the plane."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,12 +68,3 @@ def least_in_each(group: Integers, score: Floats) -> Integers:
 def place(point: ArrayLike) -> str:
     """A point as the user would find it on the drawing."""
     return "(" + ", ".join(f"{round(float(value), 4) + 0.0:.12g}" for value in np.ravel(point)) + ")"
-
-
-def listed(names: Iterable[object], most: int = 12) -> str:
-    words = [str(name) for name in names]
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -6,7 +6,8 @@ import shapely
 from sfem.arrays import Integers
 from sfem.geometry.graph import components
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import counted, edge_keys, length, listed, place, project
+from sfem.geometry.plane import edge_keys, length, place, project
+from sfem.messages import counted, listed
 
 
 def faults(mesh: Mesh) -> list[str]:

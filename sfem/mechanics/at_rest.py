@@ -13,13 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from sfem.arrays import Flags, Integers
-from sfem.linearised import Linearised, mapped, product, remembered, scattered, taken
 from sfem.mechanics.buoyancy import WetPart
 from sfem.mechanics.elasticity import Moduli, Supported, stiffness_matrix, stress_at
 from sfem.mechanics.forces import ElementForces
 from sfem.mechanics.loads import stress_force_matrix
-from sfem.mechanics.space import Places, Space
+from sfem.mechanics.space import ElementPoints, Space
 from sfem.mechanics.stress import Stress
+from sfem.perturbation.linearised import Linearised, mapped, product, remembered, scattered, taken
 
 STEEPEST_SURFACE = 0.05
 """A side is vertical if its run is less than this part of its length."""
@@ -37,9 +37,9 @@ class NaturalGround:
         still = np.r_[outside, held]
         stiffness = stiffness_matrix(space, self.moduli.lame.value, self.moduli.shear.value)
         self._body = Supported(stiffness, np.r_[fixed, 2 * still, 2 * still + 1])
-        places = space.quadrature[0]
-        self.quadrature = Places(
-            space, np.repeat(self.triangles, len(places)), np.tile(places, (len(self.triangles), 1))
+        points = space.quadrature[0]
+        self.quadrature = ElementPoints(
+            space, np.repeat(self.triangles, len(points)), np.tile(points, (len(self.triangles), 1))
         )
         self.stress_forces = stress_force_matrix(space, self.triangles)
 
@@ -68,10 +68,10 @@ class NaturalGround:
         return np.unique(self.space.edge_nodes(edges[is_surface])), np.unique(self.space.edge_nodes(edges[is_held]))
 
     def _column_matrix(self) -> sparse.csr_array:
-        places, weights = self.space.quadrature
+        points, weights = self.space.quadrature
         matrix = sparse.csr_array((self.space.size // 2,) * 2)
-        for place, weight in zip(places, weights, strict=True):
-            strain = self.space.strain_matrix(self.triangles, place)
+        for point, weight in zip(points, weights, strict=True):
+            strain = self.space.strain_matrix(self.triangles, point)
             areas = sparse.diags_array(weight * self.space.mesh.areas[self.triangles])
             by_x, by_y = strain[0::3, 0::2], strain[1::3, 1::2]
             matrix = matrix + by_y.T @ areas @ by_y + by_x.T @ areas @ by_x
@@ -87,15 +87,15 @@ class RestingGround:
     adjustment: Linearised | None
     """Displacements of the uniform body that restore equilibrium."""
 
-    def stress(self, places: Places) -> Stress:
+    def stress(self, points: ElementPoints) -> Stress:
         """Zero in what is built."""
-        triangles = places.triangles
+        triangles = points.triangles
         is_natural = Linearised(self.ground.natural[triangles].astype(float))
-        vertical = remembered(product(mapped(places.interpolation, self.overburden), is_natural))
+        vertical = remembered(product(mapped(points.interpolation, self.overburden), is_natural))
         stress = Stress(product(vertical, taken(self.k0, triangles)), vertical, Linearised(np.zeros(len(triangles))))
         if self.adjustment is None:
             return stress
-        return stress + stress_at(places, self.ground.moduli, self.adjustment)
+        return stress + stress_at(points, self.ground.moduli, self.adjustment)
 
     def forces(self) -> ElementForces:
         """What this stress exerts on the nodes. It balances the ground's own weight."""

@@ -13,10 +13,10 @@ import numpy as np
 from scipy import sparse
 
 from sfem.arrays import Floats, Integers
-from sfem.linearised import Linearised, chain, product
 from sfem.mechanics.forces import ElementForces, force_matrix
 from sfem.mechanics.loads import LINE_POINTS, traction_matrix
 from sfem.mechanics.space import Space
+from sfem.perturbation.linearised import Linearised, chain, product
 
 MIDSIDES = (1 - np.eye(3)) / 2  # with equal weights, exact for quadratics
 
@@ -46,7 +46,7 @@ class WetPart:
 
     def body_force(self, density: Linearised, direction: int) -> ElementForces:
         """A force per volume, one value a triangle, on the wet part only."""
-        return self._integral(density, lambda _, places: self.space.shapes(places)[..., None] * np.eye(2)[direction])
+        return self._integral(density, lambda _, points: self.space.shapes(points)[..., None] * np.eye(2)[direction])
 
     def against_gradients(self, density: Linearised) -> ElementForces:
         """The integral of `density` times the gradient of each shape function."""
@@ -55,14 +55,14 @@ class WetPart:
     def pore_pressure(self, water_weight: Linearised) -> ElementForces:
         """The push of the pore water. The pressure is zero on the surface, so its moving adds no term."""
         moments = self._whole_areas[:, None, None] * (MIDSIDES.T @ MIDSIDES / 3)
-        places = MIDSIDES @ self._tip
-        moments[self._crossed] += np.einsum("tqi,tqj,t->tij", places, places, self._tip_areas / 3)
+        points = MIDSIDES @ self._tip
+        moments[self._crossed] += np.einsum("tqi,tqj,t->tij", points, points, self._tip_areas / 3)
         matrix = force_matrix(self.space, np.repeat(self._triangles, 3), self._gradients(self._triangles, moments))
         return ElementForces.linear(matrix, product(self.depth, water_weight))
 
-    def _gradients(self, triangles: Integers, places: Floats) -> Floats:
+    def _gradients(self, triangles: Integers, points: Floats) -> Floats:
         slopes = self.space.corner_gradients[triangles]
-        flat = places @ slopes.reshape(len(slopes), 3, 2 * slopes.shape[2])
+        flat = points @ slopes.reshape(len(slopes), 3, 2 * slopes.shape[2])
         return flat.reshape(*flat.shape[:2], *slopes.shape[2:])
 
     def _integral(self, density: Linearised, integrand: Callable[[Integers, Floats], Floats]) -> ElementForces:

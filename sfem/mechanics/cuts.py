@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 
 from sfem.arrays import Flags, Floats, Integers
-from sfem.linearised import Linearised, mapped, summed
 from sfem.mechanics.forces import ElementForces
 from sfem.mechanics.space import Space
 from sfem.mechanics.stress import Stress
+from sfem.perturbation.linearised import Linearised, mapped, summed
 
 SAMPLES_ALONG = 1000
 
@@ -63,9 +63,9 @@ def _along_edges(space: Space, ends: Floats, edges: Integers, held: Flags) -> Cu
     edges = edges if sign > 0 else edges[:, ::-1]
     edges = edges[space.sides(edges) >= 0]
     fans = _Fans(space, edges, held)
-    triangles, places = np.array(sorted(fans.members)).T
-    levers = sign * _levers(ends, space.nodes[space.element_nodes[triangles, places]])
-    columns = (space.element_unknowns.shape[1] * triangles + 2 * places)[:, None] + np.arange(2)
+    triangles, local = np.array(sorted(fans.members)).T
+    levers = sign * _levers(ends, space.nodes[space.element_nodes[triangles, local]])
+    columns = (space.element_unknowns.shape[1] * triangles + 2 * local)[:, None] + np.arange(2)
     rows, columns = np.broadcast_arrays(np.arange(3)[:, None, None], columns)
     weights = sparse.csr_array((levers.ravel(), (rows.ravel(), columns.ravel())), (3, space.element_unknowns.size))
     # An end node also carries its share of the side where the fan stops: the stress of the body beyond, or the
@@ -80,7 +80,7 @@ def _along_edges(space: Space, ends: Floats, edges: Integers, held: Flags) -> Cu
 
 
 class _Fans:
-    """The (triangle, place in it) of each node of the cut, for all triangles that hold that node on the left."""
+    """The (triangle, node in it) of each node of the cut, for all triangles that hold that node on the left."""
 
     def __init__(self, space: Space, edges: Integers, held: Flags) -> None:
         self.mesh, self._held = space.mesh, held

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 
 from sfem.arrays import Floats, Integers
-from sfem.linearised import Linearised, chain, mapped, remembered, taken
 from sfem.mechanics.forces import ElementForces, force_matrix
 from sfem.mechanics.solver import factorise, inverse
-from sfem.mechanics.space import Places, Space
+from sfem.mechanics.space import ElementPoints, Space
 from sfem.mechanics.stress import Stress
+from sfem.perturbation.linearised import Linearised, chain, mapped, remembered, taken
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ def stiffness_matrix(space: Space, lame: Floats, shear: Floats) -> Any:
 
 def element_stiffness(space: Space, lame: Floats, shear: Floats) -> Floats:
     """All element matrices at once, several times as fast as a vector form on scikit-fem's basis."""
-    places, weights = space.quadrature
+    points, weights = space.quadrature
     count, nodes = space.element_nodes.shape
-    slopes = np.stack([space.gradients(place).reshape(count, -1) for place in places], axis=1)
+    slopes = np.stack([space.gradients(point).reshape(count, -1) for point in points], axis=1)
     weighted = slopes * (space.mesh.areas[:, None] * weights)[..., None]
     products = (weighted.transpose(0, 2, 1) @ slopes).reshape(count, nodes, 2, nodes, 2)
     blocks = lame[:, None, None, None, None] * products
@@ -102,11 +102,11 @@ def strain_forces(space: Space, moduli: Moduli, displacements: Linearised) -> El
 def resistance(space: Space, moduli: Moduli, displacements: Floats) -> ElementForces:
     """The strain forces of displacements that are frozen, so that only the moduli move them."""
     triangles = np.arange(len(space.element_nodes))
-    places, weights = space.quadrature
+    points, weights = space.quadrature
     moves = displacements[space.element_unknowns].reshape(len(triangles), -1, 2)
     per_lame, per_shear = np.zeros(moves.shape), np.zeros(moves.shape)
-    for place, weight in zip(places, weights, strict=True):
-        slopes = space.gradients(place)
+    for point, weight in zip(points, weights, strict=True):
+        slopes = space.gradients(point)
         gradient = moves.transpose(0, 2, 1) @ slopes * (weight * space.mesh.areas)[:, None, None]
         per_lame -= slopes * (gradient[:, 0, 0] + gradient[:, 1, 1])[:, None, None]
         per_shear -= slopes @ (gradient + gradient.transpose(0, 2, 1))
@@ -115,9 +115,9 @@ def resistance(space: Space, moduli: Moduli, displacements: Floats) -> ElementFo
     )
 
 
-def stress_at(places: Places, moduli: Moduli, displacements: Linearised) -> Stress:
+def stress_at(points: ElementPoints, moduli: Moduli, displacements: Linearised) -> Stress:
     """With its derivative ∂σ = ∂D B u + D B ∂u."""
-    triangles, strain_matrix = places.triangles, places.strain_matrix
+    triangles, strain_matrix = points.triangles, points.strain_matrix
     lame, shear = taken(moduli.lame, triangles), taken(moduli.shear, triangles)
     strains = (strain_matrix @ displacements.value).reshape(-1, 3)
 

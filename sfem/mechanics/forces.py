@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from sfem.arrays import Floats, Integers
-from sfem.linearised import Linearised, chain
 from sfem.mechanics.space import Space
+from sfem.perturbation.linearised import Linearised, chain
 
 
 @dataclass(frozen=True)

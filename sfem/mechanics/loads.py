@@ -14,8 +14,8 @@ LINE_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 
 def body_force_matrix(space: Space, direction: int) -> Any:
     """From a force per volume in each triangle, along x (0) or y (1)."""
-    places, weights = space.quadrature
-    shares = space.mesh.areas[:, None] * (weights @ space.shapes(places))
+    points, weights = space.quadrature
+    shares = space.mesh.areas[:, None] * (weights @ space.shapes(points))
     return force_matrix(space, np.arange(len(shares)), shares[:, :, None] * np.eye(2)[direction])
 
 
@@ -38,15 +38,15 @@ def traction_matrix(space: Space, sides: Integers, along: bool = False, span: Fl
 
 
 def point_force_matrix(space: Space, triangles: Integers, barycentric: Floats) -> Any:
-    """From (fx, fy) at each place, flattened."""
+    """From (fx, fy) at each point, flattened."""
     blocks = space.shapes(barycentric)[:, None, :, None] * np.eye(2)[None, :, None, :]
     return force_matrix(space, np.repeat(triangles, 2), blocks)
 
 
 def stress_force_matrix(space: Space, triangles: Integers) -> Any:
     """From (σxx, σyy, σxy), compression positive, at each triangle's quadrature points, to the forces it exerts."""
-    places, weights = space.quadrature
-    slopes = np.stack([space.gradients(place, triangles) for place in places], axis=1)
+    points, weights = space.quadrature
+    slopes = np.stack([space.gradients(point, triangles) for point in points], axis=1)
     slopes *= (space.mesh.areas[triangles, None] * weights)[..., None, None]
     blocks = np.stack([slopes * [1, 0], slopes * [0, 1], slopes[..., ::-1]], axis=2)
     return force_matrix(space, np.repeat(triangles, 3 * len(weights)), blocks)

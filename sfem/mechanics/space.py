@@ -1,6 +1,6 @@
 """Displacements on three- or six-node triangles, from scikit-fem's scalar elements.
 
-Unknown 2·node + direction. A place in a triangle is given by its barycentric coordinates.
+Unknown 2·node + direction. A point in a triangle is given by its barycentric coordinates.
 """
 
 from __future__ import annotations
@@ -64,11 +64,11 @@ class Space:
         return _barycentric(points), 2 * weights
 
     def shapes(self, barycentric: Floats) -> Floats:
-        """Shape functions (..., nodes) at places (..., 3)."""
+        """Shape functions (..., nodes) at points (..., 3)."""
         return np.stack([value for value, _ in self._basis(barycentric)], axis=-1)
 
     def gradients(self, barycentric: Floats, triangles: Integers | slice = slice(None)) -> Floats:
-        """Gradients (triangles, nodes, 2) of the shape functions, at one place (3,) or one for each triangle."""
+        """Gradients (triangles, nodes, 2) of the shape functions, at one point (3,) or one for each triangle."""
         reference = np.stack([slope for _, slope in self._basis(np.atleast_2d(barycentric))]).transpose(2, 0, 1)
         return reference @ self._inverse_jacobians[triangles]
 
@@ -78,7 +78,7 @@ class Space:
         return np.stack([self.gradients(corner) for corner in np.eye(3)], axis=1)
 
     def value_matrix(self, triangles: Integers, barycentric: Floats) -> Any:
-        """From the unknowns to (ux, uy) at each place, (2·places, size)."""
+        """From the unknowns to (ux, uy) at each point, (2·points, size)."""
         shapes = np.broadcast_to(self.shapes(barycentric), self.element_nodes[triangles].shape)
         columns = 2 * self.element_nodes[triangles, None, :] + np.arange(2)[:, None]
         starts = np.arange(0, columns.size + 1, shapes.shape[1])
@@ -86,7 +86,7 @@ class Space:
         return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(2 * len(triangles), self.size))
 
     def strain_matrix(self, triangles: Integers, barycentric: Floats) -> Any:
-        """From the unknowns to (εxx, εyy, γxy) at each place, extension positive, (3·places, size)."""
+        """From the unknowns to (εxx, εyy, γxy) at each point, extension positive, (3·points, size)."""
         slopes, across = self.gradients(barycentric, triangles), 2 * self.element_nodes[triangles]
         values = np.hstack([slopes[..., 0], slopes[..., 1], slopes[..., 1], slopes[..., 0]])
         columns = np.hstack([across, across + 1, across, across + 1])
@@ -123,8 +123,8 @@ class Space:
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
-    """Fixed places in some triangles. Their matrices are kept, since each realisation needs them again."""
+class ElementPoints:
+    """Fixed points in some triangles. Their matrices are kept, since each realisation needs them again."""
 
     space: Space
     triangles: Integers
@@ -136,7 +136,7 @@ class Places:
 
     @cached_property
     def interpolation(self) -> Any:
-        """From one value a node to the places."""
+        """From one value a node to the points."""
         return self.space.value_matrix(self.triangles, self.barycentric)[0::2, 0::2]
 
 

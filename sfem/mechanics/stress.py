@@ -1,4 +1,4 @@
-"""Stress at a set of places, its Mohr circle, and the reserves against shear, tension and crushing.
+"""Stress at a set of points, its Mohr circle, and the reserves against shear, tension and crushing.
 
 Stresses are effective, and compression is positive.
 """
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfem.arrays import Flags
-from sfem.linearised import Linearised, chain, remembered, summed
+from sfem.perturbation.linearised import Linearised, chain, remembered, summed
 
 ROUNDING = 1e-10
 """A stress below this fraction of the largest one is rounding error."""

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sfem.arrays import Floats, Integers
+from sfem.arrays import Flags, Floats, Integers
+from sfem.probability.distributions import Distribution
 from sfem.probability.field_expansion import Expansion
 
 _STORED_ENTRIES = 12_000_000
@@ -159,3 +160,39 @@ class FieldAt:
     def _chunks(self, width: int) -> Iterator[slice]:
         step = max(_CHUNK_ENTRIES // width, 64)
         return (slice(start, start + step) for start in range(0, len(self._points), step))
+
+
+@dataclass(frozen=True, eq=False)
+class RandomField:
+    """`distribution.from_standard` of one of a family of Gaussian fields."""
+
+    name: str
+    unit: str
+    distribution: Distribution
+    family: GaussianFields
+    member: int
+    start: int
+    """Where the family's variables begin in the study's random vector."""
+    triangles: Flags
+    """Those of the study's mesh in which the field is used."""
+    readings: Readings
+
+    @property
+    def driving(self) -> slice:
+        """All the variables that move this field: its own, and those of the fields it is correlated with."""
+        return slice(self.start, self.start + self.family.size)
+
+    @property
+    def own(self) -> slice:
+        own = self.family.variables[self.member]
+        return slice(self.start + own.start, self.start + own.stop)
+
+    def moments(self, gaussian: FieldAt) -> tuple[Floats, Floats]:
+        """The property's mean and deviation at each point, given the measurements."""
+        if not self.family.is_conditioned:
+            count = len(gaussian.mean)
+            return np.full(count, self.distribution.mean), np.full(count, self.distribution.std)
+        nodes, weights = np.polynomial.hermite_e.hermegauss(16)
+        values = self.distribution.from_standard(gaussian.mean[:, None] + gaussian.std[:, None] * nodes)
+        mean = values @ weights / weights.sum()
+        return mean, np.sqrt((values - mean[:, None]) ** 2 @ weights / weights.sum())

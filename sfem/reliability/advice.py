@@ -6,7 +6,7 @@ from dataclasses import replace
 from scipy import special
 
 from sfem.reliability.estimate import Estimate
-from sfem.reliability.model import Model
+from sfem.reliability.standard_space import Model
 
 MISLED = "A first-order method would have misled, by more than a factor 2 in pf"
 _NEGLIGIBLE = 1e-10

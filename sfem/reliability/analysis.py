@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from sfem.errors import ConvergenceError
-from sfem.probability.joint import Joint
+from sfem.probability.joint_distribution import JointDistribution
 from sfem.progress import task
 from sfem.reliability import advice, methods
+from sfem.reliability.approximations.fosm import Fosm, fosm
+from sfem.reliability.auto.cheap_limit_state import LEAST_BUDGET
 from sfem.reliability.estimate import Estimate, Settings
-from sfem.reliability.fosm import Fosm, fosm
 from sfem.reliability.limit_state import LimitState
-from sfem.reliability.model import BudgetSpent, Model
-from sfem.reliability.monte_carlo import generator
-from sfem.reliability.thorough import LEAST_BUDGET
+from sfem.reliability.sampling.monte_carlo import generator
+from sfem.reliability.standard_space import BudgetSpent, Model
 
 __all__ = ["Estimate", "Settings", "analyse", "target_cov"]
 
@@ -28,7 +28,7 @@ _METHODS = {
 }
 
 
-def analyse(limit_state: LimitState, joint: Joint, settings: Settings | None = None) -> Estimate:
+def analyse(limit_state: LimitState, joint: JointDistribution, settings: Settings | None = None) -> Estimate:
     """An estimate that falls short says so in `converged` and `warnings`.
 
     Raises UndefinedLimitState if g is undefined where it matters, and ConvergenceError if the method that was asked

@@ -9,11 +9,11 @@ from typing import Any
 
 from sfem import limits
 from sfem.errors import InputError
-from sfem.reliability.design_point import DesignPoint
-from sfem.reliability.fosm import Fosm
-from sfem.reliability.mixture import Mixture
-from sfem.reliability.sorm import Sorm
-from sfem.reliability.tally import Sampled
+from sfem.reliability.approximations.design_point import DesignPoint
+from sfem.reliability.approximations.fosm import Fosm
+from sfem.reliability.approximations.sorm import Sorm
+from sfem.reliability.sampling.failure_count import Sampled
+from sfem.reliability.sampling.mixture import Mixture
 
 METHODS = ("auto", "fosm", "form", "sorm", "monte_carlo", "importance", "subset")
 _FINEST_COV = 1e-4

@@ -11,7 +11,7 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.probability.formula import Formula
-from sfem.probability.joint import Joint
+from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.branches import branches
 
 
@@ -33,17 +33,17 @@ class LimitState:
     """Functions that g is pieced together from. Their design points show the search where else to look."""
 
     @classmethod
-    def named(cls, function: Callable[[dict[str, Any]], Any], joint: Joint, name: str = "g") -> LimitState:
+    def named(cls, function: Callable[[dict[str, Any]], Any], joint: JointDistribution, name: str = "g") -> LimitState:
         """From a vectorised function of a dictionary that holds every variable and constant."""
         return cls(lambda points: function(joint.named(points)), name=name)
 
     @classmethod
-    def of_formula(cls, formula: Formula, joint: Joint, name: str = "g") -> LimitState:
+    def of_formula(cls, formula: Formula, joint: JointDistribution, name: str = "g") -> LimitState:
         pieces = [cls._of_whole(piece, joint, name) for piece in branches(formula)]
         return replace(cls._of_whole(formula, joint, name), branches=pieces)
 
     @classmethod
-    def _of_whole(cls, formula: Formula, joint: Joint, name: str) -> LimitState:
+    def _of_whole(cls, formula: Formula, joint: JointDistribution, name: str) -> LimitState:
         def gradient(point: Floats) -> tuple[float, Floats]:
             value, partials = formula.gradient(joint.named(point))
             return float(value), in_order(partials, joint)
@@ -51,7 +51,7 @@ class LimitState:
         return cls(lambda points: formula.evaluate(joint.named(points)), gradient, name)
 
 
-def in_order(partials: Mapping[str, Any], joint: Joint) -> Floats:
+def in_order(partials: Mapping[str, Any], joint: JointDistribution) -> Floats:
     """Derivatives by name as a vector. A variable that is not named has none."""
     return np.array([partials.get(name, 0.0) for name in joint.names], dtype=float)
 

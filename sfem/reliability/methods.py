@@ -7,15 +7,15 @@ import numpy as np
 
 from sfem.errors import ConvergenceError
 from sfem.reliability import advice
+from sfem.reliability.approximations.linearised_systems import series_probability
+from sfem.reliability.approximations.multiple_design_points import Regions
+from sfem.reliability.approximations.sorm import sorm, sorm_cost
+from sfem.reliability.auto.cheap_limit_state import LEAST_BUDGET, auto_for_cheap, most_samples
+from sfem.reliability.auto.costly_limit_state import auto_for_costly, find_regions, sample_about, weighty
 from sfem.reliability.estimate import Estimate
-from sfem.reliability.frugal import find_regions, frugal, sample_about, weighty
-from sfem.reliability.linearised_systems import series_probability
-from sfem.reliability.model import Model
-from sfem.reliability.monte_carlo import monte_carlo
-from sfem.reliability.regions import Regions
-from sfem.reliability.sorm import sorm, sorm_cost
-from sfem.reliability.subset import subset
-from sfem.reliability.thorough import LEAST_BUDGET, most_samples, thorough
+from sfem.reliability.sampling.monte_carlo import monte_carlo
+from sfem.reliability.sampling.subset import subset
+from sfem.reliability.standard_space import Model
 
 _AMPLE_BUDGET = 100_000
 _MOST_CRUDE_VALUES = 4e8
@@ -24,7 +24,7 @@ _MOST_CRUDE_VALUES = 4e8
 
 def by_auto(model: Model, random: np.random.Generator, target_cov: float) -> Estimate:
     cheap = model.max_calls >= LEAST_BUDGET
-    estimate, regions = (thorough if cheap else frugal)(model, random, target_cov)
+    estimate, regions = (auto_for_cheap if cheap else auto_for_costly)(model, random, target_cov)
     estimate = _with_regions(estimate, regions)
     if cheap and model.max_calls < _AMPLE_BUDGET and estimate.converged and model.size > 1:
         estimate = estimate.warning(advice.brief_search(model))

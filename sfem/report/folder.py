@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sfem import progress
 from sfem.errors import InputError
-from sfem.report import csv_table, own_files, page, summary_json, vtu
+from sfem.report import atomic_folder, csv_table, page, summary_json, vtu
 from sfem.results.findings import Findings
 
 ELEMENTS = "elements.csv"
@@ -16,12 +16,12 @@ def check_folder(folder: Path, has_section: bool, has_sweep: bool, figures: bool
     """Before solving: refuse a folder where the results would replace someone else's files."""
     names = [summary_json.FILE_NAME, page.FILE_NAME]
     names += [ELEMENTS, vtu.FILE_NAME] * has_section + ["figures/section.png"] * (has_section and figures)
-    own_files.check_room(folder, names + ["sweep.csv"] * has_sweep)
+    atomic_folder.check_room(folder, names + ["sweep.csv"] * has_sweep)
 
 
 def write_results(findings: Findings, folder: Path, figures: bool, pages: Mapping[str, bytes] | None = None) -> None:
     """`pages` are the report and figures of results that were read back, which cannot all be drawn again."""
-    with own_files.replacing(folder) as new:
+    with atomic_folder.replacing(folder) as new:
         (new / summary_json.FILE_NAME).write_text(summary_json.summary_text(findings), encoding="ascii")
         with progress.task("Writing the tables"):
             for name, columns in findings.tables.items():

@@ -39,7 +39,12 @@ def plot(findings: Findings, name: str | None = None) -> Figure:
     with styled():
         figure = drawings[name]()
         figure.draw_without_rendering()  # ticks take their look when they are first drawn
-    vars(figure)["_repr_png_"] = partial(png, figure)  # or a notebook would show it only once pyplot is in use
+    return for_notebooks(figure)
+
+
+def for_notebooks(figure: Figure) -> Figure:
+    """A notebook would otherwise show it only once pyplot is in use."""
+    vars(figure)["_repr_png_"] = partial(png, figure)
     return figure
 
 

@@ -60,7 +60,7 @@ def write_fields(findings: Findings, folder: Path) -> None:
         return
     parts = grid_arrays(section)
     sketch = json.dumps(dataclasses.asdict(section.sketch), default=lambda array: ["array", array.tolist()])
-    notes = parts.pop("FieldData") | {
+    notes: Columns = parts.pop("FieldData") | {
         "sfem_sketch": np.frombuffer(sketch.encode(), np.uint8),
         "sfem_triangles": np.column_stack([section.triangles, section.cell]).astype(np.int32),
     }

@@ -1,4 +1,6 @@
-"""Everything that one run found."""
+"""What an analysis found, and what a whole run did."""
+
+from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
@@ -26,7 +28,7 @@ class Verdict:
 
 @dataclass
 class Findings:
-    """Filled in by each analysis of a study in turn, then only read."""
+    """Each analysis returns its own, and a run joins them."""
 
     summary: dict[str, Any] = field(default_factory=dict)
     """Becomes summary.json, which also takes the verdicts and warnings. May hold numpy values, inf and NaN."""
@@ -40,6 +42,23 @@ class Findings:
     section: SectionFields | None = None
     unconverged: list[str] = field(default_factory=list)
     """What was asked for and did not converge. The results are still written, and the command exits with 3."""
+    element_columns: Columns = field(default_factory=dict)
+    """More columns for the `section` of the findings that include these. `node_columns` are for its nodes."""
+    node_columns: Columns = field(default_factory=dict)
+
+    def include(self, other: Findings) -> None:
+        """Put the other's findings after these. Tables of the summary that both have are joined."""
+        for key, value in other.summary.items():
+            self.summary[key] = self.summary[key] | value if key in self.summary else value
+        self.verdicts += other.verdicts
+        self.warn(*other.warnings)
+        self.tables |= other.tables
+        self.drawings |= other.drawings
+        self.unconverged += other.unconverged
+        self.section = other.section or self.section
+        if self.section:
+            self.section.elements.update(other.element_columns)
+            self.section.nodes.update(other.node_columns)
 
     def warn(self, *sentences: str) -> None:
         for sentence in sentences:

@@ -1,1 +1,1 @@
-"""The study file, and running it into findings."""
+"""The study file: its tables, quantities and units, and the mistakes in it."""

@@ -4,10 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import TypeAlias
 
 from sfem.errors import InputError
+from sfem.messages import suggestion
 from sfem.probability.formula import Formula
-from sfem.results.findings import Findings
 from sfem.study.schema import CorrelationTable
-from sfem.study.spelling import suggestion
 
 Pairs: TypeAlias = dict[tuple[str, str], float]
 
@@ -18,7 +17,7 @@ def sort_correlations(
     scalars: Collection[str],
     fields: Collection[str],
     problems: list[str],
-    findings: Findings,
+    warnings: list[str],
 ) -> tuple[Pairs, Pairs]:
     between_scalars: Pairs = {}
     between_fields: Pairs = {}
@@ -27,7 +26,7 @@ def sort_correlations(
         try:
             first, second = (_variable_behind(name, meanings) for name in table.between)
             if first is None or second is None:
-                findings.warn(f"The correlation between {' and '.join(table.between)} is ignored: one is a constant.")
+                warnings.append(f"The correlation between {' and '.join(table.between)} is ignored: one is a constant.")
             elif all(name in scalars or name in fields for name in (first, second)):
                 pairs = between_fields if first in fields else between_scalars
                 _check_pair(first, second, fields, pairs)

@@ -10,13 +10,13 @@ import numpy as np
 
 from sfem import limits
 from sfem.errors import InputError
+from sfem.messages import suggestion
 from sfem.probability.distributions import Distribution
 from sfem.probability.formula import Formula
 from sfem.probability.formula_parser import NAME
-from sfem.probability.joint import Joint
+from sfem.probability.joint_distribution import JointDistribution
 from sfem.study import units
 from sfem.study.ranges import ANY, Range
-from sfem.study.spelling import suggestion
 
 COORDINATES = ("x", "y")
 NOTICEABLE = 1e-4
@@ -120,7 +120,7 @@ def check_range(use: Use, mean: float) -> None:
 def doubts(
     uses: Sequence[Use],
     variables: Mapping[str, Distribution | float],
-    joint: Joint,
+    joint: JointDistribution,
     means: Mapping[str, float],
     known_units: Mapping[str, str],
 ) -> Iterator[str]:
@@ -146,7 +146,7 @@ def unused(declared: Collection[str], uses: Sequence[Use], mentions: Mapping[str
         yield f"Nothing uses the variable{'s' * (len(idle) > 1)} {listed}. Check the formulas for an omission."
 
 
-def _chance_outside(use: Use, variables: Mapping[str, Distribution | float], joint: Joint) -> float:
+def _chance_outside(use: Use, variables: Mapping[str, Distribution | float], joint: JointDistribution) -> float:
     names = use.formula.names
     if use.formula.sole_name and isinstance(variable := variables.get(names[0]), Distribution):
         lower, upper = use.allowed.bounds

@@ -3,22 +3,20 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 from sfem import limits
 from sfem.errors import InputError
+from sfem.messages import quoted
 from sfem.probability.distributions import Distribution, by_name
 from sfem.probability.formula import Formula
-from sfem.probability.joint import Joint
-from sfem.results.findings import Findings
+from sfem.probability.joint_distribution import JointDistribution
 from sfem.study import input_checks, units
 from sfem.study.correlations import Pairs, sort_correlations
 from sfem.study.input_checks import Use
 from sfem.study.quantity import Quantity, QuantityTable
-from sfem.study.ranges import ANY, NON_NEGATIVE, POSITIVE, Range
+from sfem.study.ranges import ANY, Range
 from sfem.study.schema import StudyBase
-from sfem.study.spelling import quoted
-
-__all__ = ["ANY", "NON_NEGATIVE", "POSITIVE", "FieldInput", "Inputs", "Range"]
 
 _COV_LIKE_A_PERCENTAGE = 5
 _MISTAKE = "?"
@@ -40,9 +38,14 @@ class FieldInput:
 class Inputs:
     """Resolve every quantity and formula of a study, then call `finish`, which raises all mistakes at once."""
 
-    def __init__(self, study: StudyBase, findings: Findings) -> None:
-        self.study, self.findings = study, findings
+    def __init__(self, study: StudyBase) -> None:
+        self.study = study
         self.problems: list[str] = []
+        self.warnings: list[str] = []
+        self.described: dict[str, dict[str, Any]] = {}
+        """Each random variable and field in numbers and words, once finished."""
+        self.outputs: list[str] = []
+        """The model's results that limit states may use."""
         self.fields: dict[str, FieldInput] = {}
         self.field_correlations: Pairs = {}
         self.means: dict[str, float] = {}
@@ -52,6 +55,7 @@ class Inputs:
         self._units: dict[str, str] = {}
         self._uses: list[Use] = []
         self._mentions: dict[str, tuple[str, ...]] = {}
+        self._result_keys: dict[str, str | None] = {}
         self._finished = False
         self._declare_variables()
 
@@ -99,26 +103,36 @@ class Inputs:
         """The value at the means. NaN if there is none, because of a mistake or because it depends on the place."""
         return float(formula.evaluate(self.means)) if self.means.keys() >= set(formula.names) else float("nan")
 
-    def finish(self) -> Joint:
+    def keys_using(self, name: str) -> list[str]:
+        return [use.key for use in self._uses if name in use.formula.names]
+
+    def name_result(self, name: str, key: str | None = None) -> None:
+        """Take a name for a verdict. `key` is where the user chose it, if it is theirs."""
+        if name in self._result_keys:
+            chosen = key or self._result_keys[name]
+            self.problems.append(f"{chosen}: this study computes a result of that name itself; choose another")
+        self._result_keys.setdefault(name, key)
+
+    def finish(self) -> JointDistribution:
         """The joint distribution of all but the fields."""
         for use in self._uses:
             self._check(use)
         if len(self._scalars) + len(self.fields) > limits.VARIABLES:
             raise InputError(f"The study has more than {limits.VARIABLES:,} variables, which is the limit.")
         pairs, self.field_correlations = sort_correlations(
-            self.study.correlations, self._meanings, self._scalars, self.fields, self.problems, self.findings
+            self.study.correlations, self._meanings, self._scalars, self.fields, self.problems, self.warnings
         )
         try:
-            joint = Joint(self._scalars, pairs)
+            joint = JointDistribution(self._scalars, pairs)
         except InputError as error:
             self.problems += error.problems
         if self.problems:
             raise InputError(*dict.fromkeys(self.problems))
         self._finished = True
         everything = self._scalars | {name: field.distribution for name, field in self.fields.items()}
-        self.findings.warn(*input_checks.doubts(self._uses, everything, joint, self.means, self._units))
-        self.findings.warn(*input_checks.unused(self.study.variables, self._uses, self._mentions))
-        self.findings.summary["variables"] = {
+        self.warnings += input_checks.doubts(self._uses, everything, joint, self.means, self._units)
+        self.warnings += input_checks.unused(self.study.variables, self._uses, self._mentions)
+        self.described = {
             name: self._described(name, each) for name, each in everything.items() if isinstance(each, Distribution)
         }
         return joint
@@ -158,7 +172,7 @@ class Inputs:
         if factor != 1:
             distribution = by_name(table.distribution, **table.parameters(factor))
         if (table.cov or 0) >= _COV_LIKE_A_PERCENTAGE:
-            self.findings.warn(f"{key} has cov = {table.cov:g}. That is a fraction, not a percentage: 0.1 is 10 %.")
+            self.warnings.append(f"{key} has cov = {table.cov:g}. That is a fraction, not a percentage: 0.1 is 10 %.")
         self.means[name] = distribution.mean
         if table.fluctuation_scale is not None and distribution.std > 0:
             self.fields[name] = FieldInput(distribution, table, factor, key)
@@ -195,7 +209,7 @@ class Inputs:
         elif name in self._meanings and self._meanings[name].sole_name != _MISTAKE:
             raise InputError(f"{name} is itself a formula; move that formula to [variables] and use its name")
 
-    def _described(self, name: str, distribution: Distribution) -> dict[str, object]:
+    def _described(self, name: str, distribution: Distribution) -> dict[str, Any]:
         described = {**distribution.describe(), "unit": self._units.get(name, "")}
         if field := self.fields.get(name):
             described |= {"fluctuation_scale": field.table.fluctuation_scale, "kernel": field.table.kernel}

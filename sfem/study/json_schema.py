@@ -1,47 +1,6 @@
-"""The JSON Schema of a study file, for editors: `python -m sfem.study.json_schema > docs/study.schema.json`."""
+"""`python -m sfem.study.json_schema` is a released command. The schema spans all kinds, so `runs` makes it."""
 
-import json
-from typing import Any
-
-from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
-from pydantic_core import core_schema
-
-from sfem.study.kinds import KINDS, kind_named
-
-
-class _ForToml(GenerateJsonSchema):
-    """TOML has no null: an optional key is left out."""
-
-    def nullable_schema(self, schema: core_schema.NullableSchema) -> JsonSchemaValue:
-        return self.generate_inner(schema["schema"])
-
-    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
-        if schema.get("default") is None:
-            return self.generate_inner(schema["schema"])
-        return super().default_schema(schema)
-
-    def field_title_should_be_set(self, schema: Any) -> bool:
-        return False
-
-
-def study_schema() -> dict[str, Any]:
-    tables = {kind: kind_named(kind).Study for kind in KINDS}
-    references, definitions = models_json_schema(
-        [(table, "validation") for table in tables.values()], schema_generator=_ForToml
-    )
-    return {
-        "$schema": _ForToml.schema_dialect,
-        "title": "sfem study",
-        "type": "object",
-        "required": ["format", "kind"],
-        "properties": {"kind": {"enum": list(KINDS), "description": "What the study describes."}},
-        "allOf": [
-            {"if": {"properties": {"kind": {"const": kind}}}, "then": references[table, "validation"]}
-            for kind, table in tables.items()
-        ],
-        **definitions,
-    }
-
+import runpy
 
 if __name__ == "__main__":
-    print(json.dumps(study_schema(), indent=1))
+    runpy.run_module("sfem.runs.json_schema", run_name="__main__")

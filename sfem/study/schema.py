@@ -6,10 +6,8 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from sfem import limits
-from sfem.study.quantity import Quantity, QuantityTable
+from sfem.study.quantity import Quantity
 from sfem.study.table import Table
-
-__all__ = ["Line", "Point", "Quantity", "QuantityTable", "StudyBase", "Table"]
 
 FORMAT = 1
 DEFAULT_TARGET_BETA = 3.8

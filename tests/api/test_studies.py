@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from sfem.analyses.limit_states import analysis
 from sfem.api.examples import examples, new
 from sfem.api.result import load
 from sfem.api.studies import check, run
 from sfem.errors import InputError
-from sfem.study import limit_states
 from tests.study.simple import COLUMN, MARGIN, SETTLEMENT, saved
 
 FORMAT_1 = Path(__file__).parent / "format_1"
@@ -53,14 +53,14 @@ def test_a_folder_that_is_not_ours_is_refused(tmp_path, text, words):
 
 
 def test_a_clash_is_refused_before_solving(tmp_path, monkeypatch):
-    monkeypatch.delattr(limit_states, "run")
+    monkeypatch.delattr(analysis, "run")
     saved(tmp_path, "mine", "report.html")
     with pytest.raises(InputError, match=r"report\.html"):
         run(tomllib.loads(MARGIN), out=tmp_path)
 
 
 def test_checkpoints_outlive_an_interrupted_run_but_not_a_finished_one(tmp_path, monkeypatch):
-    solve = limit_states.run
+    solve = analysis.run
 
     def interrupted_once(study, context):
         if context.checkpoints.exists():
@@ -68,7 +68,7 @@ def test_checkpoints_outlive_an_interrupted_run_but_not_a_finished_one(tmp_path,
         context.checkpoints.mkdir(parents=True)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(limit_states, "run", interrupted_once)
+    monkeypatch.setattr(analysis, "run", interrupted_once)
     with pytest.raises(KeyboardInterrupt):
         run(tomllib.loads(MARGIN), out=tmp_path / "out")
     assert not (tmp_path / "out").exists()

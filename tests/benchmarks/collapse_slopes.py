@@ -2,8 +2,8 @@
 
 import time
 
+from tests.analyses.collapse.slopes import SLOPES, refined
 from tests.benchmarks.measure import print_table
-from tests.study.section.collapse.slopes import SLOPES, refined
 
 
 def row(name, slope):

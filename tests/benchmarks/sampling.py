@@ -13,17 +13,17 @@ from pathlib import Path
 
 import numpy as np
 
+from sfem.analyses.context import Context
+from sfem.analyses.maps.sampled.element_form import sketch_design
+from sfem.analyses.maps.sampled.full_model import FullModel
+from sfem.analyses.maps.sampled.map_points import MapPoints
+from sfem.analyses.maps.sampled.stiffness_terms import StiffnessTerms
+from sfem.analyses.maps.sampled.training import Training
+from sfem.analyses.maps.schema import MapsTable
 from sfem.mechanics.solver import factorise
 from sfem.reliability.index import beta_from_pf
-from sfem.study.context import Context
-from sfem.study.section.sampling.design import sketch_design
-from sfem.study.section.sampling.full import FullModel
-from sfem.study.section.sampling.gauges import Gauges
-from sfem.study.section.sampling.schema import MapsTable
-from sfem.study.section.sampling.stiffness import StiffnessTerms
-from sfem.study.section.sampling.training import Training
 from tests.benchmarks.measure import print_table, run_process
-from tests.study.section.sections import model
+from tests.section.sections import model
 
 DIKE = Path(__file__).parents[2] / "studies" / "jingzhou_dike.toml"
 SIZE = 2.5
@@ -40,8 +40,9 @@ def run_dike(size, samples, *options, tolerance=TOLERANCE):
 
 def compare_with_full_solves(count):
     """Seconds for a full solve and for its factorisation alone; then the resolved β that differs most."""
-    gauges = Gauges(model(tomllib.loads(DIKE.read_text("utf-8")) | {"mesh": {"size": SIZE}, "maps": {}}))
-    full, joint = FullModel(gauges), gauges.uncertainty.joint
+    made = model(tomllib.loads(DIKE.read_text("utf-8")) | {"mesh": {"size": SIZE}, "maps": {}})
+    map_points = MapPoints(made, made.section.study.maps)
+    full, joint = FullModel(map_points), map_points.random_vector.joint
     training = Training(full, 300.0, Context())
     draws = sketch_design(training.model, full, 0.0, 0)
     training.enrich(draws)
@@ -51,13 +52,13 @@ def compare_with_full_solves(count):
     exact = full.solve(samples)
     seconds = (time.perf_counter() - start) / count
     reduced, differences = training.model.solve(samples), []
-    for patch in gauges.patches:
-        both = (gauges.reserves(patch, samples, each.circles(patch)).values() for each in (exact, reduced))
+    for patch in map_points.patches:
+        both = (map_points.reserves(patch, samples, each.circles(patch)).values() for each in (exact, reduced))
         fails, fails_reduced = (np.hstack(list(reserves)) <= 0 for reserves in both)
         resolved = np.minimum(*((weights @ side) ** 2 / (weights**2 @ side + 1e-300) for side in (fails, ~fails))) >= 20
         betas = [beta_from_pf(weights @ each[:, resolved] / weights.sum()) for each in (fails, fails_reduced)]
         differences += list(np.abs(betas[0] - betas[1]))
-    return seconds, factorising_seconds(gauges.model, samples[:50]), differences
+    return seconds, factorising_seconds(map_points.model, samples[:50]), differences
 
 
 def factorising_seconds(elastic, samples):

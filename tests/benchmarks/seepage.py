@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numpy as np
 
-from sfem.linearised import stacked
 from sfem.mechanics.seepage.exits import exit_level
+from sfem.perturbation.linearised import stacked
 from tests.benchmarks.measure import print_table, run_process
-from tests.study.section.sections import normal
-from tests.study.section.water import dams
+from tests.section.sections import normal
+from tests.section.water import dams
 
 REPEATS = 5
 SIZE = 0.213  # about 2,900 triangles
@@ -50,13 +50,13 @@ def accuracy():
         rows.append([name, f"{exact:.4e}", f"{found:.4e}", f"{found / exact - 1:+.2%}", f"{estimate:.2%}"])
     print_table(["case", "exact (m²/s)", "sfem", "error", "its estimate"], rows)
     print()
-    pile, dam = dams.solved(dams.sheet_pile()), dams.solved(dams.rectangular_dam())
+    pile, dam = dams.at_toe(dams.sheet_pile()), dams.solved(dams.rectangular_dam())
     rows = [
         ["rectangular dam: exit level (m)", "6.345", f"{exit_level(dam.flow):.3f}"],
         [
             "sheet pile: exit gradient over 1 m",
             f"{10 * dams.pavlovsky_head(10, 1):.4f}",
-            f"{pile.at_toe()['exit_gradient'].value[0]:.4f}",
+            f"{pile['exit_gradient'].value[0]:.4f}",
         ],
     ]
     print_table(["result", "exact", "sfem"], rows)
@@ -66,9 +66,9 @@ def timed(study):
     """CPU seconds to solve, with the refinement, and then for the derivatives of every head and the discharge."""
     model = dams.built(study)
     start = time.process_time()
-    flow = model.water.solve(model.uncertainty.at_means()).flow
+    flow = model.water.solve(model.random_vector.at_means()).flow
     solved = time.process_time()
-    stacked([flow.head, flow.discharge]).change(np.eye(model.uncertainty.joint.size))
+    stacked([flow.head, flow.discharge]).change(np.eye(model.random_vector.joint.size))
     return solved - start, time.process_time() - solved, flow.discharge.value[0]
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pytest
 
+from sfem.analyses.limit_states import analysis
 from sfem.cli import display
 from sfem.cli.app import run_app
 from sfem.errors import ConvergenceError
 from sfem.progress import task
-from sfem.study import limit_states
 from sfem.version import __version__
 from tests.study.simple import COLUMN, MARGIN, saved
 
@@ -43,8 +43,8 @@ def test_an_unsafe_structure_is_a_finished_run(sfem):
 
 
 def test_json_is_the_summary_and_nothing_else(sfem, monkeypatch):
-    solve = limit_states.run
-    monkeypatch.setattr(limit_states, "run", lambda *arguments: print("chatter") or solve(*arguments))
+    solve = analysis.run
+    monkeypatch.setattr(analysis, "run", lambda *arguments: print("chatter") or solve(*arguments))
     code, out, _ = sfem("run", "margin.toml", "--json", "--no-figures", "--seed", "7", "--out", "here")
     assert (code, out) == (0, Path("here/summary.json").read_text())
     summary = json.loads(out, parse_constant=pytest.fail)
@@ -80,7 +80,7 @@ def test_a_run_that_is_cut_short_writes_nothing(sfem, monkeypatch, trouble, expe
     def failing(*_):
         raise trouble
 
-    monkeypatch.setattr(limit_states, "run", failing)
+    monkeypatch.setattr(analysis, "run", failing)
     assert sfem("run", "margin.toml")[0] == expected
     assert not Path("results").exists()
 

@@ -4,9 +4,9 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sfem.linearised import Linearised
 from sfem.mechanics.buoyancy import WetPart, free_water
 from sfem.mechanics.space import Space
+from sfem.perturbation.linearised import Linearised
 from tests.mechanics.test_elasticity import distorted_square
 
 MESH = distorted_square(3)

@@ -4,9 +4,9 @@ import skfem
 from skfem.models.elasticity import linear_elasticity
 
 from sfem.geometry.mesh import Mesh
-from sfem.linearised import Linearised
 from sfem.mechanics.elasticity import Moduli, Supported, resistance, stiffness_matrix, stress_at
-from sfem.mechanics.space import CENTROID, Places, Space
+from sfem.mechanics.space import CENTROID, ElementPoints, Space
+from sfem.perturbation.linearised import Linearised
 
 LAME, SHEAR = 3.0, 2.0
 
@@ -36,7 +36,7 @@ def solve_with_boundary(space, exact, forces=0.0):
 
 def centroid_stress(space, displacements):
     triangles = np.arange(len(space.mesh.triangles))
-    stress = stress_at(Places(space, triangles, CENTROID), uniform_moduli(space), Linearised(displacements))
+    stress = stress_at(ElementPoints(space, triangles, CENTROID), uniform_moduli(space), Linearised(displacements))
     return np.column_stack([stress.xx.value, stress.yy.value, stress.xy.value])
 
 

@@ -15,7 +15,7 @@ import sfem
 from sfem.parallel import cluster
 from sfem.parallel.workers import Workers
 from tests.parallel.tasks import square_but_die_once
-from tests.study.section.sections import column, normal
+from tests.section.sections import column, normal
 from tests.study.simple import MARGIN
 
 pytest.importorskip("distributed")

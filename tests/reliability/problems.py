@@ -14,7 +14,7 @@ from scipy import integrate, special
 
 from sfem.probability.distributions import Beta, Exponential, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
 from sfem.probability.formula import Formula
-from sfem.probability.joint import Joint
+from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.limit_state import LimitState
 
 
@@ -27,7 +27,7 @@ class Problem:
 
     @property
     def joint(self):
-        return Joint(self.variables, self.correlations)
+        return JointDistribution(self.variables, self.correlations)
 
     @property
     def limit_state(self):

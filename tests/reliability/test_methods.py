@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import sfem
 from sfem.probability.formula import Formula
 from sfem.reliability.analysis import Settings, analyse
+from sfem.reliability.approximations.form import search
 from sfem.reliability.branches import branches
-from sfem.reliability.form import search
-from sfem.reliability.mixture import Blob, Mixture
-from sfem.reliability.model import Model
-from sfem.reliability.tally import Tally
+from sfem.reliability.sampling.failure_count import Tally
+from sfem.reliability.sampling.mixture import Blob, Mixture
+from sfem.reliability.standard_space import Model
 from tests.reliability.problems import PROBLEMS, standard, tail
 
 UNIT = sfem.Normal(0, 1)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sfem.errors import InputError
-from sfem.report.grid import to_pyvista
+from sfem.report.pyvista_grid import to_pyvista
 from sfem.report.vtu import read_fields, write_fields
 from sfem.results.findings import Findings
 from tests.report.made_up import made_up_findings

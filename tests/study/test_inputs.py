@@ -1,8 +1,9 @@
 import pytest
 
-from sfem.results.findings import Findings
-from sfem.study.inputs import NON_NEGATIVE, POSITIVE, Inputs, Range
-from sfem.study.schema import QuantityTable, StudyBase
+from sfem.study.inputs import Inputs
+from sfem.study.quantity import QuantityTable
+from sfem.study.ranges import NON_NEGATIVE, POSITIVE, Range
+from sfem.study.schema import StudyBase
 from tests.study.simple import problems_of
 
 
@@ -12,7 +13,7 @@ def normal(mean=10, **keys):
 
 def inputs_of(variables=None, correlations=(), kind="section"):
     pairs = [{"between": pair, "rho": rho} for *pair, rho in correlations]
-    return Inputs(StudyBase(format=1, kind=kind, variables=variables or {}, correlations=pairs), Findings())
+    return Inputs(StudyBase(format=1, kind=kind, variables=variables or {}, correlations=pairs))
 
 
 def test_units_convert_every_size_but_not_the_cov():
@@ -22,7 +23,7 @@ def test_units_convert_every_size_but_not_the_cov():
     joint = inputs.finish()
     assert joint.names == ("clay.modulus",)
     assert (joint.means[0], joint.stds[0], joint.marginals[0].support[0]) == pytest.approx((10_000, 1000, 1000))
-    assert inputs.findings.summary["variables"]["clay.modulus"]["unit"] == "kPa"
+    assert inputs.described["clay.modulus"]["unit"] == "kPa"
 
 
 def test_a_named_variable_arrives_in_the_unit_that_its_user_wants():
@@ -44,7 +45,7 @@ def test_variables_may_build_on_each_other_in_any_order():
     formula = inputs.resolve("total", "clay.cohesion", "kPa", spatial=True)
     assert inputs.finish().names == ("c",)
     assert formula.evaluate({"c": 7, "y": -3}) == 10
-    assert inputs.findings.warnings == []
+    assert inputs.warnings == []
 
 
 def test_a_formula_may_name_a_quantity_that_comes_later():
@@ -81,7 +82,7 @@ def test_a_distribution_that_reaches_impossible_values_is_told(quantity, chance)
     inputs = inputs_of({"c": normal()})
     inputs.resolve(quantity, "clay.cohesion", "kPa", NON_NEGATIVE)
     inputs.finish()
-    told = [warning for warning in inputs.findings.warnings if "impossible" in warning]
+    told = [warning for warning in inputs.warnings if "impossible" in warning]
     assert [f"probability of {chance}" in warning for warning in told] == ([True] if chance else [])
 
 
@@ -98,7 +99,7 @@ def test_doubtful_input_is_told(variables, formula, words):
     inputs = inputs_of(variables)
     inputs.formula(formula, "g")
     inputs.finish()
-    assert [words in warning for warning in inputs.findings.warnings] == [True]
+    assert [words in warning for warning in inputs.warnings] == [True]
 
 
 def test_correlations_find_the_variable_behind_a_place_and_keep_fields_apart():

@@ -1,6 +1,6 @@
 """Equilibrium of a stress field that is linear in each six-node triangle.
 
-Stresses are given at three places in each triangle, as arrays (3, places): the mean stress p, then (σxx − σyy)/2 and
+Stresses are given at three points in each triangle, as arrays (3, points): the mean stress p, then (σxx − σyy)/2 and
 σxy, compression positive.
 """
 
@@ -14,7 +14,7 @@ from scipy import sparse
 from sfem.arrays import Floats, Integers
 from sfem.mechanics.space import Space
 
-PLACES = np.full((3, 3), 1 / 6) + np.eye(3) / 2
+GAUSS_POINTS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
 """Gauss's points, in barycentric coordinates."""
 
 
@@ -23,7 +23,7 @@ class Body:
 
     def __init__(self, space: Space, fixed: Integers, struts: Sequence[tuple[int, Floats]] = ()) -> None:
         self.space = space
-        self.places = 3 * len(space.element_nodes)
+        self.point_count = 3 * len(space.element_nodes)
         column, weight = _free_motions(space.size, fixed, struts)
         self.size = int(column.max()) + 1
         self.motions = sparse.csr_array((weight, (np.arange(space.size), column)), shape=(space.size, self.size))
@@ -32,7 +32,7 @@ class Body:
         self._work = _work_blocks(space) * weight[space.element_unknowns][:, None, None, :]
         starts = np.arange(0, self._work.size + 1, 12)
         by_component = self._work.transpose(2, 0, 1, 3).ravel(), np.tile(np.repeat(columns, 3, axis=0).ravel(), 3)
-        self._strain = sparse.csr_array((*by_component, starts), shape=(3 * self.places, self.size))
+        self._strain = sparse.csr_array((*by_component, starts), shape=(3 * self.point_count, self.size))
         self._balance = self._strain.T
         free = weight[space.element_unknowns] != 0
         across, down = columns[:, :, None], columns[:, None, :]
@@ -41,7 +41,7 @@ class Body:
         self._pattern = (keys % self.size).astype(np.int32), np.searchsorted(keys, self.size * np.arange(self.size + 1))
 
     def strain(self, motion: Floats) -> Floats:
-        """The rates that do work on the stresses, times the area of each place."""
+        """The rates that do work on the stresses, times the area of each point."""
         return (self._strain @ motion).reshape(3, -1)
 
     def shear(self, motion: Floats) -> Floats:
@@ -53,7 +53,7 @@ class Body:
         return self._balance @ stress.ravel()
 
     def stiffness(self, root: Floats) -> sparse.csc_array:
-        """The upper triangle of the stiffness for the moduli rootᵀ root, with `root` of shape (3, 3, places)."""
+        """The upper triangle of the stiffness for the moduli rootᵀ root, with `root` of shape (3, 3, points)."""
         blocks = np.ascontiguousarray(root.transpose(2, 0, 1)) @ self._work.reshape(-1, 3, 12)
         blocks = blocks.reshape(-1, 9, 12)
         entries = np.ascontiguousarray(blocks.transpose(0, 2, 1)) @ blocks
@@ -62,8 +62,8 @@ class Body:
 
 
 def _work_blocks(space: Space) -> Floats:
-    """(triangles, 3 places, 3 stresses, 12 unknowns)."""
-    slopes = np.stack([space.gradients(place) for place in PLACES], axis=1)
+    """(triangles, 3 points, 3 stresses, 12 unknowns)."""
+    slopes = np.stack([space.gradients(point) for point in GAUSS_POINTS], axis=1)
     along_x, along_y = slopes[..., 0], slopes[..., 1]
     rows = [(along_x, along_y), (along_x, -along_y), (along_y, along_x)]
     blocks = np.stack([np.stack(row, axis=-1) for row in rows], axis=2).reshape(-1, 3, 3, 12)

@@ -104,12 +104,12 @@ class Iterate:
 def follow_path(programme: Programme, start: float, boldness: float = 0.95) -> Iterator[Iterate]:
     """Ever better iterates, until the caller is content or no progress can be made."""
     body = programme.body
-    slack = np.zeros((3, body.places + len(programme.strength.cut_off)))
+    slack = np.zeros((3, body.point_count + len(programme.strength.cut_off)))
     flow = slack.copy()
     slack[0] = programme.envelope(start).intercept + programme.typical_stress
     flow[0] = 1 / slack[0]
-    iterate = Iterate(programme, start, np.zeros(body.size), np.zeros((3, body.places)), slack, flow)
-    compliance = COMPLIANCE / slack[0, : body.places] ** 2
+    iterate = Iterate(programme, start, np.zeros(body.size), np.zeros((3, body.point_count)), slack, flow)
+    compliance = COMPLIANCE / slack[0, : body.point_count] ** 2
     decompose, stalls = Decomposition(), 0
     for _ in range(MAX_ITERATIONS):
         try:

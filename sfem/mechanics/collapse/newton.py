@@ -2,7 +2,7 @@
 
 The conditions are: the stresses balance the loads; each slack (intercept + slope · p, deviator) lies in its cone; the
 strain rates are the plastic flow; and flow only occurs where the slack is on the cone. The stresses are eliminated
-place by place. That is done with orthogonal factors, since the moduli span twenty orders of magnitude near the end.
+point by point. That is done with orthogonal factors, since the moduli span twenty orders of magnitude near the end.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class Direction:
 
 
 class NewtonSystem:
-    """`compliance` is a slight compressibility at each place, without which φ = 0 would leave p undetermined."""
+    """`compliance` is a slight compressibility at each point, without which φ = 0 would leave p undetermined."""
 
     def __init__(
         self,

@@ -34,7 +34,7 @@ class Mechanism:
     near_shear: Floats
     """The same from an earlier iterate, in which mechanisms that are nearly as critical still show."""
     per_strength: Strength
-    """∂F/∂(each strength at each place)."""
+    """∂F/∂(each strength at each point)."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def safety_factor(
         or _reduce_strength(programme, LEAST_FACTOR, 0.7, precision, threshold)
     )
     if limit is None:
-        raise ConvergenceError(f"The safety factor was not found on a mesh of {body.places // 3} triangles.")
+        raise ConvergenceError(f"The safety factor was not found on a mesh of {body.point_count // 3} triangles.")
     return limit
 
 

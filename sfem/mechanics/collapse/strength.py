@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from sfem.arrays import Floats, Integers
-from sfem.linearised import Linearised, chain, product
+from sfem.perturbation.linearised import Linearised, chain, product
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Envelope:
 
 @dataclass(frozen=True)
 class Strength:
-    """One value for each place of a body. The tensile strength is infinite where there is no cut-off."""
+    """One value for each point of a body. The tensile strength is infinite where there is no cut-off."""
 
     cohesion: Floats
     friction: Floats
@@ -36,7 +36,7 @@ class Strength:
 
     @cached_property
     def cut_off(self) -> Integers:
-        """The places that have a second cone. In arrays over cones these follow the shear cones."""
+        """The points that have a second cone. In arrays over cones these follow the shear cones."""
         return np.flatnonzero(np.isfinite(self.tensile))
 
     def divided_by(self, factor: float) -> Envelope:
@@ -60,11 +60,11 @@ class Strength:
         return Strength(shear, shear * (pressure * factor**2 - self.cohesion * self.friction) / square, tensile)
 
     def spread(self, values: Floats) -> Floats:
-        """From places to cones, along the last axis."""
+        """From points to cones, along the last axis."""
         return np.concatenate([values, values[..., self.cut_off]], axis=-1) if len(self.cut_off) else values
 
     def gather(self, values: Floats) -> Floats:
-        """The sum over the cones of each place, along the last axis."""
+        """The sum over the cones of each point, along the last axis."""
         if not len(self.cut_off):
             return values
         total = values[..., : len(self.cohesion)].copy()

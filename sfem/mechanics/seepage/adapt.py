@@ -12,12 +12,12 @@ from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
 from sfem.geometry.refine import refine
-from sfem.linearised import Linearised
 from sfem.mechanics.seepage.domain import Domain
 from sfem.mechanics.seepage.estimate import Errors
 from sfem.mechanics.seepage.exits import highest_exit
 from sfem.mechanics.seepage.flips import flipped
 from sfem.mechanics.seepage.flow import Flow, solve
+from sfem.perturbation.linearised import Linearised
 
 TOLERANCE = 0.005
 EXIT_SPACING = 0.03

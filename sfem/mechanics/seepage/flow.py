@@ -12,12 +12,12 @@ from scipy.sparse.linalg import LinearOperator
 
 from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError
-from sfem.linearised import Linearised, chain, mapped, remembered
 from sfem.mechanics.seepage.balance import Balance
 from sfem.mechanics.seepage.boundary import Boundary
 from sfem.mechanics.seepage.domain import Domain
 from sfem.mechanics.seepage.network import Network, leak_of
 from sfem.mechanics.seepage.newton import Newton
+from sfem.perturbation.linearised import Linearised, chain, mapped, remembered
 
 WORST_IMBALANCE = 1e-3
 

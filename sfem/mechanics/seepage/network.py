@@ -109,5 +109,5 @@ class Network:
         nodes = np.arange(self.domain.size)
         diagonal = np.where(free, self.gathered(by_upper, by_lower) + extra, 1.0)
         values = np.concatenate([diagonal, -by_lower * free[upper], -by_upper * free[lower]])
-        places = np.concatenate([nodes, upper, lower]), np.concatenate([nodes, lower, upper])
-        return sparse.csc_array((values, places), shape=(len(nodes), len(nodes)))
+        entries = np.concatenate([nodes, upper, lower]), np.concatenate([nodes, lower, upper])
+        return sparse.csc_array((values, entries), shape=(len(nodes), len(nodes)))

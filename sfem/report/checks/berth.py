@@ -96,7 +96,7 @@ def _angles(berth: dict[str, Any], summary: dict[str, Any]) -> list[Block]:
 
 def _insurance(berth: dict[str, Any]) -> list[Block]:
     cases = {title: berth["insurance" + ending] for title, ending in _cases(berth).items()}
-    rows = [
+    rows: list[list[Any]] = [
         [
             title,
             probability(case["pf"]),

@@ -117,6 +117,6 @@ def _circles(axes: Axes, terms: tuple[float, float], reach: float, unit: str) ->
     across, upward = terms
     axes.plot([0, across, across], [upward, upward, 0], **_PATH)
     axes.plot([across], [upward], marker="o", markersize=5, clip_on=False, **_PATH)
-    answer = _LABEL | {"color": RED, "fontsize": 9, "fontweight": "bold", "ha": "left", "va": "bottom"}
+    answer: dict[str, Any] = _LABEL | {"color": RED, "fontsize": 9, "fontweight": "bold", "ha": "left", "va": "bottom"}
     axes.annotate(number(math.hypot(*terms)), terms, (5, 5), textcoords="offset points", **answer)
     axes.set(xlim=(0, reach), ylim=(0, reach), title=f"√Var ({unit})", xlabel=f"B ({unit})", ylabel=f"A ({unit})")

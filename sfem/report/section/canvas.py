@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from sfem.arrays import Floats, Integers
 from sfem.report.scales import Scale, category_scale, rgb, value_scale
-from sfem.report.section.key import colour_key
+from sfem.report.section.legend import colour_key
 from sfem.report.section.topology import Topology, topology_of
 from sfem.report.style import DPI, INK, WIDTH
 from sfem.results.section import SectionFields

@@ -9,7 +9,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.report.section.canvas import section_panels
 from sfem.report.section.columns import column_of, section_of, target_of
-from sfem.report.section.key import legend_below
+from sfem.report.section.legend import legend_below
 from sfem.report.section.maps import draw_column
 from sfem.report.section.topology import topology_of
 from sfem.report.style import INK

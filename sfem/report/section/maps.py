@@ -10,7 +10,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, section_panels
 from sfem.report.section.columns import Column, column_of, section_of, target_of
-from sfem.report.section.key import legend_below
+from sfem.report.section.legend import legend_below
 from sfem.report.section.topology import topology_of
 from sfem.report.style import BLUE, INK, fixed, literal, number
 from sfem.results.findings import Findings

@@ -9,7 +9,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.report.scales import Scale
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes
-from sfem.report.section.key import legend_below
+from sfem.report.section.legend import legend_below
 from sfem.report.section.loads import Arrows, load_arrows, spaced
 from sfem.report.section.topology import topology_of
 from sfem.report.style import BLUE, GREEN, INK, PURPLE, RED, SKY, WATER, literal

@@ -45,7 +45,7 @@ class Topology:
         corners = ((self.points - self.low) / size * shape - 0.5)[self.triangles]
         corners = np.take_along_axis(corners, np.argsort(corners[:, :, 1])[:, :, None], axis=1)
         triangle, row = _whole_numbers_between(corners[:, 0, 1], corners[:, 2, 1])
-        bottom, middle, top = corners[triangle].transpose(1, 0, 2)
+        bottom, middle, top = (corners[triangle, corner] for corner in range(3))
         lower_half = (row < middle[:, 1])[:, None]
         long_side = _crossing(bottom, top, row)
         short_side = _crossing(np.where(lower_half, bottom, middle), np.where(lower_half, middle, top), row)

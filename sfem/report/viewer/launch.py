@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from multiprocessing.connection import Connection
 
 from sfem.errors import InputError
-from sfem.report.grid import INSTALL_HINT
+from sfem.report.pyvista_grid import INSTALL_HINT
 from sfem.report.section.columns import beta_columns, field_names, section_of
 from sfem.results.findings import Findings
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyvista
 from matplotlib.figure import Figure
 
-from sfem.report.grid import to_pyvista
+from sfem.report.pyvista_grid import to_pyvista
 from sfem.report.section.columns import section_of, target_of
 from sfem.report.section.topology import topology_of
 from sfem.report.style import BLUE, GREY, INK, LIGHT

@@ -1,8 +1,7 @@
 """A study as plain data, before it is validated: from a file or from Python."""
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -10,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from sfem import limits
-from sfem.errors import InputError
-from sfem.study.files import find_file, read_text
+from sfem.errors import InputError, naming
+from sfem.formats.text_files import find_file, read_text
 from sfem.study.reading.toml_text import parse_toml
 from sfem.study.schema import StudyBase
 
@@ -55,17 +54,6 @@ def open_document(source: Source) -> Document:
             "names or titles look wrong, save it as UTF-8."
         )
     return Document(data, path, tuple(problems), tuple(warnings))
-
-
-@contextmanager
-def naming(file: Path | str | None) -> Iterator[None]:
-    """Put the file's name before each mistake that is found inside this block."""
-    try:
-        yield
-    except InputError as error:
-        if file is None:
-            raise
-        raise InputError(*(f"{file}: {problem}" for problem in error.problems)) from None
 
 
 def plain(value: Any, depth: int = 0) -> Any:

@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from sfem.study.reading import layout
-from sfem.study.reading.layout import Place
+from sfem.messages import nearest, quoted, suggestion
+from sfem.study.reading import keys
+from sfem.study.reading.keys import Place
 from sfem.study.reading.settings import value_at
 from sfem.study.schema import StudyBase
-from sfem.study.spelling import nearest, quoted, suggestion
 
 _MOST = 200
 _WRONG_TYPE = {
@@ -42,7 +42,7 @@ class Mistake:
 
     def sentence(self, data: dict[str, Any]) -> str:
         value = value_at(data, self.place)
-        subject = layout.written(self.place)
+        subject = keys.written(self.place)
         if value is not None and not isinstance(value, dict) and self.kind != "extra_forbidden":
             subject += f" = {_shown(value)}"
         return f"{subject}: {self.reason}" if subject else self.reason
@@ -87,17 +87,17 @@ def _place(details: ErrorDetails, data: dict[str, Any], table: type[StudyBase]) 
     for part in details["loc"]:
         parent = value_at(data, place)
         is_there = isinstance(part, int) if isinstance(parent, list) else isinstance(parent, dict) and part in parent
-        if is_there or (isinstance(parent, dict) and part in layout.keys_at(table, place)):
+        if is_there or (isinstance(parent, dict) and part in keys.keys_at(table, place)):
             place = (*place, part)
     return place
 
 
 def _unknown_key(place: Place, data: dict[str, Any], table: type[StudyBase]) -> Mistake:
-    key, keys = str(place[-1]), layout.keys_at(table, place[:-1])
-    if len(place) > 1 and key in layout.keys_at(table, ()) and not isinstance(value_at(data, place), dict | list):
+    key, known = str(place[-1]), keys.keys_at(table, place[:-1])
+    if len(place) > 1 and key in keys.keys_at(table, ()) and not isinstance(value_at(data, place), dict | list):
         return Mistake(place, "extra_forbidden", "this key belongs at the top of the file, above the first [table]")
-    meant = nearest(key, [each for each in keys if each not in value_at(data, place[:-1])])
-    advice = f"did you mean {meant}?" if meant else suggestion(key, keys)
+    meant = nearest(key, [each for each in known if each not in value_at(data, place[:-1])])
+    advice = f"did you mean {meant}?" if meant else suggestion(key, known)
     return Mistake(place, "extra_forbidden", f"this key is not known; {advice}", meant)
 
 
@@ -106,7 +106,7 @@ def _reason(details: ErrorDetails, place: Place) -> str:
     if isinstance(value, str) and re.fullmatch(r"\s*[+-]?[0-9]+,[0-9]+\s*", value) and kind in _WRONG_TYPE:
         return "must be a number with a point and no quotes, as in 1.5; this looks like a decimal comma"
     if kind == "list_type" and isinstance(value, dict):
-        return f"must be a list; head each of its tables with double brackets, [[{layout.written(place)}]]"
+        return f"must be a list; head each of its tables with double brackets, [[{keys.written(place)}]]"
     if kind in _WRONG_TYPE:
         return f"must be {_WRONG_TYPE[kind]}"
     if kind == "missing":

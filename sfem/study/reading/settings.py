@@ -6,12 +6,12 @@ from copy import deepcopy
 from typing import Any
 
 from sfem.errors import InputError
+from sfem.messages import quoted, suggestion
 from sfem.probability.formula import Formula
-from sfem.study.reading import layout
-from sfem.study.reading.layout import Place
+from sfem.study.reading import keys
+from sfem.study.reading.keys import Place
 from sfem.study.reading.toml_text import parse_toml
 from sfem.study.schema import StudyBase
-from sfem.study.spelling import quoted, suggestion
 
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|\[(-?[0-9]{1,9})\]|([^.\[\]"']+))\s*\.?""")
 _ALTERNATIVES = (("std", "cov"), ("target_beta", "target_pf"))
@@ -39,26 +39,24 @@ def parse_setting(text: str) -> tuple[str, Any]:
 def locate(data: dict[str, Any], key: str, table: type[StudyBase]) -> Place:
     """The place that a dotted key means. It may be a key that the file leaves out, but never a new name."""
     parts = _split(key)
-    if parts[0] not in layout.keys_at(table, ()):
+    if parts[0] not in keys.keys_at(table, ()):
         parts[:0] = [group for group in _SHORT_FOR if isinstance(data.get(group), dict) and parts[0] in data[group]][:1]
     place: Place = ()
     value: Any = data
     for part in parts:
         if isinstance(value, list):
             if not (re.fullmatch("-?[0-9]{1,9}", part) and -len(value) <= int(part) < len(value)):
-                raise InputError(
-                    f"{layout.written(place)} is a list of {len(value)}, counted from 0, and has no {part}"
-                )
+                raise InputError(f"{keys.written(place)} is a list of {len(value)}, counted from 0, and has no {part}")
             place, value = (*place, int(part) % len(value)), value[int(part)]
             continue
         if not isinstance(value, dict):
-            raise InputError(f"{layout.written(place)} is a single value and has no {part}; set it as a whole")
-        choices = list(value) if layout.takes_any_name(table, place) else layout.keys_at(table, place)
+            raise InputError(f"{keys.written(place)} is a single value and has no {part}; set it as a whole")
+        choices = list(value) if keys.takes_any_name(table, place) else keys.keys_at(table, place)
         if part not in choices:
             if not place:
                 choices += [name for group in _SHORT_FOR if isinstance(data.get(group), dict) for name in data[group]]
             advice = suggestion(part, choices) if choices else "add it to the file first"
-            raise InputError(f"{layout.written(place) or 'the study'} has no {part}; {advice}")
+            raise InputError(f"{keys.written(place) or 'the study'} has no {part}; {advice}")
         place, value = (*place, part), value.get(part, {})
     return place
 
@@ -93,10 +91,10 @@ def moved_to(data: dict[str, Any], place: Place, number: float, table: type[Stud
         return with_value(data, place, old | {"lower": number - half, "upper": number + half})
     if isinstance(old, dict) and old.keys() & {"distribution", "value"}:
         return with_value(data, (*place, "mean" if "distribution" in old else "value"), number)
-    if isinstance(old, dict | list | bool) or (isinstance(old, str) and float not in layout.types_at(table, place)):
-        raise InputError(f"{layout.written(place)} is not a number or a distribution")
+    if isinstance(old, dict | list | bool) or (isinstance(old, str) and float not in keys.types_at(table, place)):
+        raise InputError(f"{keys.written(place)} is not a number or a distribution")
     if isinstance(old, str) and Formula.parse(old).names:
-        raise InputError(f"{layout.written(place)} is {quoted(old)}, not a number; vary a variable of that formula")
+        raise InputError(f"{keys.written(place)} is {quoted(old)}, not a number; vary a variable of that formula")
     return with_value(data, place, number)
 
 

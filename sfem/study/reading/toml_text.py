@@ -5,7 +5,7 @@ import tomllib
 from typing import Any
 
 from sfem.errors import InputError
-from sfem.study.spelling import quoted
+from sfem.messages import quoted
 
 _TEXT = re.compile(
     r"""(?P<kept>\#[^\n]*|\"\"\"(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|'''.*?(?:'{3,5}|\Z)|'[^'\n]*')"""

@@ -8,12 +8,12 @@ import pytest
 from scipy import sparse
 
 from sfem.errors import ConvergenceError
-from sfem.linearised import Linearised
 from sfem.mechanics.collapse import interior_point
 from sfem.mechanics.collapse.body import Body
 from sfem.mechanics.collapse.safety_factor import safety_factor
 from sfem.mechanics.collapse.strength import Strength, davis
 from sfem.mechanics.space import Space
+from sfem.perturbation.linearised import Linearised
 from tests.geometry.samples import mesh_polygons
 
 SLOPE = Space(mesh_polygons([("soil", [[0, 0], [30, 0], [30, 4], [22, 4], [12, 10], [0, 10]])], 3.0), 2)
@@ -34,7 +34,7 @@ def weight(space, across=0.0, down=20.0):
 
 def uniform(body, cohesion, friction_angle, tensile=math.inf):
     values = cohesion, math.tan(math.radians(friction_angle)), tensile
-    return Strength(*(np.full(body.places, float(value)) for value in values))
+    return Strength(*(np.full(body.point_count, float(value)) for value in values))
 
 
 def specimen(pressure, struts=()):
@@ -88,8 +88,8 @@ def test_struts_hold_their_nodes_in_one_direction():
 def load_multiplier(body, strength, forces, factor):
     """By Clarabel, from the textbook form of the yield conditions in σxx, σyy and σxy."""
     clarabel = pytest.importorskip("clarabel")
-    triangles = np.repeat(np.arange(body.places // 3), 3)
-    strains = body.space.strain_matrix(triangles, np.tile(np.eye(3) / 2 + 1 / 6, (body.places // 3, 1)))
+    triangles = np.repeat(np.arange(body.point_count // 3), 3)
+    strains = body.space.strain_matrix(triangles, np.tile(np.eye(3) / 2 + 1 / 6, (body.point_count // 3, 1)))
     balance = body.motions.T @ strains.T @ sparse.diags_array(np.repeat(body.space.mesh.areas / 3, 9))
     blocks, bounds = [], []
     for cohesion, friction, tensile in zip(strength.cohesion, strength.friction, strength.tensile, strict=True):
@@ -121,7 +121,7 @@ def load_multiplier(body, strength, forces, factor):
 def rough_slope(seed):
     """Strength that varies wildly from triangle to triangle, some without friction and some with a cut-off."""
     random, body = np.random.default_rng(seed), boxed(SLOPE)
-    count = body.places // 3
+    count = body.point_count // 3
     cohesion = random.lognormal(random.uniform(1, 5), 0.8, count)
     friction = random.uniform(0, 0.9, count) * (random.random(count) < random.random())
     tensile = np.where(random.random(count) < 0.3, random.uniform(0.5, 10, count), np.inf)
@@ -144,7 +144,10 @@ def test_the_dual_is_the_gradient(name):
         change, slopes = weight(SLOPE, across=3, down=-5), -mechanism.velocity
     else:
         values = np.nan_to_num(getattr(strength, name), posinf=0)
-        change, slopes = values * np.random.default_rng(0).random(body.places), getattr(mechanism.per_strength, name)
+        change, slopes = (
+            values * np.random.default_rng(0).random(body.point_count),
+            getattr(mechanism.per_strength, name),
+        )
 
     def moved(step):
         if name == "forces":

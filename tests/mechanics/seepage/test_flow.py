@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from sfem.errors import ConvergenceError
-from sfem.linearised import Linearised
 from sfem.mechanics.seepage import newton
 from sfem.mechanics.seepage.adapt import adapt
 from sfem.mechanics.seepage.domain import Domain
 from sfem.mechanics.seepage.flips import flipped
 from sfem.mechanics.seepage.flow import solve
+from sfem.perturbation.linearised import Linearised
 from tests.geometry.samples import mesh_polygons
 
 

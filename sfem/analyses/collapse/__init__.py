@@ -1,0 +1,1 @@
+"""Does the section stand? Its safety factor, and the probability that this is below one."""

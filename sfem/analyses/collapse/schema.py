@@ -1,0 +1,44 @@
+"""The `[collapse]` table of a study file."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from sfem.study.table import Table
+
+
+class FragilityTable(Table):
+    """The probability of collapse at given values of one variable, usually the flood level."""
+
+    variable: str = Field(description="The random variable to hold at each level, such as the flood level.")
+    levels: list[float] | None = Field(
+        default=None,
+        min_length=2,
+        max_length=100,
+        description="The values to hold it at. By default six, from a low value to one that is hardly ever reached.",
+    )
+
+
+class CollapseTable(Table):
+    """Asks for the safety factor of the whole section and, with random input, the limit state `collapse`."""
+
+    tolerance: float = Field(
+        default=0.005,
+        ge=0.0005,
+        le=0.1,
+        description="The mesh is refined until the estimated relative error of the safety factor is below this.",
+    )
+    max_elements: int = Field(
+        default=20_000, ge=100, le=500_000, description="Refinement stops before it passes this many triangles."
+    )
+    skin_depth: float = Field(
+        default=0.0,
+        ge=0.0,
+        le=100.0,
+        description="Slides that stay within this depth (m) of the surface are passed over.",
+    )
+    springs: Literal["ignored", "rigid"] = Field(
+        default="ignored",
+        description="Springs have no stated strength: at collapse they carry nothing, or are rigid and never break.",
+    )
+    fragility: FragilityTable | None = Field(default=None, description="Asks for a fragility curve.")

@@ -1,0 +1,97 @@
+"""The five limit states of each joint of a section, on the finite-element model itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sfem.analyses.assessment import assess
+from sfem.analyses.context import Context
+from sfem.analyses.joints.concrete_joint import STATES, JointLoad, JointStrength, margin
+from sfem.analyses.joints.joint_findings import record_joint, service_targets
+from sfem.analyses.joints.schema import JointInput
+from sfem.arrays import Floats
+from sfem.perturbation.finite_differences import central_gradient
+from sfem.probability.formula import Formula
+from sfem.reliability.limit_state import LimitState
+from sfem.results.findings import Findings
+from sfem.section.elastic import CUT_RESULTS, ElasticModel
+from sfem.section.outputs import ModelOutputs
+from sfem.section.section import Section
+from sfem.study.measures import Formulas, evaluated, names_in
+
+_FEWEST_CALLS = 150
+"""A joint's states share one budget of solves, but each needs this many to find and confirm its design point."""
+_WATER_WEIGHT = 9.81
+"""For a section that has no [water], because its pressures are given as loads."""
+
+
+@dataclass(frozen=True)
+class _CutJoint:
+    formulas: Formulas
+    ends: Floats
+    in_cracks: bool
+
+    @classmethod
+    def of(cls, name: str, given: JointInput, section: Section) -> "_CutJoint":
+        forces = {key: Formula.variable(f"{name}.{key}") for key in CUT_RESULTS}
+        weight = section.water.unit_weight if section.water else Formula.constant(_WATER_WEIGHT)
+        formulas = given.formulas | forces | {"water_weight": weight}
+        return cls(formulas, np.array(section.study.cuts[name]), given.table.in_cracks)
+
+    def loaded(self, values: Mapping[str, Any]) -> tuple[JointLoad, JointStrength]:
+        given, (start, end) = evaluated(self.formulas, values), self.ends
+        weight = given["water_weight"] * self.in_cracks
+        load = JointLoad(
+            width=np.hypot(*(end - start)),
+            **{key: given[key] for key in CUT_RESULTS},
+            back_pressure=weight * np.maximum(given["start_level"] - start[1], 0.0),
+            front_pressure=weight * np.maximum(given["end_level"] - end[1], 0.0),
+        )
+        return load, JointStrength(given["compressive_strength"], given["friction_coefficient"], given["cohesion"])
+
+    def limit_state(self, state: str, outputs: ModelOutputs, name: str) -> LimitState:
+        """The cheap margin is differenced, and the costly model differentiated."""
+        names = sorted(names_in(self.formulas))
+
+        def of_arguments(arguments: Floats) -> Floats:
+            return margin(state, *self.loaded(dict(zip(names, arguments.T, strict=True))))
+
+        def with_gradient(point: Floats) -> tuple[float, Floats]:
+            values = outputs.values(point[None])
+            arguments = np.array([float(np.squeeze(values[each])) for each in names])
+            value, slopes = central_gradient(of_arguments, arguments, 1e-6 * np.maximum(np.abs(arguments), 1e-3))
+            return value, outputs.gradient(point, dict(zip(names, slopes, strict=True)))
+
+        def at(points: Floats) -> Floats:
+            return margin(state, *self.loaded(outputs.values(points)))
+
+        return LimitState(at, with_gradient, name, max(outputs.budget // len(STATES), _FEWEST_CALLS))
+
+
+def assess_joints(joints: Mapping[str, JointInput], model: ElasticModel, context: Context) -> Findings:
+    section, findings = model.section, Findings()
+    outputs = ModelOutputs(model, [f"{name}.{key}" for name in joints for key in CUT_RESULTS])
+    at_means = {key: np.squeeze(value) for key, value in outputs.values(outputs.joint.means[None]).items()}
+    for name, given in joints.items():
+        joint = _CutJoint.of(name, given, section)
+        record_joint(name, joint.loaded(at_means)[0], findings)
+        limit_states = [joint.limit_state(state, outputs, f"{name}.{state}") for state in STATES]
+        targets = service_targets(f"{name}.", given.table.service_target_beta)
+        assess(limit_states, outputs.joint, section.study, context, findings, targets, system=False)
+        if _is_bonded(section, joint.ends):
+            findings.warn(
+                f"The concrete above joint {name} is bonded to elastic soil. It can hang on that soil, and so look far "
+                "safer than it is. Leave a narrow gap, and apply the earth pressure as a load."
+            )
+    return findings
+
+
+def _is_bonded(section: Section, ends: Floats) -> bool:
+    """Whether concrete and soil share a side anywhere above the joint."""
+    mesh = section.mesh
+    sides = np.flatnonzero(mesh.facing_side >= 0)
+    porous = section.porous[mesh.zone]
+    touching = sides[porous[sides // 3] != porous[mesh.facing_side[sides] // 3]]
+    return bool((mesh.points[mesh.sides[touching], 1].mean(axis=1) > ends[:, 1].max() + 0.01).any())

@@ -1,0 +1,83 @@
+"""The study kind `limit_states`: formulas over random variables."""
+
+from dataclasses import replace
+from typing import Literal
+
+from pydantic import Field
+
+from sfem.analyses.ageing import SERVICE_LIFE, AgeingTable, assess_ageing
+from sfem.analyses.assessment import SYSTEM, assess, input_findings, record_parallel
+from sfem.analyses.context import Context
+from sfem.probability.formula import Formula
+from sfem.probability.joint_distribution import JointDistribution
+from sfem.reliability.limit_state import LimitState
+from sfem.reliability.time.ageing import OverTime
+from sfem.results.findings import Findings
+from sfem.study.inputs import Inputs
+from sfem.study.schema import StudyBase
+
+TIME = "t"
+
+
+class Study(StudyBase):
+    """Limit states of your own, written as formulas."""
+
+    kind: Literal["limit_states"]
+    limit_states: dict[str, str] = Field(
+        min_length=1, max_length=200, description="Formulas by name. Each fails where it is 0 or less."
+    )
+    system: Literal["series", "parallel"] = Field(
+        "series", description="A series system fails when any limit state does, and a parallel one when all do."
+    )
+    ageing: AgeingTable | None = Field(None, description="With this table, formulas may use the time t, in years.")
+
+
+def check(study: Study, context: Context) -> Findings:
+    return _resolve(study)[-1]
+
+
+def run(study: Study, context: Context) -> Findings:
+    formulas, joint, findings = _resolve(study)
+    start = {TIME: Formula.constant(0.0)} if study.ageing else {}
+    limit_states = [LimitState.of_formula(formula.substitute(start), joint, name) for name, formula in formulas.items()]
+    estimates = assess(limit_states, joint, study, context, findings, system=study.system == "series")
+    if study.system == "parallel":
+        record_parallel(limit_states, estimates, joint, study, context, findings)
+    if study.ageing:
+        findings.verdicts[:] = [replace(each, statement=f"At t = 0. {each.statement}") for each in findings.verdicts]
+        functions = {name: _over_time(formula) for name, formula in formulas.items()}
+        assess_ageing(functions, study.ageing, joint, study, context, findings)
+    return findings
+
+
+def _over_time(formula: Formula) -> OverTime:
+    return lambda values, time: formula.evaluate({**values, TIME: time})
+
+
+def _resolve(study: Study) -> tuple[dict[str, Formula], JointDistribution, Findings]:
+    inputs = Inputs(study)
+    time = (TIME,) if study.ageing else ()
+    formulas = {name: inputs.formula(text, f"limit_states.{name}", time) for name, text in study.limit_states.items()}
+    inputs.problems += [
+        f"limit_states.{name}: this name is kept for the verdict on the whole; choose another"
+        for name in (SYSTEM, SERVICE_LIFE)
+        if name in formulas and (study.ageing if name == SERVICE_LIFE else len(formulas) > 1)
+    ]
+    if study.ageing and TIME in study.variables:
+        inputs.problems.append("variables.t: with [ageing], t is the time in years; choose another name")
+    if study.ageing and study.system == "parallel":
+        inputs.problems.append('system = "parallel" cannot age; write one limit state as max(first, second) instead')
+    joint, findings = inputs.finish(), input_findings(inputs)
+    ageless = not any(TIME in formula.names for formula in formulas.values())
+    if study.ageing and study.ageing.reference_period is None and ageless:
+        findings.warn(
+            "No limit state uses the time t, so nothing ages. If the variables are annual maxima, "
+            "set ageing.reference_period = 1."
+        )
+    for name, formula in formulas.items():
+        if formula.steps[-1].operation in ("<", "<=", ">", ">=", "==", "!="):
+            findings.warn(
+                f"limit_states.{name} is a comparison, which is 1 where it holds and 0 where it does not. So it "
+                "fails where it does not hold. A margin, such as resistance - load, is clearer."
+            )
+    return formulas, joint, findings

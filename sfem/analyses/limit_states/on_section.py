@@ -1,0 +1,48 @@
+"""`[limit_states]` of a section: the user's own formulas over probes, cuts and springs."""
+
+from typing import Any
+
+from pydantic import Field
+
+from sfem.analyses.assessment import SYSTEM, assess
+from sfem.analyses.context import Context
+from sfem.analyses.section_analysis import SectionAnalysis
+from sfem.errors import InputError
+from sfem.results.findings import Findings
+from sfem.section.elastic import ElasticModel, ElasticState
+from sfem.section.outputs import ModelOutputs
+from sfem.section.schema import MOST_ITEMS
+from sfem.study.inputs import Inputs
+
+_DESCRIPTION = 'Formulas that fail at g ≤ 0, such as "0.3 + crest.uy".'
+
+
+class LimitStates(SectionAnalysis):
+    tables = {"limit_states": (dict[str, str], Field({}, max_length=MOST_ITEMS, description=_DESCRIPTION))}
+
+    def __init__(self, study: Any, inputs: Inputs) -> None:
+        inputs.name_result(SYSTEM)
+        for name in study.limit_states:
+            inputs.name_result(name, f"limit_states.{name}")
+        self.formulas = {
+            name: inputs.formula(text, f"limit_states.{name}", inputs.outputs)
+            for name, text in study.limit_states.items()
+        }
+        self._used = {name for formula in self.formulas.values() for name in formula.names} & set(inputs.outputs)
+
+    def check(self, model: ElasticModel, context: Context) -> Findings:
+        section = model.section
+        crushes = section.has("compressive_strength")[model.probes.zone]
+        lacking = {
+            f"{name}.compression_reserve" for name, has in zip(section.study.probes, crushes, strict=True) if not has
+        }
+        for name, formula in self.formulas.items():
+            for output in lacking & set(formula.names):
+                raise InputError(f"limit_states.{name}: {output} needs a compressive_strength in the material there.")
+        return Findings()
+
+    def run(self, at_means: ElasticState, context: Context) -> Findings:
+        outputs, findings = ModelOutputs(at_means.model, self._used), Findings()
+        limit_states = [outputs.limit_state(formula, name) for name, formula in self.formulas.items()]
+        assess(limit_states, outputs.joint, at_means.model.section.study, context, findings)
+        return findings

@@ -1,0 +1,1 @@
+"""A gravity wall between backfill and a lock chamber, by statics."""

@@ -1,0 +1,1 @@
+"""Where does the section yield? Means, deviations and β of every element."""

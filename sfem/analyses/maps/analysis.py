@@ -1,0 +1,82 @@
+"""`[maps]`: first order always, sampling where it is asked for, and the failure zones of the better of the two."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from sfem.analyses.context import Context
+from sfem.analyses.maps.failure_zones import first_yield
+from sfem.analyses.maps.first_order import MODES, first_order
+from sfem.analyses.maps.sampled.memory_need import require_sampling_memory
+from sfem.analyses.maps.schema import MapsTable
+from sfem.analyses.section_analysis import SectionAnalysis
+from sfem.arrays import Floats
+from sfem.results.findings import Findings
+from sfem.section.elastic import ElasticModel, ElasticState
+from sfem.section.section import Section
+from sfem.study.inputs import Inputs
+
+LARGE_COV = 0.25
+LARGE_DISPLACEMENT = 0.05
+"""Of the section's height."""
+
+
+class Maps(SectionAnalysis):
+    tables = {"maps": (MapsTable, Field(default_factory=lambda: MapsTable.model_validate({})))}
+    rank = 1  # where yield starts does not tell whether the structure stands
+
+    def __init__(self, study: Any, inputs: Inputs) -> None:
+        self.table: MapsTable = study.maps
+        for mode in MODES:
+            inputs.name_result(f"elements_{mode}")
+
+    def check(self, model: ElasticModel, context: Context) -> Findings:
+        if self.table.method == "sampling":
+            require_sampling_memory(model, context)
+        return Findings()
+
+    def run(self, at_means: ElasticState, context: Context) -> Findings:
+        model, section, memberships = at_means.model, at_means.model.section, self.table.fuzzy.memberships
+        maps = first_order(at_means, memberships)
+        findings = Findings({"probes": {}, "cuts": maps.cuts, "springs": maps.springs, "fuzzy": asdict(memberships)})
+        findings.warn(*_doubts(section, self.table, maps.nodes))
+        if self.table.method == "sampling":
+            from sfem.analyses.maps.sampled.sampled_maps import sampled_maps
+
+            maps, sampling = sampled_maps(model, self.table, maps, context)
+            findings.include(sampling)
+        findings.element_columns, findings.node_columns = maps.elements, maps.nodes
+        findings.summary["probes"] = {
+            name: {"zone": section.mesh.zone_names[model.probes.zone[row]], "x": point[0], "y": point[1]}
+            | {column: values[row] for column, values in maps.probes.items()}
+            for row, (name, point) in enumerate(section.study.probes.items())
+        }
+        findings.include(first_yield(section, model.cell_columns() | maps.elements, self.table.zone_beta))
+        return findings
+
+
+def _doubts(section: Section, table: MapsTable, nodes: dict[str, Floats]) -> Iterator[str]:
+    largest = np.hypot(nodes["ux_mean"], nodes["uy_mean"]).max()
+    if largest > LARGE_DISPLACEMENT * np.ptp(section.mesh.points[:, 1]):
+        yield (
+            f"The section moves by up to {largest:.3g} m, over {100 * LARGE_DISPLACEMENT:g} % of its height, while the "
+            "analysis assumes small displacements. Check the moduli and their units."
+        )
+    formulas = [*section.loading.formulas, *(each for m in section.materials for each in m.formulas.values())]
+    used = {name for formula in formulas for name in formula.names}
+    fields = {name: field.distribution for name, field in section.random_vector.fields.items()}
+    covs = {
+        name: variable.std / abs(variable.mean)
+        for name, variable in {**section.random_vector.scalars.variables, **fields}.items()
+        if name in used and variable.std > LARGE_COV * abs(variable.mean) > 0
+    }
+    if covs and table.method == "first_order":
+        largest_first = [f"{name} ({covs[name]:.2f})" for name in sorted(covs, key=lambda name: -covs[name])]
+        yield (
+            "The maps are first-order results, and some coefficients of variation are large: "
+            f"{', '.join(largest_first[:5])}{' and more' * (len(covs) > 5)}. An element's β can then be off by 1 or "
+            'more. Set method = "sampling" in [maps] for the true distributions.'
+        )

@@ -1,0 +1,129 @@
+"""Means, deviations and reliability indices of everything in a section, by linearising at the means."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.mechanics.stress import ROUNDING, MohrCircle
+from sfem.perturbation.linearised import Linearised, taken
+from sfem.perturbation.moments import Moments, first_order_moments
+from sfem.reliability.fuzzy import Memberships
+from sfem.reliability.index import cornell_index, pf_from_beta
+from sfem.results.findings import Columns
+from sfem.section.elastic import CUT_RESULTS, ElasticState
+from sfem.section.result_points import ResultPoints
+
+MODES = ("shear", "tension", "compression")
+COVARIANCES = (
+    ("sigma_xx", "sigma_yy"),
+    ("sigma_xx", "sigma_xy"),
+    ("sigma_yy", "sigma_xy"),
+    ("sigma_1", "sigma_2"),
+    ("ux", "uy"),
+)
+_STRESSES = ("sigma_xx", "sigma_yy", "sigma_xy", "sigma_1", "sigma_2", "tau_max", *(f"{m}_reserve" for m in MODES))
+_HOLD_THE_RADIUS = _STRESSES[3:]
+
+
+@dataclass(frozen=True)
+class MapColumns:
+    elements: Columns
+    probes: Columns
+    nodes: dict[str, Floats]
+    cuts: dict[str, dict[str, float]]
+    springs: dict[str, dict[str, float]]
+
+
+def first_order(state: ElasticState, memberships: Memberships) -> MapColumns:
+    """All results go through each block of variables together, so that each derivative is solved for once."""
+    model, study = state.model, state.model.section.study
+    point_sets = {"elements": model.cells, "probes": model.probes}
+    results = {label: state.results(points) for label, points in point_sets.items()}
+    outputs: dict[Hashable, Linearised] = {("springs", "force"): state.spring_forces()}
+    for label, (named, circle) in results.items():
+        outputs |= {(label, name): output for name, output in named.items()}
+        if circle.is_point.any():
+            outputs[label, "half_difference"] = circle.half_difference
+    corners = 2 * np.arange(len(model.space.mesh.points))
+    outputs |= {("nodes", name): taken(state.displacements, corners + axis) for axis, name in enumerate(("ux", "uy"))}
+    outputs |= {("cuts", name): state.cut(name) for name in study.cuts}
+    pairs = [((label, first), (label, second)) for label in point_sets for first, second in COVARIANCES]
+    itemised = [(label, "shear_reserve") for label in point_sets]
+    moments = first_order_moments(outputs, model.section.random_vector, pairs, itemised)
+
+    def spread(key: Hashable, name: str, row: int | slice = slice(None)) -> dict:
+        return {f"{name}_mean": outputs[key].value[row], f"{name}_std": np.sqrt(moments.variance(key)[row])}
+
+    scale = max(np.abs(results["elements"][0][name].value).max() for name in _STRESSES[:3])
+    elements, probes = (
+        _columns(state, point_sets[label], label, *results[label], moments, scale, memberships) for label in point_sets
+    )
+    cuts = {
+        name: {
+            column: value
+            for row, result in enumerate(CUT_RESULTS)
+            for column, value in spread(("cuts", name), result, row).items()
+        }
+        for name in study.cuts
+    }
+    springs = {name: spread(("springs", "force"), "force", row) for row, name in enumerate(study.springs)}
+    return MapColumns(elements, probes, spread(("nodes", "ux"), "ux") | spread(("nodes", "uy"), "uy"), cuts, springs)
+
+
+def _columns(
+    state: ElasticState,
+    points: ResultPoints,
+    label: str,
+    results: dict[str, Linearised],
+    circle: MohrCircle,
+    moments: Moments,
+    stress_scale: float,
+    memberships: Memberships,
+) -> Columns:
+    section = state.model.section
+    variances = {name: moments.variance((label, name)) for name in results}
+    if circle.is_point.any():
+        # Any change opens a circle that is a point. Its whole mean square counts as variance, on the safe side.
+        opening = circle.is_point * (moments.variance((label, "half_difference")) + variances["sigma_xy"])
+        variances |= {name: variances[name] + opening for name in _HOLD_THE_RADIUS if name in results}
+    columns: Columns = {}
+    for name, result in results.items():
+        least = ROUNDING * stress_scale if name in _STRESSES else 0.0
+        for moment, values in (("mean", result.value), ("std", np.sqrt(variances[name]))):
+            columns[f"{name}_{moment}"] = np.where(np.abs(values) <= least, 0.0, values)
+    if "compression_reserve" in results:
+        has_none = ~section.has("compressive_strength")[points.zone]
+        columns["compression_reserve_mean"][has_none] = columns["compression_reserve_std"][has_none] = np.nan
+    columns |= _indices(columns, memberships)
+    for first, second in COVARIANCES:
+        columns[f"{first}_{second}_covariance"] = moments.covariances[(label, first), (label, second)]
+    for key in ("cohesion", "friction_angle", "tensile_strength"):
+        columns[key] = section.material(key, points, state.realisation).value
+    return columns | _shares(moments.parts[label, "shear_reserve"], columns["shear_reserve_std"])
+
+
+def _indices(columns: Columns, memberships: Memberships) -> Columns:
+    reserve, radius = columns["shear_reserve_mean"], columns["tau_max_mean"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        indices = {"safety_factor": 1 + reserve / radius, "safety_ratio": reserve / radius}
+    for mode in MODES:
+        if f"{mode}_reserve_mean" in columns:
+            indices[f"beta_{mode}"] = cornell_index(columns[f"{mode}_reserve_mean"], columns[f"{mode}_reserve_std"])
+            indices[f"pf_{mode}"] = pf_from_beta(indices[f"beta_{mode}"])
+    fuzzy = memberships.probabilities(reserve, columns["shear_reserve_std"], radius)
+    return indices | {f"pf_fuzzy_{name}": values for name, values in fuzzy.items()}
+
+
+def _shares(parts: dict[str, Floats], std: Floats) -> Columns:
+    if not parts:
+        return {}
+    stacked = np.stack(list(parts.values()))
+    total = stacked.sum(axis=0)
+    varies = (std > 0) & (total > 0)
+    shares = np.divide(stacked, total, out=np.zeros(stacked.shape), where=varies)
+    leading = np.array([*parts, ""], dtype=object)[np.where(varies, shares.argmax(axis=0), -1)]
+    return {"leading_variable": leading} | {f"share_{name}": share for name, share in zip(parts, shares, strict=True)}

@@ -1,0 +1,88 @@
+"""The full model for many samples: the standard for the reduced one, and its stand-in where that is not accurate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfem.analyses.maps.sampled.map_points import Circles, MapPoints, Patch
+from sfem.arrays import Flags, Floats
+from sfem.errors import ConvergenceError
+from sfem.mechanics.stress import Stress
+from sfem.perturbation.linearised import Linearised, chain
+from sfem.probability.formula import Formula
+from sfem.section.elastic import ElasticState
+from sfem.section.materials import PROPERTIES
+from sfem.study.ranges import POSITIVE, Range
+
+
+@dataclass(frozen=True)
+class FullSolutions:
+    solved: Flags
+    results: Floats
+    """(samples, the three parts of `Circles` | ux | uy, points)"""
+
+    def circles(self, patch: Patch) -> Circles:
+        return Circles(*(self.results[:, part, patch.rows] for part in range(3)))
+
+    def displacements(self, patch: Patch) -> tuple[Floats, Floats]:
+        return self.results[:, 3, patch.rows], self.results[:, 4, patch.rows]
+
+
+class FullModel:
+    batch_size = 32
+
+    def __init__(self, map_points: MapPoints) -> None:
+        self.map_points = map_points
+        section = map_points.model.section
+        keys = (
+            "young_modulus",
+            "poisson_ratio",
+            *(("permeability_x", "permeability_y") if section.study.seeps else ()),
+        )
+        self._limits: list[tuple[str, Formula, Floats | None, Range]] = [
+            (f"{section.materials[zone].name}.{key}", formula, points, PROPERTIES[key][1])
+            for zone, _, points in map_points.model.actions.centroids.by_zone
+            for key, formula in section.materials[zone].formulas.items()
+            if key in keys and len(map_points.random_vector.moving([formula]))
+        ]
+        self._limits += [(f"{each.name}.stiffness", each.stiffness, None, POSITIVE) for each in section.springs]
+
+    def impossible(self, samples: Floats) -> dict[str, Flags]:
+        """For each property with values that no solver can take, the samples that have them."""
+        found: dict[str, Flags] = {}
+        for name, formula, points, allowed in self._limits:
+            wrong = ~allowed.holds(self.map_points.random_vector.values(formula, samples, points)).all(axis=1)
+            if len(samples) and wrong.any():
+                found[name] = np.broadcast_to(wrong, len(samples)) | found.get(name, False)
+        return found
+
+    def possible(self, samples: Floats) -> Flags:
+        return ~np.any([np.zeros(len(samples), dtype=bool), *self.impossible(samples).values()], axis=0)
+
+    def state(self, sample: Floats) -> ElasticState | None:
+        """None where the seepage does not converge."""
+        try:
+            return self.map_points.model.solve(self.map_points.random_vector.at(sample))
+        except ConvergenceError:
+            return None
+
+    def results(self, state: ElasticState) -> Floats:
+        points = self.map_points.joined
+        moved = [matrix @ state.displacements.value for matrix in points.displacement_matrices]
+        return np.array([*(part.value for part in circle_parts(state.stress(points))), *moved], dtype=np.float32)
+
+    def solve(self, samples: Floats) -> FullSolutions:
+        solved = np.zeros(len(samples), dtype=bool)
+        results = np.zeros((len(samples), 5, self.map_points.count), dtype=np.float32)
+        for row, sample in enumerate(samples):
+            if state := self.state(sample):
+                solved[row], results[row] = True, self.results(state)
+        return FullSolutions(solved, results)
+
+
+def circle_parts(stress: Stress) -> list[Linearised]:
+    """The parts of `Circles`, which are linear in the stress."""
+    xx, yy = stress.xx, stress.yy
+    return [*(chain((xx.value + sign * yy.value) / 2, (0.5, xx), (sign / 2, yy)) for sign in (1, -1)), stress.xy]

@@ -1,0 +1,115 @@
+"""The cells and the probes together, in patches of one material, and the reserves there for many samples at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+
+from sfem.analyses.maps.schema import MapsTable
+from sfem.arrays import Flags, Floats, Integers
+from sfem.probability.formula import Formula
+from sfem.section.elastic import ElasticModel
+from sfem.section.materials import Material
+from sfem.section.result_points import ResultPoints
+
+_PATCH_SIZE = 400  # the arrays of a patch then stay in the processor's cache
+_ENVELOPES = {
+    "shear": ("cohesion * cos(friction_angle * pi / 180)", "sin(friction_angle * pi / 180)"),
+    "tension": ("tensile_strength", "1"),
+    "compression": ("compressive_strength", "-1"),
+}
+"""Each reserve is intercept + slope × the centre of Mohr's circle − its radius."""
+
+
+@dataclass(frozen=True)
+class Circles:
+    """Mohr's circles, (samples, points), in single precision."""
+
+    centre: Floats
+    half_difference: Floats
+    sigma_xy: Floats
+
+    @cached_property
+    def radius(self) -> Floats:
+        return np.sqrt(self.half_difference**2 + self.sigma_xy**2)
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    number: int
+    zone: int
+    rows: Integers
+    points: Floats
+    envelopes: dict[str, tuple[Formula, Formula]]
+    """By mode of failure."""
+
+
+class Solutions(Protocol):
+    """The elastic solutions for some samples."""
+
+    @property
+    def solved(self) -> Flags: ...
+
+    def circles(self, patch: Patch) -> Circles: ...
+
+    def displacements(self, patch: Patch) -> tuple[Floats, Floats]: ...
+
+
+class MapPoints:
+    """The cells, and then the probes."""
+
+    def __init__(self, model: ElasticModel, table: MapsTable) -> None:
+        self.model, self.table, self.random_vector = model, table, model.section.random_vector
+        self.joined = _joined(model.cells, model.probes)
+        self.count, self.cell_count = len(self.joined), len(model.cells)
+        self.areas = np.r_[model.section.mesh.cell_areas, np.zeros(self.count - self.cell_count)]
+        self.patches: list[Patch] = []
+        for zone, rows, _ in self.joined.by_zone:
+            envelopes = _envelopes(model.section.materials[zone])
+            count = -(-len(rows) // _PATCH_SIZE)
+            for part in (rows[first::count] for first in range(count)):  # each reaches all over its zone
+                self.patches.append(Patch(len(self.patches), zone, part, self.joined.xy[part], envelopes))
+        self.modes = [mode for mode in _ENVELOPES if any(mode in patch.envelopes for patch in self.patches)]
+
+    def reserves(self, patch: Patch, samples: Floats, circles: Circles) -> dict[str, Floats]:
+        reserves = {}
+        for mode, formulas in patch.envelopes.items():
+            intercept, slope = (self.random_vector.values(each, samples, patch.points) for each in formulas)
+            reserve = circles.centre * slope.astype(np.float32)
+            reserve += intercept.astype(np.float32)
+            reserves[mode] = np.subtract(reserve, circles.radius, out=reserve)
+        return reserves
+
+
+def of_material(text: str, material: Material) -> Formula:
+    """A formula over the names of properties, written out for one material."""
+    formula = Formula.parse(text)
+    return formula.substitute({key: material.formula(key) for key in formula.names})
+
+
+def _envelopes(material: Material) -> dict[str, tuple[Formula, Formula]]:
+    return {
+        mode: (of_material(intercept, material), of_material(slope, material))
+        for mode, (intercept, slope) in _ENVELOPES.items()
+        if mode != "compression" or "compressive_strength" in material.formulas
+    }
+
+
+def _joined(*parts: ResultPoints) -> ResultPoints:
+    def together(name: str) -> np.ndarray:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    averaging = [sparse.eye_array(len(part)) if part.averaging is None else part.averaging for part in parts]
+    return ResultPoints(
+        xy=together("xy"),
+        zone=together("zone"),
+        inside=together("inside"),
+        space=parts[0].space,
+        triangles=together("triangles"),
+        barycentric=together("barycentric"),
+        averaging=sparse.block_diag(averaging, format="csr"),
+    )

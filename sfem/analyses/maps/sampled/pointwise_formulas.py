@@ -1,0 +1,41 @@
+"""Formulas with their gradients where every sample stands at a point of its own, as in element-wise FORM."""
+
+import numpy as np
+
+from sfem.arrays import Floats, Integers
+from sfem.perturbation.random_vector import RandomVector
+from sfem.probability.formula import Formula
+
+
+class PointwiseFormulas:
+    def __init__(self, random_vector: RandomVector, points: Floats | None) -> None:
+        self._random_vector, self._points = random_vector, points
+        self._rows: dict[str, tuple[Floats, Floats]] = {}
+
+    def evaluate(
+        self, formula: Formula, samples: Floats, indices: Integers
+    ) -> tuple[Floats, list[tuple[slice, Floats]]]:
+        """The value of sample i at point `indices[i]`, and the columns of its gradient that are not zero."""
+        random_vector = self._random_vector
+        arguments = random_vector.known(None if self._points is None else self._points[indices])
+        slopes: dict[str, tuple[slice, Floats]] = {}
+        for name in formula.names:
+            if field := random_vector.fields.get(name):
+                mean, rows = (part[indices] for part in self._field_rows(name))
+                standard = mean + np.einsum("mn,mn->m", rows, samples[:, field.driving])
+                arguments[name] = field.distribution.from_standard(standard)
+                slopes[name] = field.driving, field.distribution.slope(standard)[:, None] * rows
+            elif name in random_vector.groups:
+                arguments[name] = samples[:, random_vector.groups[name].start]
+                slopes[name] = random_vector.groups[name], np.ones(1)
+        value, partials = formula.gradient(arguments)
+        gradient: list[tuple[slice, Floats]] = [
+            (columns, partials[name][:, None] * slope) for name, (columns, slope) in slopes.items()
+        ]
+        return np.broadcast_to(value, len(samples)), gradient
+
+    def _field_rows(self, name: str) -> tuple[Floats, Floats]:
+        if name not in self._rows:
+            gaussian = self._random_vector.gaussian(self._random_vector.fields[name], self._points)
+            self._rows[name] = gaussian.mean, gaussian.pull(np.eye(len(gaussian.mean))).T
+        return self._rows[name]

@@ -1,0 +1,56 @@
+"""The samples that a reduced model is trained and checked on. None of them has impossible values."""
+
+import numpy as np
+
+from sfem.analyses.maps.sampled.full_model import FullModel
+from sfem.analyses.maps.sampled.importance_samples import SamplingDensity
+from sfem.arrays import Floats, Integers
+
+WIDEST = 1.6
+"""Training samples are spread up to this many times as widely as usual ones, since the tails decide β."""
+_ROUND = 32
+_EXTREME = 4.5
+
+
+class TrainingSamples:
+    def __init__(self, full: FullModel, seed: int) -> None:
+        self._full, self._joint = full, full.map_points.random_vector.joint
+        self._generator = np.random.default_rng((seed, 1))
+
+    def spread(self, count: int, widest: float = 1.0) -> Floats:
+        return self._possible(np.linspace(1, widest, count)[:, None] * self._normal(count))
+
+    def like(self, density: SamplingDensity, widest: float = 1.0) -> Floats:
+        """Half of them around the design points, and the others up to `widest` times as widely spread as usual."""
+        points = self._normal(_ROUND)
+        points[1::2] *= np.linspace(1, widest, _ROUND // 2)[:, None]
+        if len(density.centres):
+            points[::2] = points[::2] / 2 + np.resize(self._generator.permutation(density.centres), points[::2].shape)
+        return self._possible(points.clip(-_EXTREME, _EXTREME))
+
+    def extremes(self, variables: Integers) -> Floats:
+        """Each of these variables goes far out both ways, so that a model need not extrapolate in it."""
+        points = 0.7 * self._normal(2 * len(variables) + 4)
+        points[np.arange(2 * len(variables)), np.repeat(variables, 2)] = np.tile([-_EXTREME, _EXTREME], len(variables))
+        return self._possible(self._joint.uncorrelated(points))
+
+    def opposite_corners(self) -> Floats:
+        corner = self._generator.choice([-3.0, 3.0], self._joint.size)
+        return self._joint.from_standard(np.array([corner, -corner]))
+
+    def directions(self, samples: Floats, count: int) -> Floats:
+        """(samples, variables, count): random moves of about one standard deviation from each sample."""
+        slopes = self._joint.slopes(self._joint.to_standard(samples).clip(-10, 10))
+        return slopes[..., None] * self._generator.standard_normal((*samples.shape, count))
+
+    def _normal(self, count: int) -> Floats:
+        return self._generator.standard_normal((count, self._joint.size))
+
+    def _possible(self, points: Floats) -> Floats:
+        """The samples at these standard normal points. Impossible ones are drawn in towards the medians."""
+        for _ in range(20):
+            samples = self._joint.from_standard(points)
+            if (possible := self._full.possible(samples)).all():
+                break
+            points = np.where(possible[:, None], points, 0.7 * points)
+        return samples

@@ -1,0 +1,61 @@
+"""The `[maps]` table."""
+
+from typing import Literal
+
+from pydantic import Field, model_validator
+
+from sfem import limits
+from sfem.reliability.fuzzy import Memberships
+from sfem.study.table import Table
+
+REDUCED_SAMPLES = 32_768
+FULL_SAMPLES = 2_048
+
+
+class FuzzyTable(Table):
+    """The membership functions of fuzzy failure, over the safety ratio R = shear reserve / τ_max."""
+
+    threshold: float = Field(-0.08, gt=-1, lt=10, description="R at and below which an element has fully failed.")
+    gamma_rate: float = Field(8.66, gt=0, le=1e6, description="Above it, μ = exp(−gamma_rate (R − threshold)).")
+    normal_rate: float = Field(108.3, gt=0, le=1e9, description="Above it, μ = exp(−normal_rate (R − threshold)²).")
+    echelon_end: float = Field(0.5, le=100, description="R at which the straight-line membership reaches 0.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "FuzzyTable":
+        if self.echelon_end <= self.threshold:
+            raise ValueError(f"echelon_end = {self.echelon_end:g} must lie above threshold = {self.threshold:g}")
+        return self
+
+    @property
+    def memberships(self) -> Memberships:
+        return Memberships(self.threshold, self.gamma_rate, self.normal_rate, self.echelon_end)
+
+
+class MapsTable(Table):
+    """How the element maps of β and pf are computed."""
+
+    method: Literal["first_order", "sampling"] = Field(
+        "first_order",
+        description='"first_order" linearises at the means. "sampling" adds maps under the true distributions: '
+        "sampled, by element-wise FORM, and the best estimate of the two.",
+    )
+    samples: int | None = Field(
+        None,
+        ge=100,
+        le=limits.SAMPLES,
+        description=f'How many samples method "sampling" takes: by default {REDUCED_SAMPLES:,} on a reduced model, and '
+        f"{FULL_SAMPLES:,} where each needs a full solve.",
+    )
+    tolerance: float = Field(
+        0.02,
+        ge=0,
+        le=0.1,
+        description="The error of the reduced model that sampling accepts in any element's reserve, in standard "
+        "deviations of that reserve, which is about the error in β. 0 solves the full model for every sample.",
+    )
+    fuzzy: FuzzyTable = Field(
+        FuzzyTable.model_validate({}), description="The constants of the fuzzy membership functions."
+    )
+    zone_beta: float | None = Field(
+        None, ge=-10, le=10, description="The β below which an element belongs to a failure zone."
+    )

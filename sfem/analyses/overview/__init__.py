@@ -1,0 +1,1 @@
+"""What went in, and whether it is plausible: variables, materials, mesh and sketch."""

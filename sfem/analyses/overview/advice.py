@@ -1,0 +1,105 @@
+"""Warnings that an experienced engineer would give on seeing a section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from sfem.geometry.plane import project
+from sfem.messages import listed
+from sfem.section.edge_sets import coordinates
+from sfem.section.elastic import ElasticModel
+from sfem.section.material_points import MaterialPoints
+from sfem.section.result_points import triangles_around
+from sfem.section.section import Section
+from sfem.section.supports import base
+
+
+def on_materials(section: Section) -> Iterator[str]:
+    mesh, means = section.mesh, section.random_vector.at_means()
+    depths = mesh.points[:, 1].max() - mesh.centroids[:, 1]
+    for material in {material.name: material for material in section.materials}.values():
+        own = np.flatnonzero(np.array([each.name == material.name for each in section.materials])[mesh.zone])
+        points = MaterialPoints.within(mesh, own, mesh.centroids[own])
+        typical = {key: float(np.median(section.material(key, points, means).value)) for key in material.formulas}
+        doubts = [*_unit_doubts(typical), *_level_ground_doubts(typical, depths[own].max())]
+        if section.study.mesh.order == 1 and typical["poisson_ratio"] > 0.45:
+            doubts.append("three-node triangles are far too stiff at this Poisson ratio. Use order = 2.")
+        yield from (f"Material {material.name}: {doubt}" for doubt in doubts)
+
+
+def _unit_doubts(values: dict[str, float]) -> Iterator[str]:
+    modulus, weight, angle = values["young_modulus"], values["unit_weight"], values["friction_angle"]
+    if modulus < max(300, 20 * values["cohesion"]):
+        yield f'young_modulus = {modulus:g} kPa looks like a value in MPa. If it is, add unit = "MPa".'
+    if modulus > 1e9:
+        yield f"young_modulus = {modulus:g} kPa is stiffer than steel, and looks like a value in Pa."
+    if 0 < weight < 3 or weight > 100:
+        yield f"unit_weight = {weight:g} kN/m³ looks like a density, or a value in N/m³. Soils weigh 10 to 23 kN/m³."
+    if 0 < angle < 1:
+        yield f"friction_angle = {angle:g} is taken in degrees, but looks like radians or a tangent."
+    if values.get("saturated_unit_weight", weight) < weight:
+        yield "saturated_unit_weight is below unit_weight. Give the total weight, not the buoyant one."
+
+
+def _level_ground_doubts(values: dict[str, float], depth: float) -> Iterator[str]:
+    """Whether the material would fail under level ground, at the ratio σh/σv that it starts with."""
+    angle, poisson = np.radians(values["friction_angle"]), values["poisson_ratio"]
+    ratio = values.get("k0", poisson / (1 - poisson))
+    excess = (abs(1 - ratio) - (1 + ratio) * np.sin(angle)) / 2
+    if excess * values["unit_weight"] * depth <= values["cohesion"] * np.cos(angle):
+        return
+    active = (1 - np.sin(angle)) / (1 + np.sin(angle))
+    if "k0" in values:
+        yield (
+            f"k0 = {ratio:.2g} lies outside the active and passive limits, {active:.2g} and {1 / active:.2g}, so the "
+            "ground yields at rest."
+        )
+    else:
+        yield (
+            f"its Poisson ratio of {poisson:.2g} gives σh/σv = {ratio:.2g} under gravity, below the active limit of "
+            f"{active:.2g}, so the maps show it failing even under level ground. If it is natural ground, give it k0."
+        )
+
+
+def on_layout(model: ElasticModel) -> Iterator[str]:
+    section, mesh = model.section, model.space.mesh
+    if not section.supports.given and np.ptp(heights := mesh.points[base(mesh), 1]) > mesh.tolerance:
+        yield (
+            "No supports are given and the underside is not level, so all of it is fixed, from "
+            f"y = {heights.min():.6g} to {heights.max():.6g} m. Give [[supports]] if a part of it should be free."
+        )
+    held = np.isin(np.arange(model.space.size), model.fixed).reshape(-1, 2)
+    for placed in model.actions.tractions:
+        along = np.abs(placed.ends[:, 1] - placed.ends[:, 0])
+        acts = (along if placed.traction.is_shear else along[:, ::-1]) > 0.01 * along.max(axis=1, keepdims=True)
+        if (held[placed.edges].all(axis=1) | ~acts).all(axis=1).any():
+            yield (
+                f"{placed.traction.edge_set.key} acts on a supported boundary, where it goes straight into the "
+                "support. With no [[supports]] given, the vertical ends are on rollers."
+            )
+    for (name, point), zone in zip(section.study.probes.items(), model.probes.zone, strict=True):
+        if len(set(mesh.zone[triangles_around(model.space, point, name)])) > 1:
+            yield f"Probe {name} at {coordinates(point)} is on a border of zones, and reports {mesh.zone_names[zone]}."
+    yield from _on_cuts(model)
+
+
+def _on_cuts(model: ElasticModel) -> Iterator[str]:
+    section = model.section
+    point_forces = {load.key: load.at for load in section.loading.line_loads}
+    point_forces |= {f"springs.{spring.name}": spring.at for spring in section.springs}
+    points = np.reshape(list(point_forces.values()), (-1, 2))
+    for name, (cut, _) in model.cuts.items():
+        distances = project(points, *np.array(section.study.cuts[name]))[1]
+        if keys := list(compress(point_forces, distances <= section.mesh.tolerance)):
+            yield (
+                f"Cut {name} passes through {listed(keys)}, where its forces jump, and it may give those of either "
+                "side. Move the cut a little to the side that you mean."
+            )
+        if not cut.follows_edges:
+            yield (
+                f"Cut {name} crosses elements of the mesh, so its forces are integrated from stresses, and match "
+                "statics only on a fine mesh."
+            )

@@ -1,0 +1,39 @@
+"""The section as the report sees it, before any result is added."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.results.section import SectionFields, Sketch
+from sfem.section.elastic import ElasticModel
+from sfem.section.water.base import WaterState
+
+
+def bare_fields(model: ElasticModel, water: WaterState | None) -> SectionFields:
+    mesh, elements = model.space.mesh, model.cell_columns()
+    return SectionFields(mesh.points, mesh.triangles, mesh.cell, mesh.cell_corners, _sketch(model, water), elements)
+
+
+def _sketch(model: ElasticModel, water: WaterState | None) -> Sketch:
+    section, means = model.section, model.section.random_vector.at_means()
+    seismic = section.loading.seismic
+
+    def tractions(is_shear: bool) -> tuple[tuple[Floats, Floats], ...]:
+        placed = [each for each in model.actions.tractions if each.traction.is_shear == is_shear]
+        return tuple((each.ends, each.sizes(means).value.reshape(-1, 2)) for each in placed)
+
+    return Sketch(
+        supports=tuple((fix, section.mesh.points[edges]) for fix, edges in section.supports.edges(section.mesh)),
+        pressures=tractions(is_shear=False),
+        shears=tractions(is_shear=True),
+        seismic=seismic and (means.evaluate(seismic[0]).value.item(), means.evaluate(seismic[1]).value.item()),
+        line_loads=tuple(
+            (np.array(load.at), np.concatenate([means.evaluate(size).value for size in load.force]))
+            for load in section.loading.line_loads
+        ),
+        springs=tuple((np.array(spring.at), np.array(spring.to)) for spring in section.springs),
+        probes={name: np.array(point) for name, point in section.study.probes.items()},
+        cuts={name: np.array(ends) for name, ends in section.study.cuts.items()},
+        **(section.water.sketch(water) if section.water else {}),
+    )

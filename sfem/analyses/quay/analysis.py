@@ -1,0 +1,68 @@
+"""The study kind `sheet_pile_quay`."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sfem.analyses.ageing import assess_ageing
+from sfem.analyses.assessment import assess, input_findings
+from sfem.analyses.context import Context
+from sfem.analyses.quay.margins import anchor_margin, corroded_modulus, wall_margin
+from sfem.analyses.quay.schema import Study
+from sfem.arrays import Floats
+from sfem.probability.joint_distribution import JointDistribution
+from sfem.probability.latin_hypercube import stratified
+from sfem.reliability.limit_state import LimitState
+from sfem.results.findings import Findings
+from sfem.study.inputs import Inputs
+from sfem.study.measures import Formulas, evaluated, resolve_table
+
+
+def check(study: Study, context: Context) -> Findings:
+    return _resolve(study)[-1]
+
+
+def run(study: Study, context: Context) -> Findings:
+    parts, joint, findings = _resolve(study)
+    margins = {name: partial(_wall if name == "wall" else _anchors, formulas) for name, formulas in parts.items()}
+    assess([LimitState.named(margin, joint, name) for name, margin in margins.items()], joint, study, context, findings)
+    if study.ageing:
+        assess_ageing(margins, study.ageing, joint, study, context, findings)
+    findings.summary["quay"] = {name: _moments(formulas, joint, context.seed) for name, formulas in parts.items()}
+    return findings
+
+
+def _resolve(study: Study) -> tuple[dict[str, Formulas], JointDistribution, Findings]:
+    inputs = Inputs(study)
+    parts = {name: resolve_table(table, name, inputs) for name, table in study.parts.items()}
+    if study.ageing and study.ageing.reference_period is None and not study.corrodes:
+        inputs.warnings.append("Nothing ages: give the wall or the anchors a corrosion_rate.")
+    return parts, inputs.finish(), input_findings(inputs)
+
+
+def _wall(formulas: Formulas, values: Mapping[str, Any], years: float = 0.0) -> Floats:
+    wall = evaluated(formulas, values)
+    modulus = wall["section_modulus"]
+    if years and "corrosion_rate" in wall:
+        modulus = corroded_modulus(modulus, wall["thickness"], np.maximum(wall["corrosion_rate"], 0) * years)
+    return wall_margin(modulus, wall["yield_strength"], wall["moment"])
+
+
+def _anchors(formulas: Formulas, values: Mapping[str, Any], years: float = 0.0) -> Floats:
+    rod = evaluated(formulas, values)
+    diameter = rod["diameter"] - np.maximum(rod.get("corrosion_rate", 0.0), 0) * years
+    return anchor_margin(diameter, rod["yield_strength"], rod["force"], rod["spacing"])
+
+
+def _moments(formulas: Formulas, joint: JointDistribution, seed: int) -> dict[str, dict[str, float]]:
+    """The four numbers with which a nomogram is entered."""
+    moments = {}
+    for key in sorted(formulas.keys() & {"section_modulus", "diameter", "yield_strength"}):
+        if name := formulas[key].sole_name:
+            moments[key] = {"mean": joint.variables[name].mean, "std": joint.variables[name].std}
+        else:
+            values = stratified(formulas[key], joint, seed)
+            moments[key] = {"mean": float(values.mean()), "std": float(values.std())}
+    return moments

@@ -1,0 +1,37 @@
+"""What every analysis of a section offers. `runs/section.py` lists them, and calls each step of all in turn."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+from sfem.analyses.context import Context
+from sfem.results.findings import Findings
+from sfem.section.elastic import ElasticModel, ElasticState
+from sfem.section.section import Section
+from sfem.study.inputs import Inputs
+
+
+class SectionAnalysis(ABC):
+    """Its module loads with every section, so it imports what is slow to load only where that is used."""
+
+    tables: ClassVar[dict[str, Any]] = {}
+    """The keys that it adds to a study, each with its type and its default, as pydantic takes them."""
+    rank: ClassVar[int] = 0
+    """Verdicts are listed by rising rank."""
+
+    @classmethod
+    def is_wanted(cls, study: Any) -> bool:
+        return all(getattr(study, key) for key in cls.tables)
+
+    @abstractmethod
+    def __init__(self, study: Any, inputs: Inputs) -> None:
+        """Resolve its tables. Mistakes go to `inputs.problems`, so that all are told at once."""
+
+    def check(self, model: ElasticModel, context: Context) -> Findings:
+        """Refuse what does not suit this section, and say what can be said without solving."""
+        return Findings()
+
+    def prepare(self, section: Section) -> None:  # noqa: B027  (most have nothing to ask)
+        """Tell the section where to refine, before it is first solved."""
+
+    @abstractmethod
+    def run(self, at_means: ElasticState, context: Context) -> Findings: ...

@@ -1,0 +1,1 @@
+"""How does the water flow? Discharge, flow net and the band of the phreatic line."""

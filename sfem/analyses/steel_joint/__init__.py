@@ -1,0 +1,1 @@
+"""Yield of a steel joint in plane stress, after Maystrenko et al."""

@@ -1,0 +1,124 @@
+"""The study kind `steel_joint`, in the five steps of Maystrenko et al."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sfem.analyses.assessment import assess, input_findings
+from sfem.analyses.context import Context
+from sfem.analyses.steel_joint import statistics
+from sfem.analyses.steel_joint.load_combinations import Combinations, read_combinations
+from sfem.analyses.steel_joint.schema import STRESSES
+from sfem.analyses.steel_joint.schema import SteelJointStudy as Study
+from sfem.analyses.steel_joint.stress_growth import add_ageing
+from sfem.analyses.steel_joint.yield_criteria import STATES, margin, von_mises
+from sfem.arrays import Floats
+from sfem.errors import InputError
+from sfem.probability.formula import Formula
+from sfem.probability.joint_distribution import JointDistribution
+from sfem.probability.latin_hypercube import stratified
+from sfem.reliability.limit_state import LimitState
+from sfem.results.findings import Findings
+from sfem.study.inputs import Inputs
+from sfem.study.measures import Formulas, evaluated, names_in, resolve_table
+from sfem.study.quantity import Quantity
+
+__all__ = ["Study", "check", "run"]
+
+
+@dataclass(frozen=True)
+class _Steel:
+    formulas: Formulas
+    loads: Formulas
+    variables: JointDistribution
+    combinations: Combinations | None
+
+    def margin(self, state: str, values: Mapping[str, Any], factor: Any = 1.0) -> Floats:
+        """With all stresses times `factor`."""
+        given = evaluated(self.formulas, values)
+        return margin(state, given["sigma_x"], given["sigma_y"], given["tau"], given["yield_strength"], factor)
+
+
+def check(study: Study, context: Context) -> Findings:
+    findings = Findings()
+    _resolve(study, context, findings)
+    return findings
+
+
+def run(study: Study, context: Context) -> Findings:
+    findings = Findings()
+    steel = _resolve(study, context, findings)
+    findings.summary["steel_joint"] = _statistics(steel, study, context, findings)
+    joint = steel.variables.restricted(names_in(steel.formulas))
+    margins = {state: partial(steel.margin, state) for state in STATES}
+    limit_states = [LimitState.named(function, joint, state) for state, function in margins.items()]
+    assess(limit_states, joint, study, context, findings)
+    if study.ageing:
+        add_ageing(margins, steel.formulas["stress_growth"], joint, study, context, findings)
+    return findings
+
+
+def _resolve(study: Study, context: Context, findings: Findings) -> _Steel:
+    combinations = read_combinations(study, context, findings)
+    if combinations:
+        study = combinations.written_into(study)
+    inputs = Inputs(study)
+    loads = {name: _load(name, quantity, inputs) for name, quantity in study.loads.items()}
+    formulas = dict.fromkeys(STRESSES, Formula.constant(0.0)) | resolve_table(study.joint, "joint", inputs)
+    variables = inputs.finish()
+    findings.include(input_findings(inputs))
+    if combinations:
+        formulas, loads = combinations.signed(formulas), combinations.signed(loads)
+    _doubt_the_units(evaluated(formulas, inputs.means), findings)
+    return _Steel(formulas, loads, variables, combinations)
+
+
+def _load(name: str, quantity: Quantity, inputs: Inputs) -> Formula:
+    """A load keeps the unit that it is given in."""
+    if isinstance(quantity, str):
+        return inputs.formula(quantity, f"loads.{name}")
+    return inputs.resolve(quantity, f"loads.{name}", getattr(quantity, "unit", None) or "")
+
+
+def _doubt_the_units(means: Mapping[str, Any], findings: Findings) -> None:
+    for key in STRESSES:
+        if 0 < abs(means[key]) < 2e-3 * means["yield_strength"]:
+            findings.warn(f'joint.{key} is only {means[key]:g} kPa. If it is in MPa, say so with unit = "MPa".')
+
+
+def _statistics(steel: _Steel, study: Study, context: Context, findings: Findings) -> dict[str, Any]:
+    def sampled(formula: Formula, key: str) -> Floats:
+        values = stratified(formula, steel.variables, context.seed)
+        if not np.isfinite(values).all():
+            raise InputError(f'{key} = "{formula.text}": it is undefined for some values of its variables.')
+        return values
+
+    loads = {
+        name: statistics.of_model(sampled(formula, f"loads.{name}"), study.confidence)
+        | {"unit": _common_unit(formula, findings.summary["variables"])}
+        for name, formula in steel.loads.items()
+    }
+    observed = steel.combinations.stresses if steel.combinations else {}
+    stresses = {}
+    for key in (*STRESSES, "yield_strength"):
+        values = sampled(steel.formulas[key], f"joint.{key}")
+        describe, sample = (statistics.of_sample, observed[key]) if key in observed else (statistics.of_model, values)
+        stresses[key] = describe(sample, study.confidence)
+        stresses[key]["chance_above_bound"] = float(np.mean(values > stresses[key]["upper_bound"]))
+    summary: dict[str, Any] = {"confidence": study.confidence, "loads": loads, "stresses": stresses}
+    if steel.combinations:
+        pairs = steel.combinations.correlations
+        summary["correlations"] = [{"between": pair, "rho": rho} for pair, rho in pairs.items()]
+        every = evaluated(steel.formulas, steel.variables.named(steel.variables.means)) | observed
+        findings.tables["combinations"] = observed | {"von_mises": von_mises(*(every[key] for key in STRESSES))}
+    return summary
+
+
+def _common_unit(formula: Formula, variables: Mapping[str, Mapping[str, Any]]) -> str:
+    """The unit of a variable, or of a plain sum of variables that share one."""
+    units = {variables.get(name, {}).get("unit", "") for name in formula.names}
+    is_sum = all(step.operation in ("name", "+", "-") for step in formula.steps)
+    return units.pop() if len(units) == 1 and is_sum else ""

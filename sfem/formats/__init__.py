@@ -1,0 +1,1 @@
+"""Other programs' files: meshes, drawings, spreadsheets and text in any encoding."""

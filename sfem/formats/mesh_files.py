@@ -1,0 +1,108 @@
+"""One door to every mesh file and drawing."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from sfem import limits
+from sfem.errors import InputError, naming
+from sfem.formats.abaqus.reader import read_abaqus
+from sfem.formats.gmsh.reader import read_gmsh
+from sfem.formats.mesh_contents import Contents, without_byte_order_mark
+from sfem.formats.mesh_repair.assemble import assemble
+from sfem.formats.vtu.reader import read_vtu
+from sfem.geometry.layout import Layout
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.mesher import mesh_layout
+
+LengthUnit: TypeAlias = Literal["m", "dm", "cm", "mm", "km", "in", "ft", "yd"]
+METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
+_PLAUSIBLE_EXTENT = (0.5, 3000.0)
+
+
+def is_drawing(path: Path) -> bool:
+    return path.suffix.lower() == ".dxf"
+
+
+def read_mesh(
+    path: str | Path, unit: str | None = None, size: float | None = None, layers: Sequence[str] | None = None
+) -> Mesh:
+    """Read a mesh file, or mesh a DXF drawing's `layers` with edges about `size` metres long.
+
+    `unit` is the file's unit of length: by default the one in a drawing's header, or else metres.
+    """
+    path = Path(path)
+    if is_drawing(path):
+        return mesh_layout(read_layout(path, unit, layers), size)
+    with _opening(path):
+        if size is not None or layers:
+            raise InputError("a size and layers go with a DXF drawing; a mesh file is taken as it is.")
+        mesh = assemble(_contents(path), _metres(unit or "m"))
+    doubts = [] if unit else _doubts(float(np.ptp(mesh.points, axis=0).max()), "Read in metres")
+    return replace(mesh, repairs=(*mesh.repairs, *doubts))
+
+
+def read_layout(path: Path, unit: str | None = None, layers: Sequence[str] | None = None) -> Layout:
+    """The zones of a DXF drawing."""
+    from sfem.formats.dxf.reader import read_drawing
+    from sfem.formats.dxf.zones import drawn_zones
+
+    with _opening(path):
+        drawing = read_drawing(path, _metres(unit) if unit else None, layers)
+        layout = drawn_zones(drawing)
+    left, bottom, right, top = layout.section.bounds
+    doubts = [] if unit else _doubts(max(right - left, top - bottom), drawing.unit_source)
+    return replace(layout, repairs=(*doubts, *layout.repairs))
+
+
+@contextmanager
+def _opening(path: Path) -> Iterator[None]:
+    """Check that the file can be read at all, and put its name before every problem."""
+    with naming(path):
+        try:
+            if not path.is_file():
+                raise InputError("it is a folder, not a file." if path.is_dir() else "there is no such file.")
+            if not 0 < (size := path.stat().st_size) <= limits.MESH_FILE_BYTES:
+                raise InputError(
+                    f"it has {size:,} bytes; the limit is {limits.MESH_FILE_BYTES:,}." if size else "it is empty."
+                )
+            yield
+        except OSError as error:
+            raise InputError(f"it cannot be read: {error.strerror or error}.") from None
+
+
+def _contents(path: Path) -> Contents:
+    with path.open("rb") as file:
+        opening = without_byte_order_mark(file.read(4096)).lstrip()
+    if opening.startswith(b"version https://git-lfs"):
+        raise InputError('it is a Git LFS pointer, not the mesh. Fetch the mesh with "git lfs pull".')
+    if b"$MeshFormat" in opening or (path.suffix.lower() == ".msh" and not opening.startswith(b"(")):
+        if b"$MeshFormat" not in opening:
+            raise InputError("it has no $MeshFormat. Save it from Gmsh as version 4.1 or 2.2.")
+        return read_gmsh(path.read_bytes())
+    if path.suffix.lower() == ".inp":
+        return read_abaqus(path)
+    if path.suffix.lower() == ".vtu":
+        return read_vtu(path.read_bytes())
+    from sfem.formats.meshio_formats import read_other
+
+    return read_other(path)
+
+
+def _metres(unit: str) -> float:
+    if unit not in METRES:
+        raise InputError(f'unit = "{unit}" is not a unit of length; use one of {", ".join(METRES)}.')
+    return METRES[unit]
+
+
+def _doubts(extent: float, source: str) -> list[str]:
+    if _PLAUSIBLE_EXTENT[0] <= extent <= _PLAUSIBLE_EXTENT[1]:
+        return []
+    return [
+        f"{source}, the section is {extent:.5g} m across, which is implausible. If the file is in another unit, "
+        'name it, as in unit = "mm" under [mesh] or --unit m.'
+    ]

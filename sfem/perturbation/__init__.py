@@ -1,0 +1,1 @@
+"""The perturbation layer: values that carry their derivative by the random vector, and their moments."""

@@ -1,0 +1,1 @@
+"""FOSM, FORM and SORM."""

@@ -1,0 +1,1 @@
+"""The default method: find all failure regions, then sample them."""

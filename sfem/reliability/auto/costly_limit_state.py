@@ -1,0 +1,127 @@
+"""The default method for a costly limit state: design points first, then as much sampling as the budget buys."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sfem.reliability.advice import brief_search
+from sfem.reliability.approximations.design_point import DesignPoint
+from sfem.reliability.approximations.linearised_systems import series_probability
+from sfem.reliability.approximations.multiple_design_points import Regions
+from sfem.reliability.auto.region_scouting import probe
+from sfem.reliability.estimate import Estimate
+from sfem.reliability.index import beta_from_pf
+from sfem.reliability.sampling.cross_entropy import learn
+from sfem.reliability.sampling.failure_count import Sampled
+from sfem.reliability.sampling.importance import about, importance
+from sfem.reliability.sampling.line_sampling import line_sampling
+from sfem.reliability.sampling.mixture import Mixture
+from sfem.reliability.sampling.monte_carlo import monte_carlo
+from sfem.reliability.sampling.subset import subset
+from sfem.reliability.standard_space import Model
+
+_ROUGH = 0.3
+"""A sampled estimate with a larger coefficient of variation, or from fewer than ten failures, is no answer."""
+
+
+def find_regions(model: Model, random: np.random.Generator, share: float) -> tuple[Regions, int]:
+    """The design points that `share` of the budget finds, and the number of points probed for them."""
+    budget = model.remaining
+    tolerance = 1e-3 if model.limit_state.max_calls else 1e-6
+    regions = Regions(model, tolerance, max(budget / 2, share * budget, 30 * model.gradient_cost))
+    regions.allow(share * model.remaining)
+    probes = probe(regions, random, int(min(share * budget / 3, 60 + 4 * min(model.size, 50))))
+    return regions, probes
+
+
+def weighty(regions: Regions) -> list[DesignPoint]:
+    """The design points, and the edges where no search converged, that matter beside the nearest."""
+    points = [*regions.points, *regions.edges]
+    nearest = min((abs(point.beta) for point in points), default=0.0)
+    return [point for point in points if point.beta**2 < nearest**2 + 2 * math.log(200)]
+
+
+def sample_about(
+    model: Model, points: list[DesignPoint], random: np.random.Generator, target_cov: float, max_samples: float
+) -> tuple[Sampled, Mixture]:
+    """Where the origin fails, failure is common and is sampled from the true density."""
+    if points[0].beta <= 0:
+        return monte_carlo(model, random, target_cov, max_samples), Mixture.standard(model.size)
+    proposal = about([point.standard for point in points])
+    if model.remaining >= 1000 and model.size <= 20:
+        proposal = learn(model, proposal, random, int(min(model.remaining / 12, 5000)))
+    least = 200 if model.limit_state.max_calls else 5000
+    return importance(model, proposal, random, target_cov, max_samples, least), proposal
+
+
+def auto_for_costly(model: Model, random: np.random.Generator, target_cov: float) -> tuple[Estimate, Regions]:
+    regions, probes = find_regions(model, random, share=0.4)
+    points = weighty(regions)
+    if not points:
+        return _without_design_point(model, regions, random, target_cov, probes), regions
+    sampled, proposal = None, None
+    if len(points) == 1 and points[0].converged and points[0].smooth:
+        sampled = line_sampling(model, points[0], random, target_cov, min(model.remaining, 400 + model.remaining / 4))
+    if sampled is None and model.remaining >= 30 and abs(points[0].beta) < 25:
+        sampled, proposal = sample_about(model, points, random, target_cov, model.remaining)
+    estimate = _choose(points, sampled, target_cov, int(model.max_calls))
+    if regions.unfinished:
+        estimate = replace(estimate, confirmed=False, converged=estimate.converged and len(points) < 4).warning(
+            f"On a budget of {int(model.max_calls):,} calls, the search for failure regions ended before it had "
+            "explained every failure that it met. pf may be too low."
+        )
+    elif model.size > 1:
+        estimate = estimate.warning(brief_search(model))
+    return replace(estimate, proposal=proposal), regions
+
+
+def _choose(points: list[DesignPoint], sampled: Sampled | None, target_cov: float, budget: int) -> Estimate:
+    """Sampling has the last word, unless it is so rough that FORM within its interval is the better guess."""
+    if sampled and sampled.error <= target_cov:
+        return Estimate.of_samples(sampled, target_cov)
+    first_order = _first_order(points)
+    if sampled is None or (sampled.pf == 0 and sampled.samples < 100) or sampled.pf == 1:
+        return first_order.warning(f"The budget of {budget:,} calls left FORM unconfirmed by sampling.")
+    low, high = sampled.interval
+    usable = sampled.cov <= _ROUGH and sampled.failures >= 10
+    left = f"The budget of {budget:,} calls ended before sampling reached target_cov = {target_cov:g}."
+    if first_order.converged and low <= first_order.pf <= high and sampled.error > 0.15 and sampled.pf > 0:
+        return replace(first_order, interval=sampled.interval, undefined=sampled.undefined).warning(
+            f"{left} It puts pf between {low:.2g} and {high:.2g}, which agrees with FORM but does not confirm it."
+        )
+    if sampled.pf == 0:
+        return replace(first_order, converged=False).warning(f"{left} No sample about the design point failed.")
+    return Estimate.of_samples(sampled, target_cov, converged=usable).warning(
+        f"{left} Its coefficient of variation is {sampled.cov:.0%}: pf lies between {low:.2g} and {high:.2g}."
+    )
+
+
+def _first_order(points: list[DesignPoint]) -> Estimate:
+    converged = all(point.converged and point.smooth for point in points)
+    nearest = min(points, key=lambda point: abs(point.beta))
+    if len(points) == 1 or not 0 < nearest.beta < 25:
+        return Estimate(nearest.beta, nearest.pf, "form", converged)
+    pf = series_probability([point.beta for point in points], [point.normal for point in points])
+    return Estimate(float(beta_from_pf(pf)), pf, "form", converged)
+
+
+def _without_design_point(
+    model: Model, regions: Regions, random: np.random.Generator, target_cov: float, probes: int
+) -> Estimate:
+    start = regions.from_origin
+    lost = f"FORM found no design point ({start.reason or 'it passed through a thin region'})"
+    if model.remaining < 10:
+        return Estimate(start.beta, start.pf, "form", converged=False).warning(f"{lost}, and no calls are left.")
+    if model.remaining >= 1000:
+        sampled = subset(model, random, target_cov, model.remaining)[0]
+    else:
+        sampled = monte_carlo(model, random, target_cov, model.remaining)
+    if math.isinf(sampled.beta):
+        return Estimate.of_samples(sampled, target_cov, converged=not start.out_of_calls).warning(
+            f"{lost}, nor did {probes} probes far into the tails cross the failure surface."
+        )
+    return Estimate.of_samples(sampled, target_cov, converged=sampled.cov <= _ROUGH).warning(
+        f"{lost}, so the budget of {int(model.max_calls):,} calls went to sampling, which reached a coefficient of "
+        f"variation of {sampled.cov:.0%}."
+    )

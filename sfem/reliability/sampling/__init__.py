@@ -1,0 +1,1 @@
+"""Monte Carlo, importance and line sampling, and subset simulation."""

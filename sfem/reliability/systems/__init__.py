@@ -1,0 +1,1 @@
+"""Series and parallel systems of limit states that share their variables."""

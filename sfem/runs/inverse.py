@@ -1,0 +1,148 @@
+"""[inverse]: the value of one input at which the study just meets its target β."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from sfem import progress
+from sfem.analyses.context import Context
+from sfem.errors import InputError
+from sfem.messages import suggestion
+from sfem.results.findings import Findings, Verdict
+from sfem.runs.sweep import described
+from sfem.runs.trials import Trial, Varied
+from sfem.study.schema import InverseTable
+
+_FIRST_TRIALS = 5
+_MOST_STEPS = 30
+_NARROWEST = 1e-5
+"""Of the range. Sampled β has small steps, which no search can resolve."""
+_NOTABLE_JUMP = 0.05
+_NO_BETA = "no β to compare with the target. If no sample failed, raise reliability.max_calls."
+
+
+@dataclass(frozen=True)
+class Inverse:
+    varied: Varied
+    table: InverseTable
+
+    @classmethod
+    def prepared(cls, table: InverseTable, data: dict[str, Any], context: Context) -> Inverse:
+        return cls(Varied.checked("inverse", table.input, table.between, data, context), table)
+
+    def add(self, findings: Findings) -> None:
+        self._check_name(findings)
+        key = self.varied.key
+        first_values = [self._value(share) for share in np.linspace(0, 1, _FIRST_TRIALS)]
+        trials = self.varied.run_all(first_values, f"Scanning {key}")
+        sound = [trial for trial in trials if not math.isnan(self._margin(trial))]
+        crossings = [pair for pair in pairwise(sound) if (self._margin(pair[0]) < 0) != (self._margin(pair[1]) < 0)]
+        answers = [self._narrowed(pair, trials) for pair in crossings]
+        failed = {trial.value: trial.failure or _NO_BETA for trial in trials if math.isnan(self._margin(trial))}
+        findings.unconverged += [f"The search at {key} = {value:g}: {reason}" for value, reason in failed.items()]
+        found = [answer for answer in answers if answer]
+        if found:
+            statement = " ".join(self._statement(*answer) for answer in found)
+        else:
+            statement = f"No value of {key} was found, since trials failed." if failed else self._no_crossing(sound)
+        best = self._governing(found[0][0]) if found else None
+        findings.summary["inverse"] = {
+            "input": key,
+            "unit": self.varied.unit,
+            "value": found[0][0].value if found else None,
+            "other_values": [safe.value for safe, _ in found[1:]],
+            "limit_state": best.name if best else self.table.limit_state,
+            "beta": best.beta if best else None,
+            "converged": not failed,
+            "statement": statement,
+            "trials": described(sorted(trials, key=lambda trial: trial.value)),
+        }
+        findings.verdicts.append(Verdict(f"required {key}", statement))
+        self.varied.pass_on_warnings([safe for safe, _ in found], findings)
+
+    def _check_name(self, findings: Findings) -> None:
+        names = [each.name for each in findings.verdicts if each.target_beta is not None]
+        wanted = self.table.limit_state
+        if not names:
+            raise InputError("[inverse] needs a β with a target, and this study gives none. Is anything random?")
+        if wanted is not None and wanted not in names:
+            raise InputError(f'inverse.limit_state = "{wanted}": there is no such verdict; {suggestion(wanted, names)}')
+
+    def _value(self, share: float) -> float:
+        """A range of several decades, as for a permeability, is divided by ratio."""
+        low, high = sorted(self.table.between)
+        value = low * (high / low) ** share if 0 < 100 * low <= high else low + share * (high - low)
+        return float(f"{value:.14g}")
+
+    def _governing(self, trial: Trial) -> Verdict | None:
+        """Unless they are named, the element maps count only where nothing judges the structure as a whole."""
+        chosen = [each for each in trial.verdicts.values() if self.table.limit_state in (None, each.name)]
+        judged = [each for each in chosen if each.target_beta is not None or each.met is False]
+        judged = [each for each in judged if not each.local] or judged
+        if trial.failure or any(math.isnan(_excess(each)) for each in judged):
+            return None
+        return min(judged, key=_excess, default=None)
+
+    def _margin(self, trial: Trial) -> float:
+        verdict = self._governing(trial)
+        return _excess(verdict) if verdict else math.nan
+
+    def _narrowed(self, pair: tuple[Trial, Trial], trials: list[Trial]) -> tuple[Trial, Trial] | None:
+        """The trials on the safe and the unsafe side of the answer, by the Illinois form of regula falsi."""
+        aim = self.table.tolerance / 2
+        ends = sorted(pair, key=self._margin, reverse=True)
+        heights, last_side = [self._margin(end) - aim for end in ends], None
+        narrowest = _NARROWEST * abs(pair[0].value - pair[1].value) * (_FIRST_TRIALS - 1)
+        with progress.task(f"Searching for {self.varied.key}") as advance:
+            for _ in range(_MOST_STEPS):
+                safe, unsafe = ends
+                if self._margin(safe) <= self.table.tolerance or abs(safe.value - unsafe.value) <= narrowest:
+                    break
+                share = heights[0] / (heights[0] - heights[1]) if all(map(math.isfinite, heights)) else 0.5
+                trial = self.varied(safe.value + min(max(share, 0.01), 0.99) * (unsafe.value - safe.value))
+                trials.append(trial)
+                if math.isnan(margin := self._margin(trial)):
+                    return None
+                side = int(margin < 0)
+                if side == last_side:
+                    heights[1 - side] /= 2
+                ends[side], heights[side], last_side = trial, margin - aim, side
+                advance(1)
+        return ends[0], ends[1]
+
+    def _statement(self, safe: Trial, unsafe: Trial) -> str:
+        verdict = self._governing(safe)
+        assert verdict is not None
+        side = "least" if safe.value > unsafe.value else "most"
+        bound = f"{self.varied.key} must be at {side} {self.varied.shown(safe.value)}"
+        if self._margin(safe) > max(_NOTABLE_JUMP, self.table.tolerance):
+            return f"{bound}: there β jumps past its target, to {verdict.beta:.2f} for {verdict.name}."
+        return f"{bound} for {verdict.name} to reach β = {verdict.target_beta:.2f}."
+
+    def _no_crossing(self, trials: list[Trial]) -> str:
+        closest = min(trials, key=lambda trial: abs(self._margin(trial)))
+        verdict = self._governing(closest)
+        assert verdict is not None
+        ends = f"{trials[0].value:g} to {self.varied.shown(trials[-1].value)}"
+        span = f"{len(trials)} values of {self.varied.key} tried from {ends}"
+        opening = (
+            f"None of the {span} reaches the target" if self._margin(closest) < 0 else f"All {span} meet the target"
+        )
+        state = "fails" if verdict.beta is None else f"has β = {verdict.beta:.2f} against {verdict.target_beta:.2f}"
+        return (
+            f"{opening}. The closest is {self.varied.shown(closest.value)}, where {verdict.name} {state}. "
+            "Widen inverse.between, or vary another input."
+        )
+
+
+def _excess(verdict: Verdict) -> float:
+    if verdict.beta is None or verdict.target_beta is None:
+        return -math.inf if verdict.met is False else math.nan  # a wall that floats has no β, and fails all the same
+    if verdict.beta == math.inf and not verdict.met:  # too few samples to see a failure, which proves nothing
+        return math.nan
+    return verdict.beta - verdict.target_beta

@@ -1,0 +1,54 @@
+"""Running or checking a study of any kind."""
+
+from pathlib import Path
+
+from sfem.analyses.context import Context
+from sfem.parallel.threads import limit_threads
+from sfem.parallel.workers import Workers
+from sfem.results.findings import Findings
+from sfem.runs.inverse import Inverse
+from sfem.runs.kinds import kind_named
+from sfem.runs.sweep import Sweep
+from sfem.study.reading.document import Document
+from sfem.study.schema import FORMAT, StudyBase
+from sfem.version import __version__
+
+
+def run_study(study: StudyBase, document: Document, workers: Workers, checkpoints: Path | None = None) -> Findings:
+    context = Context.of(study, document.folder, workers=workers, checkpoints=checkpoints)
+    with limit_threads():  # sums round differently on several threads, and the answer must not depend on the machine
+        repeats = _repeats(study, document, context)
+        findings = kind_named(study.kind).run(study, context)
+        for repeat in repeats:
+            repeat.add(findings)
+    return _headed(findings, study, document, context)
+
+
+def check_study(study: StudyBase, document: Document) -> Findings:
+    context = Context.of(study, document.folder)
+    _repeats(study, document, context)
+    return _headed(kind_named(study.kind).check(study, context), study, document, context)
+
+
+def _repeats(study: StudyBase, document: Document, context: Context) -> list[Sweep | Inverse]:
+    """Prepared before anything is solved, so that a mistake in them costs no time."""
+    if study.sweep or study.inverse:
+        kind_named(study.kind).check(study, context)
+    sweeps = [Sweep.prepared(study.sweep, document.data, context)] if study.sweep else []
+    return [*sweeps, *([Inverse.prepared(study.inverse, document.data, context)] if study.inverse else [])]
+
+
+def _headed(findings: Findings, study: StudyBase, document: Document, context: Context) -> Findings:
+    findings.warn(*document.warnings, *context.files.notes)
+    heading = {
+        "format": FORMAT,
+        "version": __version__,
+        "kind": study.kind,
+        "name": document.name,
+        "title": study.title or document.name,
+        "seed": study.seed,
+        "target_beta": study.target,
+    }
+    resolved = study.model_dump(mode="json", exclude_none=True, by_alias=True)
+    findings.summary = heading | findings.summary | {"input": resolved}
+    return findings

@@ -1,0 +1,57 @@
+"""The study kind `section`: build the model, solve it at the means, and run each analysis that the study asks for."""
+
+from typing import Any
+
+from pydantic import create_model
+
+from sfem import progress
+from sfem.analyses.collapse.analysis import Collapse
+from sfem.analyses.context import Context
+from sfem.analyses.erosion.analysis import Erosion
+from sfem.analyses.joints.analysis import Joints
+from sfem.analyses.limit_states.on_section import LimitStates
+from sfem.analyses.maps.analysis import Maps
+from sfem.analyses.overview.analysis import Overview
+from sfem.analyses.section_analysis import SectionAnalysis
+from sfem.analyses.seepage.analysis import FlowAnalysis
+from sfem.results.findings import Findings
+from sfem.section.build import build_section, resolve_section
+from sfem.section.elastic import ElasticModel
+from sfem.section.schema import SectionStudy
+from sfem.study.inputs import Inputs
+
+ANALYSES: tuple[type[SectionAnalysis], ...] = (Overview, Maps, FlowAnalysis, Erosion, Joints, LimitStates, Collapse)
+"""In the order in which they run. It is also the order of their variables, on which the samples of a seed depend."""
+
+_TABLES: dict[str, Any] = {key: table for analysis in ANALYSES for key, table in analysis.tables.items()}
+Study = create_model("Study", __base__=SectionStudy, __doc__=SectionStudy.__doc__, **_TABLES)
+
+
+def check(study: SectionStudy, context: Context) -> Findings:
+    return checked(study, context)[-1]
+
+
+def run(study: SectionStudy, context: Context) -> Findings:
+    model, analyses, findings = checked(study, context)
+    with progress.task("Solving at the means"):
+        for analysis in analyses:
+            analysis.prepare(model.section)
+        at_means = model.solve(model.section.random_vector.at_means())
+    found = {analysis: analysis.run(at_means, context) for analysis in analyses}
+    for part in found.values():
+        findings.include(part)
+    by_rank = sorted(analyses, key=lambda analysis: analysis.rank)
+    findings.verdicts = [verdict for analysis in by_rank for verdict in found[analysis].verdicts]
+    return findings
+
+
+def checked(study: SectionStudy, context: Context) -> tuple[ElasticModel, list[SectionAnalysis], Findings]:
+    """The model, the analyses that are wanted, and what they say before anything is solved."""
+    inputs, findings = Inputs(study), Findings()
+    given = resolve_section(study, inputs)
+    analyses = [analysis(study, inputs) for analysis in ANALYSES if analysis.is_wanted(study)]
+    with progress.task("Meshing"):
+        model = ElasticModel(build_section(given, inputs, context.files))
+    for analysis in analyses:
+        findings.include(analysis.check(model, context))
+    return model, analyses, findings

@@ -1,0 +1,71 @@
+"""[sweep]: every verdict's β and pf over a range of one input."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from sfem.analyses.context import Context
+from sfem.messages import suggestion
+from sfem.results.findings import Columns, Findings
+from sfem.runs.trials import Trial, Varied, numbers_in
+from sfem.study.schema import SweepTable
+
+_USUAL_COUNT = 9
+
+
+@dataclass(frozen=True)
+class Sweep:
+    varied: Varied
+    values: list[float]
+
+    @classmethod
+    def prepared(cls, table: SweepTable, data: dict[str, Any], context: Context) -> Sweep:
+        spaced = np.linspace(*table.between, table.count or _USUAL_COUNT).tolist() if table.between else []
+        values = table.values or [float(f"{value:.14g}") for value in spaced]
+        varied = Varied.checked("sweep", table.input, values, data, context)
+        return cls(replace(varied, outputs=tuple(name.replace("/", ".") for name in table.outputs)), values)
+
+    def add(self, findings: Findings) -> None:
+        key, known = self.varied.key, numbers_in(findings.summary)
+        trials = self.varied.run_all(self.values, f"Sweep over {key}")
+        summary = described(trials)
+        findings.summary["sweep"] = {"input": key, "unit": self.varied.unit, **summary}
+        findings.tables["sweep"] = _columns(key, summary)
+        self.varied.pass_on_warnings(trials, findings)
+        for name in self.varied.outputs:
+            if name not in summary["outputs"]:
+                findings.warn(f"sweep.outputs: the summary has no number {name}; {suggestion(name, known)}")
+        if not summary["verdicts"] and not summary["outputs"]:
+            findings.warn("The sweep has nothing to show, since the study gives no β. Name numbers in sweep.outputs.")
+        findings.unconverged += [
+            f"The sweep at {key} = {each.value:g}: {each.failure}" for each in trials if each.failure
+        ]
+
+
+def described(trials: list[Trial]) -> dict[str, Any]:
+    """Lists with one entry a trial. A trial that failed has NaN throughout."""
+    sound = [Trial(trial.value) if trial.failure else trial for trial in trials]
+    names = dict.fromkeys(name for trial in sound for name, each in trial.verdicts.items() if each.beta is not None)
+    outputs = dict.fromkeys(name for trial in sound for name in trial.outputs)
+
+    def series(name: str, measure: str) -> list[float]:
+        values = (getattr(trial.verdicts.get(name), measure, None) for trial in sound)
+        return [np.nan if value is None else float(value) for value in values]
+
+    return {
+        "values": [trial.value for trial in trials],
+        "converged": [not trial.failure for trial in trials],
+        "verdicts": {name: {key: series(name, key) for key in ("beta", "pf", "target_beta")} for name in names},
+        "outputs": {name: [trial.outputs.get(name, np.nan) for trial in sound] for name in outputs},
+    }
+
+
+def _columns(key: str, summary: dict[str, Any]) -> Columns:
+    columns = {key: summary["values"]}
+    for name, series in summary["verdicts"].items():
+        columns |= {f"beta_{name}": series["beta"], f"pf_{name}": series["pf"]}
+    columns |= summary["outputs"] | {"converged": summary["converged"]}
+    return {name: np.array(values) for name, values in columns.items()}

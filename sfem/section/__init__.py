@@ -1,0 +1,1 @@
+"""A plane-strain section as a function of its random vector. It knows no analysis."""

@@ -1,0 +1,47 @@
+"""Points of a section at which materials and water are evaluated."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sfem.arrays import Floats, Integers
+from sfem.geometry.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class MaterialPoints:
+    """`inside` is a point well inside each point's triangle. It tells on which side of a cut-off the point lies."""
+
+    xy: Floats
+    zone: Integers
+    inside: Floats
+
+    @classmethod
+    def within(cls, mesh: Mesh, triangles: Integers, points: Floats) -> MaterialPoints:
+        return cls(points, mesh.zone[triangles], mesh.centroids[triangles])
+
+    @classmethod
+    def at(cls, mesh: Mesh, barycentric: Floats) -> MaterialPoints:
+        """The same points (count, 3) in every triangle, triangle by triangle."""
+        points = (barycentric @ mesh.points[mesh.triangles]).reshape(-1, 2)
+        return cls.within(mesh, np.repeat(np.arange(len(mesh.triangles)), len(barycentric)), points)
+
+    @classmethod
+    def centroids(cls, mesh: Mesh) -> MaterialPoints:
+        return cls(mesh.centroids, mesh.zone, mesh.centroids)
+
+    @classmethod
+    def corners(cls, mesh: Mesh) -> MaterialPoints:
+        return cls.at(mesh, np.eye(3))
+
+    @cached_property
+    def by_zone(self) -> list[tuple[int, Integers, Floats]]:
+        """Each zone that has points, with their rows and their coordinates."""
+        rows = {int(zone): np.flatnonzero(self.zone == zone) for zone in np.unique(self.zone)}
+        return [(zone, each, self.xy[each]) for zone, each in rows.items()]
+
+    def __len__(self) -> int:
+        return len(self.xy)

@@ -1,0 +1,79 @@
+"""The results of probes, cuts and springs as functions of the random vector, for limit states on the real model."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.perturbation.linearised import Linearised, stacked
+from sfem.probability.formula import Formula
+from sfem.reliability.limit_state import LimitState
+from sfem.section.elastic import CUT_RESULTS, ElasticModel
+from sfem.section.schema import SectionStudy
+
+UNKNOWNS_PER_BUDGET = 4_000_000
+"""A limit state's default budget of solves is this over the number of unknowns, so that time stays about the same."""
+FEWEST_CALLS, MOST_CALLS = 60, 3000
+MOST_PUSHED = 100
+"""Up to this many variables, a solve for each is quicker than the adjoint, which retraces every path to them."""
+_PROBE_RESULTS = (
+    *("ux", "uy", "sigma_xx", "sigma_yy", "sigma_xy", "sigma_1", "sigma_2", "tau_max"),
+    *("shear_reserve", "tension_reserve", "pore_pressure"),
+)
+
+
+def output_names(study: SectionStudy) -> list[str]:
+    crushes = any(material.compressive_strength is not None for material in study.materials.values())
+    at_probes = [*_PROBE_RESULTS, *["compression_reserve"] * crushes, *["head"] * (study.water is not None)]
+    return [
+        *(f"{name}.{result}" for name in study.probes for result in at_probes),
+        *(f"{name}.{result}" for name in study.cuts for result in CUT_RESULTS),
+        *(f"{name}.force" for name in study.springs),
+        *["seepage.discharge"] * study.seeps,
+    ]
+
+
+class ModelOutputs:
+    """Limit states made from the same `ModelOutputs` share its solves."""
+
+    def __init__(self, model: ElasticModel, names: Collection[str]) -> None:
+        self.model, self.names = model, sorted(names)
+        self.joint = model.section.random_vector.joint
+        work = model.space.size * (4 if model.section.study.seeps else 1)
+        self.budget = int(np.clip(UNKNOWNS_PER_BUDGET // work, FEWEST_CALLS, MOST_CALLS))
+        self._linearised = lru_cache(maxsize=1)(self._solve)
+        self._values = lru_cache(maxsize=50_000)(lambda point: self._linearised(point).value)
+
+    def values(self, points: Floats) -> dict[str, Floats]:
+        """The outputs, the variables and the constants, by name, at points (count, size)."""
+        solved = np.reshape([self._values(point.tobytes()) for point in points], (len(points), len(self.names)))
+        return self.joint.named(points) | dict(zip(self.names, solved.T, strict=True))
+
+    def gradient(self, point: Floats, partials: Mapping[str, Floats]) -> Floats:
+        """The gradient of a function of `values`, from its partial derivatives, with no new factorisation."""
+
+        def ordered(names: Collection[str]) -> Floats:
+            return np.array([float(np.squeeze(partials.get(name, 0.0))) for name in names])
+
+        outputs, weights = self._linearised(point.tobytes()), ordered(self.names)
+        if len(point) <= MOST_PUSHED:
+            return ordered(self.joint.names) + weights @ outputs.change(np.eye(len(point)))
+        return ordered(self.joint.names) + outputs.gradient(weights, len(point))
+
+    def limit_state(self, formula: Formula, name: str) -> LimitState:
+        if not set(formula.names) & set(self.names):
+            return LimitState.named(formula.evaluate, self.joint, name)
+
+        def with_gradient(point: Floats) -> tuple[float, Floats]:
+            value, partials = formula.gradient(self.values(point[None]))
+            return float(np.squeeze(value)), self.gradient(point, partials)
+
+        return LimitState(lambda points: formula.evaluate(self.values(points)), with_gradient, name, self.budget)
+
+    def _solve(self, point: bytes) -> Linearised:
+        state = self.model.solve(self.model.section.random_vector.at(np.frombuffer(point)))
+        named = state.named({name.rpartition(".")[0] for name in self.names})
+        return stacked([named[name] for name in self.names])

@@ -1,0 +1,123 @@
+"""The [mesh] and [[zones]] tables, and the mesh and materials that they come to."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+from numpy.typing import ArrayLike
+from pydantic import Field, model_validator
+
+from sfem import limits
+from sfem.errors import InputError
+from sfem.formats.mesh_files import LengthUnit, is_drawing, read_layout, read_mesh
+from sfem.geometry.layout import Layout, lay_out
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.mesher import mesh_layout, size_for
+from sfem.geometry.soundness import faults, loose_parts
+from sfem.section.material_assignment import assign_materials, unknown_materials
+from sfem.study.linked_files import LinkedFiles
+from sfem.study.schema import Point
+from sfem.study.table import Table
+
+
+class MeshTable(Table):
+    """Where the mesh comes from."""
+
+    size: float | None = Field(
+        None, gt=0, description="The target edge in m, for polygons or a DXF. By default, about 2,000 triangles."
+    )
+    file: str | None = Field(None, description="A mesh (.msh, .inp, .vtu and others) or a drawing (.dxf).")
+    order: Literal[1, 2] = Field(2, description="1 for three-node triangles, 2 for six-node triangles.")
+    unit: LengthUnit | None = Field(None, description="The file's unit of length. By default a DXF's own, or m.")
+    layers: list[str] | None = Field(None, min_length=1, description="The DXF layers to read. By default all shown.")
+
+    @model_validator(mode="after")
+    def _keys_suit_the_file(self) -> Self:
+        drawing = self.file is not None and self.file.strip().lower().endswith(".dxf")
+        if self.size is not None and self.file is not None and not drawing:
+            raise ValueError("give size or file, not both: a mesh file is taken as it is")
+        if self.unit is not None and self.file is None:
+            raise ValueError("unit goes with file; polygons are in metres")
+        if self.layers is not None and not drawing:
+            raise ValueError("layers goes with a DXF file")
+        return self
+
+
+class ZoneTable(Table):
+    """A part of the section, and its material."""
+
+    material: str = Field(description="A name from [materials].")
+    polygon: list[Point] | None = Field(
+        None,
+        min_length=3,
+        max_length=limits.POLYGON_VERTICES,
+        description="The corners in order, in m. A polygon wholly inside another is a lens, cut out of its host.",
+    )
+    group: str | int | None = Field(None, description="A group or material id of the mesh file, or a DXF layer.")
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if (self.polygon is None) == (self.group is None):
+            raise ValueError("give either polygon or group")
+        return self
+
+
+@dataclass(frozen=True)
+class Shape:
+    mesh: Mesh
+    materials: tuple[str, ...]
+    """The material of each of the mesh's zones."""
+    layout: Layout | None = None
+    """The outlines, unless the mesh came from a mesh file."""
+    lines: Sequence[ArrayLike] = ()
+    points: Sequence[ArrayLike] = ()
+
+    def remeshed(self, triangles: int) -> Mesh:
+        """The same zones, lines and points with about so many triangles. A mesh file gives itself."""
+        if self.layout is None:
+            return self.mesh
+        return mesh_layout(self.layout, size_for(self.layout, triangles), self.lines, self.points)
+
+
+def build_shape(
+    mesh_table: MeshTable,
+    zones: Sequence[ZoneTable],
+    material_names: Collection[str],
+    files: LinkedFiles,
+    warnings: list[str],
+    lines: Sequence[ArrayLike] = (),
+    points: Sequence[ArrayLike] = (),
+) -> Shape:
+    """Mesh the polygons or the drawing, through `lines` and `points`, or read the mesh file."""
+    _check_zones(mesh_table, zones, material_names)
+    layout = None
+    if mesh_table.file is None:
+        layout = lay_out([(zone.material, zone.polygon or []) for zone in zones])
+    elif is_drawing(path := files.path(mesh_table.file, "mesh.file")):
+        layout = read_layout(path, mesh_table.unit, mesh_table.layers)
+    mesh = mesh_layout(layout, mesh_table.size, lines, points) if layout else read_mesh(path, mesh_table.unit)
+
+    source = f"{mesh_table.file}: " if mesh_table.file else ""
+    if problems := loose_parts(mesh) if layout else faults(mesh):
+        raise InputError(*(source + problem for problem in problems))
+    warnings += [source + repair for repair in mesh.repairs]
+    if mesh_table.file is None:
+        return Shape(mesh, mesh.zone_names, layout, lines, points)
+    listed = [(zone.group, zone.material) for zone in zones if zone.group is not None]
+    zone, names, materials = assign_materials(mesh, listed, material_names, mesh_table.file, warnings)
+    if layout:  # A drawing's layers do not overlap, so its zones stay as they are.
+        return Shape(mesh, tuple(materials[names.index(name)] for name in mesh.zone_names), layout, lines, points)
+    return Shape(replace(mesh, zone=zone[mesh.cell], zone_names=names), materials)
+
+
+def _check_zones(mesh_table: MeshTable, zones: Sequence[ZoneTable], material_names: Collection[str]) -> None:
+    problems = unknown_materials([zone.material for zone in zones], material_names)
+    if mesh_table.file is None and not zones:
+        problems.append("The section has no shape: give [[zones]] with polygons, or a file under [mesh].")
+    for number, zone in enumerate(zones):
+        if mesh_table.file is None and zone.group is not None:
+            problems.append(f'zones[{number}].group = "{zone.group}" needs a file under [mesh]; or give a polygon.')
+        if mesh_table.file is not None and zone.polygon is not None:
+            problems.append(f"zones[{number}].polygon does not go with a file under [mesh]; give a group instead.")
+    if problems:
+        raise InputError(*problems)

@@ -1,0 +1,59 @@
+"""What the rest of a section asks of its water, whichever form that takes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, Protocol
+
+import numpy as np
+
+from sfem.arrays import Floats
+from sfem.perturbation.linearised import Linearised, stacked
+from sfem.perturbation.random_vector import Realisation
+from sfem.section.material_points import MaterialPoints
+from sfem.section.water.levels import WaterInput
+from sfem.section.zones import Zones
+
+DRY_DEPTH = 1.0
+"""Where there is no water at all, the head is given as this far below the point, in m."""
+
+
+class WaterState(Protocol):
+    """The water for one realisation."""
+
+    def head(self, points: MaterialPoints) -> Linearised:
+        """In m, and below the point where that is dry. The pore pressure is γw · max(head − y, 0)."""
+
+    def free_level(self, points: MaterialPoints) -> Linearised:
+        """The level of the free water at both ends of boundary sides, given side by side with the soil on the left."""
+
+    def outputs(self) -> dict[str, Linearised]:
+        """The numbers that limit states may use, by name."""
+
+
+class Water(ABC):
+    def __init__(self, given: WaterInput, zones: Zones) -> None:
+        self.given, self.zones = given, zones
+        self.unit_weight = given.unit_weight
+
+    @abstractmethod
+    def solve(self, realisation: Realisation) -> WaterState: ...
+
+    @abstractmethod
+    def sketch(self, state: WaterState | None) -> dict[str, Any]:
+        """The water's fields of a `Sketch`, at the means. Without a state, only what was given."""
+
+    def levels(self, realisation: Realisation) -> Linearised:
+        return stacked([realisation.evaluate(level) for level in self.given.levels])
+
+    def rest_level(self, realisation: Realisation) -> Linearised:
+        """The still water under which natural ground came to rest."""
+        return realisation.evaluate(self.given.rest_level)
+
+
+def side_middles(points: MaterialPoints) -> tuple[Floats, Floats]:
+    """For each end of a boundary side: the middle of that side, and its outward normal."""
+    starts, ends = points.xy[0::2], points.xy[1::2]
+    along = ends - starts
+    normals = np.column_stack([along[:, 1], -along[:, 0]]) / np.hypot(*along.T)[:, None]
+    return np.repeat((starts + ends) / 2, 2, axis=0), np.repeat(normals, 2, axis=0)

@@ -1,0 +1,174 @@
+"""Water that seeps through the section, solved anew for each realisation on one refined mesh."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sfem import progress
+from sfem.arrays import Floats
+from sfem.mechanics.seepage.adapt import Adapted, Scenario, adapt
+from sfem.mechanics.seepage.domain import Domain
+from sfem.mechanics.seepage.flow import Flow, solve
+from sfem.mechanics.seepage.lines import phreatic_lines
+from sfem.perturbation.linearised import Linearised, chain, stacked
+from sfem.perturbation.moments import both_ways, variance
+from sfem.perturbation.random_vector import Realisation
+from sfem.section.material_points import MaterialPoints
+from sfem.section.water.base import DRY_DEPTH, Water, WaterState
+from sfem.section.water.boundaries import pervious_domain, place_lines, polylines
+from sfem.section.water.free_water import FreeWater
+from sfem.section.water.levels import WaterInput
+from sfem.section.zones import Zones
+
+FLOOD_DEVIATIONS = 3.0
+"""The mesh is refined for the means, and for a flood this far from them."""
+LEAST_PERMEABILITY = 1e-6
+"""Of the mean. A normal variable can fall below zero, which stands for tight soil."""
+_KEPT_POINT_SETS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """The solution at the means. Every other starts from it, so that none depends on what was solved before."""
+
+    domain: Domain
+    centroids: MaterialPoints
+    permeability: Floats
+    levels: Floats
+    leak: Floats
+    head: Floats
+    error: float
+
+
+class SeepingWater(Water):
+    def __init__(self, given: WaterInput, zones: Zones) -> None:
+        super().__init__(given, zones)
+        self.lines = place_lines(given.table, zones.mesh)
+        self.free_water = FreeWater(zones.mesh, self.lines.waters)
+        self._coarse = pervious_domain(self.lines, zones)
+        self.more_outputs: dict[str, Callable[[Seepage], Linearised]] = {}
+        """What an analysis reads from each flow, for limit states to use."""
+        self._point_matrices: dict[tuple[str, int], tuple[MaterialPoints, Any]] = {}
+        self._certain: Flow | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {name: value for name, value in vars(self).items() if name != "adapted"}
+        return kept | {"_point_matrices": {}, "_certain": None}
+
+    def solve(self, realisation: Realisation) -> Seepage:
+        return Seepage(self, realisation, self._certain or self._flow(realisation))
+
+    def sketch(self, state: WaterState | None) -> dict[str, Any]:
+        mesh = self.zones.mesh
+        inside = phreatic_lines(state.flow) if isinstance(state, Seepage) else []
+        return {
+            "water_lines": (*self.free_water.surfaces(np.array(self.given.mean_levels)), *inside),
+            "head_boundaries": polylines(self.lines.waters, mesh),
+            "drains": polylines(self.lines.drains, mesh),
+            "cutoffs": polylines(self.lines.cutoffs, mesh),
+        }
+
+    @cached_property
+    def adapted(self) -> Adapted:
+        """The flows at the means and in a flood, on a mesh that is refined for them."""
+        means = self.zones.random_vector.at_means()
+
+        def scenario(levels: Floats) -> Scenario:
+            return lambda mesh: (self._permeability(MaterialPoints.centroids(mesh), means), Linearised(levels))
+
+        with progress.task("Seepage"):
+            return adapt(self._coarse, [scenario(levels) for levels in self._telling_levels(means)])
+
+    def refine_around(self, point: Floats, spacing: float) -> None:
+        assert "reference" not in vars(self), "all solves share one mesh, so it is refined before the first"
+        self.adapted = self.adapted.refined_around(point, spacing)
+
+    @cached_property
+    def reference(self) -> Reference:
+        adapted = self.adapted
+        flow = adapted.flows[0]
+        return Reference(
+            flow.domain,
+            MaterialPoints.centroids(flow.domain.mesh),
+            flow.permeability.ravel(),
+            flow.levels.value,
+            flow.balance.network.leak,
+            flow.balance.head,
+            adapted.errors[0].total,
+        )
+
+    def head_matrix(self, points: MaterialPoints) -> Any:
+        """From the nodes to the points. Rows are empty for those in concrete."""
+
+        def build() -> Any:
+            domain, inwards = self.reference.domain, points.inside - points.xy
+            reach = 0.01 * domain.mesh.tolerance
+            beside = points.xy + inwards * reach / np.maximum(np.hypot(*inwards.T), reach)[:, None]
+            triangles = np.where(self.zones.porous[points.zone], domain.mesh.locate(beside, np.inf), -1)
+            return domain.interpolation(points.xy, triangles)
+
+        return self._kept("head", points, build)
+
+    def level_matrix(self, points: MaterialPoints) -> Any:
+        return self._kept("level", points, lambda: self.free_water.level_matrix(points))
+
+    def _kept(self, kind: str, points: MaterialPoints, build: Callable[[], Any]) -> Any:
+        """The same points come hundreds of times. Holding on to them keeps their `id` from being used again."""
+        key = kind, id(points)
+        self._point_matrices[key] = self._point_matrices.pop(key) if key in self._point_matrices else (points, build())
+        if len(self._point_matrices) > _KEPT_POINT_SETS:
+            del self._point_matrices[next(iter(self._point_matrices))]
+        return self._point_matrices[key][1]
+
+    def _flow(self, realisation: Realisation) -> Flow:
+        reference, levels = self.reference, self.levels(realisation)
+        given, least = self._permeability(reference.centroids, realisation), LEAST_PERMEABILITY * reference.permeability
+        permeability = chain(np.maximum(given.value, least), ((given.value > least).astype(float), given))
+        # Newton's method dries soil out faster than it wets it, so it starts on the wet side.
+        start = reference.head + max((levels.value - reference.levels).max(), 0)
+        flow = solve(reference.domain, permeability, levels, reference.leak, start)
+        if not (permeability.push or levels.push):
+            self._certain = flow
+        return flow
+
+    def _permeability(self, points: MaterialPoints, realisation: Realisation) -> Linearised:
+        return stacked([self.zones.material(key, points, realisation) for key in ("permeability_x", "permeability_y")])
+
+    def _telling_levels(self, means: Realisation) -> list[Floats]:
+        """Those at the means, and those with the most uncertain one high or low where that drives more flow."""
+        levels, random_vector = self.levels(means), self.zones.random_vector
+        gradients = [levels.gradient(row, means.size) for row in np.eye(len(levels.value))]
+        gradient = max(gradients, key=lambda each: variance(random_vector, each))
+        if variance(random_vector, gradient) <= 0:
+            return [levels.value]
+        up, down = (self.levels(each).value for each in both_ways(random_vector, gradient, FLOOD_DEVIATIONS))
+        fall = np.ptp(levels.value)
+        return [levels.value, *[up] * bool(np.ptp(up) >= fall), *[down] * bool(np.ptp(down) > fall)]
+
+
+@dataclass(frozen=True, eq=False)
+class Seepage:
+    water: SeepingWater
+    realisation: Realisation
+    flow: Flow
+
+    def head(self, points: MaterialPoints) -> Linearised:
+        return _or_dry(self.water.head_matrix(points), self.flow.head, points)
+
+    def free_level(self, points: MaterialPoints) -> Linearised:
+        return _or_dry(self.water.level_matrix(points), self.flow.levels, points)
+
+    def outputs(self) -> dict[str, Linearised]:
+        more = {name: output(self) for name, output in self.water.more_outputs.items()}
+        return {"seepage.discharge": self.flow.discharge, **more}
+
+
+def _or_dry(matrix: sparse.csr_array, values: Linearised, points: MaterialPoints) -> Linearised:
+    reached = np.diff(matrix.indptr) > 0
+    return chain(np.where(reached, matrix @ values.value, points.xy[:, 1] - DRY_DEPTH), (matrix, values))

@@ -1,0 +1,42 @@
+"""The meshed zones of a section, and the properties of their materials at any points."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sfem.arrays import Flags
+from sfem.geometry.mesh import Mesh
+from sfem.perturbation.linearised import Linearised, remembered, scattered
+from sfem.perturbation.random_vector import RandomVector, Realisation
+from sfem.section.material_points import MaterialPoints
+from sfem.section.materials import Material
+from sfem.section.shape import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    shape: Shape
+    materials: tuple[Material, ...]
+    """One for each zone of the mesh."""
+    random_vector: RandomVector
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.shape.mesh
+
+    @cached_property
+    def porous(self) -> Flags:
+        """By zone."""
+        return np.array([material.porous for material in self.materials])
+
+    def has(self, key: str) -> Flags:
+        """Whether each zone's material gives this property."""
+        return np.array([key in material.formulas for material in self.materials])
+
+    def material(self, key: str, points: MaterialPoints, realisation: Realisation) -> Linearised:
+        """A property at each point, with defaults filled in. Angles are in degrees."""
+        parts = [
+            (rows, realisation.evaluate(self.materials[zone].formula(key), xy)) for zone, rows, xy in points.by_zone
+        ]
+        return remembered(scattered(len(points), parts))

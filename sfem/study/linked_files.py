@@ -1,0 +1,29 @@
+"""The meshes, drawings and tables that a study names."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sfem.errors import naming
+from sfem.formats.spreadsheet.sheet import CsvSettings, Sheet, read_table
+from sfem.formats.text_files import find_file
+from sfem.study.schema import CsvTable
+
+
+@dataclass(frozen=True)
+class LinkedFiles:
+    folder: Path = field(default_factory=Path)
+    """The study's paths are relative to this folder."""
+    csv: CsvTable | None = None
+    notes: list[str] = field(default_factory=list)
+    """What was left out of the files that were read. The notes become warnings."""
+
+    def path(self, text: str, key: str) -> Path:
+        """The existing file that the study names at `key`."""
+        with naming(f'{key} = "{text}"'):
+            return find_file(text, self.folder)
+
+    def table(self, text: str, key: str) -> Sheet:
+        """The CSV file that the study names at `key`."""
+        sheet = read_table(self.path(text, key), CsvSettings(**dict(self.csv or {})), f'{key} = "{text}"')
+        self.notes.extend(sheet.notes)
+        return sheet

@@ -1,1 +1,0 @@
-"""The study kind `section`: a plane-strain cross-section on finite elements."""

@@ -64,7 +64,7 @@ def _advise(mode: Mode, found: dict[str, Any], estimate: Estimate, findings: Fin
     target, at_means = solution.model.section.study.target, findings.summary["collapse"].get("mechanism")
     if at_means is None or not 0.5 < found["depth"] / at_means["depth"] < 2:
         findings.warn(*mechanism.advice(solution, found, "at the design point"))
-    if _overflows(solution):
+    if (water := solution.model.section.water) and water.overtops(solution.scenario.realisation):
         findings.warn(
             "collapse: at the design point the water stands above the top of the section. Overflow and the erosion "
             "that it causes are not part of this limit state, and are likely to come first."
@@ -77,16 +77,6 @@ def _advise(mode: Mode, found: dict[str, Any], estimate: Estimate, findings: Fin
             f"collapse: the mesh may leave β = {estimate.beta:.2f} too high by {amount}, and the target "
             f"is {target:.2f}. Lower tolerance or raise max_elements under [collapse]."
         )
-
-
-def _overflows(solution: Solution) -> bool:
-    section = solution.model.section
-    if section.water is None or not section.water.given.levels:
-        return False
-    top = section.mesh.points[:, 1].max()
-    return bool(
-        max(section.water.given.mean_levels) < top < section.water.levels(solution.scenario.realisation).value.max()
-    )
 
 
 def _add_fragility(

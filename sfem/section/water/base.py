@@ -46,6 +46,11 @@ class Water(ABC):
     def levels(self, realisation: Realisation) -> Linearised:
         return stacked([realisation.evaluate(level) for level in self.given.levels])
 
+    def overtops(self, realisation: Realisation) -> bool:
+        """Whether a level stands above the top of a section that is not under water at the means."""
+        top = self.zones.mesh.points[:, 1].max()
+        return bool(max(self.given.mean_levels) < top < self.levels(realisation).value.max())
+
     def rest_level(self, realisation: Realisation) -> Linearised:
         """The still water under which natural ground came to rest."""
         return realisation.evaluate(self.given.rest_level)

@@ -16,17 +16,9 @@ from sfem.reliability.standard_space import UndefinedLimitState
 from sfem.reliability.systems.parallel import parallel
 from sfem.reliability.systems.series import series
 from sfem.results.findings import Findings
-from sfem.study.inputs import Inputs
 from sfem.study.schema import StudyBase
 
 SYSTEM = "system"
-
-
-def input_findings(inputs: Inputs) -> Findings:
-    """The variables of finished inputs, and the doubts about them."""
-    findings = Findings({"variables": inputs.described})
-    findings.warn(*inputs.warnings)
-    return findings
 
 
 def settings_of(study: StudyBase, context: Context) -> Settings:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from sfem import limits
 from sfem.errors import InputError, naming
 from sfem.formats.abaqus.reader import read_abaqus
 from sfem.formats.gmsh.reader import read_gmsh
+from sfem.formats.length_units import METRES
 from sfem.formats.mesh_contents import Contents, without_byte_order_mark
 from sfem.formats.mesh_repair.assemble import assemble
 from sfem.formats.vtu.reader import read_vtu
@@ -19,8 +19,6 @@ from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout
 
-LengthUnit: TypeAlias = Literal["m", "dm", "cm", "mm", "km", "in", "ft", "yd"]
-METRES = {"m": 1.0, "dm": 0.1, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
 _PLAUSIBLE_EXTENT = (0.5, 3000.0)
 
 

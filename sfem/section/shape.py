@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from sfem import limits
 from sfem.errors import InputError
-from sfem.formats.mesh_files import LengthUnit, is_drawing, read_layout, read_mesh
+from sfem.formats.length_units import LengthUnit
 from sfem.geometry.layout import Layout, lay_out
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout, size_for
@@ -93,8 +93,11 @@ def build_shape(
     layout = None
     if mesh_table.file is None:
         layout = lay_out([(zone.material, zone.polygon or []) for zone in zones])
-    elif is_drawing(path := files.path(mesh_table.file, "mesh.file")):
-        layout = read_layout(path, mesh_table.unit, mesh_table.layers)
+    else:
+        from sfem.formats.mesh_files import is_drawing, read_layout, read_mesh
+
+        if is_drawing(path := files.path(mesh_table.file, "mesh.file")):
+            layout = read_layout(path, mesh_table.unit, mesh_table.layers)
     mesh = mesh_layout(layout, mesh_table.size, lines, points) if layout else read_mesh(path, mesh_table.unit)
 
     source = f"{mesh_table.file}: " if mesh_table.file else ""

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from sfem.analyses.assessment import input_findings
 from sfem.analyses.berth.discrete_distribution import DiscreteDistribution
 from sfem.analyses.berth.schema import BerthStudy
 from sfem.analyses.berth.traffic import Traffic
 from sfem.analyses.berth.vessel_log import read_log
 from sfem.analyses.context import Context
+from sfem.analyses.input_findings import input_findings
 from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.mechanics.earth_pressure import active_coefficient

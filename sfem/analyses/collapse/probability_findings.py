@@ -15,7 +15,7 @@ from sfem.analyses.collapse.failure_modes import Mode
 from sfem.analyses.collapse.field_alphas import alpha_by_field, by_field
 from sfem.analyses.collapse.fragility import Fragility, fragility_curve
 from sfem.analyses.collapse.probability import collapse_probability
-from sfem.analyses.collapse.strength_reduction import CollapseModel, Solution
+from sfem.analyses.collapse.strength_reduction import CollapseModel
 from sfem.analyses.context import Context
 from sfem.analyses.field_images import design_point_images
 from sfem.perturbation.random_vector import RandomVector

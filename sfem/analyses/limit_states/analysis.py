@@ -6,8 +6,9 @@ from typing import Literal
 from pydantic import Field
 
 from sfem.analyses.ageing import SERVICE_LIFE, AgeingTable, assess_ageing
-from sfem.analyses.assessment import SYSTEM, assess, input_findings, record_parallel
+from sfem.analyses.assessment import SYSTEM, assess, record_parallel
 from sfem.analyses.context import Context
+from sfem.analyses.input_findings import input_findings
 from sfem.probability.formula import Formula
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.limit_state import LimitState

@@ -4,7 +4,6 @@ from typing import Any
 
 from pydantic import Field
 
-from sfem.analyses.assessment import SYSTEM, assess
 from sfem.analyses.context import Context
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.errors import InputError
@@ -21,7 +20,7 @@ class LimitStates(SectionAnalysis):
     tables = {"limit_states": (dict[str, str], Field({}, max_length=MOST_ITEMS, description=_DESCRIPTION))}
 
     def __init__(self, study: Any, inputs: Inputs) -> None:
-        inputs.name_result(SYSTEM)
+        inputs.name_result("system")
         for name in study.limit_states:
             inputs.name_result(name, f"limit_states.{name}")
         self.formulas = {
@@ -42,6 +41,8 @@ class LimitStates(SectionAnalysis):
         return Findings()
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
+        from sfem.analyses.assessment import assess
+
         outputs, findings = ModelOutputs(at_means.model, self._used), Findings()
         limit_states = [outputs.limit_state(formula, name) for name, formula in self.formulas.items()]
         assess(limit_states, outputs.joint, at_means.model.section.study, context, findings)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sfem.analyses.assessment import input_findings
+from sfem.analyses.input_findings import input_findings
 from sfem.analyses.joints.concrete_joint import DEFAULT_FRICTION, JointLoad, JointStrength, margin, sided_margins
 from sfem.analyses.lock_wall.forces import Surroundings, joint_load
 from sfem.analyses.lock_wall.schema import LockWallStudy

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sfem.analyses.assessment import input_findings
 from sfem.analyses.context import Context
 from sfem.analyses.field_images import sample_images
+from sfem.analyses.input_findings import input_findings
 from sfem.analyses.overview import advice
 from sfem.analyses.overview.sketch import bare_fields
 from sfem.analyses.section_analysis import SectionAnalysis

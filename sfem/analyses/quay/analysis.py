@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from sfem.analyses.ageing import assess_ageing
-from sfem.analyses.assessment import assess, input_findings
+from sfem.analyses.assessment import assess
 from sfem.analyses.context import Context
+from sfem.analyses.input_findings import input_findings
 from sfem.analyses.quay.margins import anchor_margin, corroded_modulus, wall_margin
 from sfem.analyses.quay.schema import Study
 from sfem.arrays import Floats

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from sfem.analyses.assessment import assess, input_findings
+from sfem.analyses.assessment import assess
 from sfem.analyses.context import Context
+from sfem.analyses.input_findings import input_findings
 from sfem.analyses.steel_joint import statistics
 from sfem.analyses.steel_joint.load_combinations import Combinations, read_combinations
 from sfem.analyses.steel_joint.schema import STRESSES

@@ -1,12 +1,10 @@
-"""Worker processes on this machine. loky starts them, since it needs no `if __name__ == "__main__"` in a script."""
+"""A pool of workers on this machine. The work of one that is lost is done again."""
 
-import os
 import pickle
 import tempfile
-import threading
-import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import count
@@ -14,13 +12,15 @@ from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from loky import ProcessPoolExecutor
 from loky.process_executor import ShutdownExecutorError
 
 from sfem.errors import ConvergenceError
-from sfem.parallel.threads import ONE_THREAD, one_thread
+from sfem.parallel.processes import Processes
+from sfem.parallel.threads import one_thread
 
 _ATTEMPTS = 4
+_SECONDS_BETWEEN_LOOKS = 0.2
+"""On Windows, Ctrl-C does not interrupt a wait."""
 
 
 @dataclass(eq=False)
@@ -36,7 +36,7 @@ class LocalPool:
         self._folder = tempfile.TemporaryDirectory(prefix="sfem-", ignore_cleanup_errors=True)  # for this user only
         self._numbers = count()
         self._open: list[_Ticket] = []
-        self._executor = self._start()
+        self._processes = self._start()
 
     def width(self) -> int:
         return self._jobs
@@ -73,32 +73,37 @@ class LocalPool:
             self._open.remove(ticket)
         if busy:
             self._restart()
-        shared.unlink(missing_ok=True)
+        with suppress(OSError):  # on Windows a virus scanner may hold it; it then goes with the folder
+            shared.unlink()
 
     def close(self) -> None:
-        self._executor.shutdown(kill_workers=True)
-        self._folder.cleanup()
+        try:
+            self._processes.kill()
+        finally:
+            self._folder.cleanup()
 
-    def _start(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self._jobs, env=ONE_THREAD, initializer=_end_with_parent)
+    def _start(self) -> Processes:
+        return Processes(self._jobs, Path(self._folder.name))
 
     def _send(self, ticket: _Ticket) -> None:
         try:
-            ticket.future = self._executor.submit(_apply, ticket.function_file, ticket.item)
+            ticket.future = self._processes.submit(_apply, ticket.function_file, ticket.item)
         except BrokenExecutor as error:
             ticket.future = Future()
             ticket.future.set_exception(error)
 
     def _restart(self) -> None:
-        """One dead worker takes the whole executor down, so all that is unfinished is sent to a new one."""
-        self._executor.shutdown(kill_workers=True)
-        self._executor = self._start()
+        """One dead worker takes the others down, so all that is unfinished is sent to new ones."""
+        self._processes.kill()
+        self._processes = self._start()
         for ticket in self._open:
             if not ticket.future.done() or _was_lost(ticket.future):
                 self._send(ticket)
 
 
 def _was_lost(future: Future[Any]) -> bool:
+    while not future.done():
+        wait([future], _SECONDS_BETWEEN_LOOKS)
     return isinstance(future.exception(), BrokenExecutor | ShutdownExecutorError)
 
 
@@ -109,15 +114,3 @@ def _apply(function_file: Path, item: Any) -> Any:
 @lru_cache(maxsize=1)
 def _function(path: Path) -> Callable[[Any], Any]:
     return pickle.loads(path.read_bytes())
-
-
-def _end_with_parent() -> None:
-    """A worker whose parent was killed would otherwise wait for work for ever."""
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1.0)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()

@@ -3,6 +3,8 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
+import time
 
 import pytest
 
@@ -67,3 +69,17 @@ def test_a_script_needs_no_main_guard(tmp_path):
 def test_impossible_requests_are_refused(given):
     with pytest.raises(InputError, match="jobs"):
         Workers(**given)
+
+
+def test_no_wait_is_endless_since_ctrl_c_would_not_end_it_on_windows(workers, monkeypatch):
+    waits, wait = [], threading.Condition.wait
+
+    def noted(condition, timeout=None):
+        if threading.current_thread() is threading.main_thread():
+            waits.append(timeout)
+        return wait(condition, timeout)
+
+    list(workers.map(abs, [1, 2]))
+    monkeypatch.setattr(threading.Condition, "wait", noted)
+    list(workers.map(time.sleep, [0.3, 0.3]))
+    assert None not in waits

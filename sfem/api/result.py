@@ -77,7 +77,10 @@ class Result:
         return plot(self.findings, name)
 
     def save(self, folder: str | os.PathLike[str], figures: bool = True) -> Path:
-        """Write the results folder. It replaces earlier results there, and leaves all other files alone."""
+        """Write the results folder. It replaces earlier results there, and leaves all other files alone.
+
+        The result of `sfem.check` does not replace those of a run: that raises InputError.
+        """
         write_results(self.findings, Path(folder), figures, self._pages)
         return Path(folder)
 

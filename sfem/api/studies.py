@@ -10,6 +10,8 @@ from sfem.api.result import Result
 from sfem.errors import naming
 from sfem.parallel.workers import Workers
 from sfem.report.folder import check_folder
+from sfem.report.work_folder import can_write_in
+from sfem.results.findings import Findings
 from sfem.runs.running import check_study, run_study
 from sfem.runs.validation import read_study, with_settings
 from sfem.study.reading.document import Document, Source, open_document
@@ -38,7 +40,7 @@ def run(
         check_folder(Path(out), table.kind == "section", table.sweep is not None, figures)
         checkpoints = _checkpoints_beside(Path(out))
     with Workers(jobs, scheduler) as workers, naming(document.path):
-        result = Result(run_study(table, document, workers, checkpoints))
+        result = _result(run_study(table, document, workers, checkpoints), solved=True)
     if out is not None:
         result.save(out, figures)
     if checkpoints:
@@ -50,7 +52,12 @@ def check(study: Source, *, settings: Mapping[str, Any] | None = None) -> Result
     """Validate a study without solving it. The result has its warnings and, for a section, `plot("section")`."""
     document, table = _read(study, settings or {})
     with naming(document.path):
-        return Result(check_study(table, document))
+        return _result(check_study(table, document), solved=False)
+
+
+def _result(findings: Findings, solved: bool) -> Result:
+    findings.summary["solved"] = solved
+    return Result(findings)
 
 
 def _read(study: Source, settings: Mapping[str, Any]) -> tuple[Document, StudyBase]:
@@ -63,6 +70,6 @@ def _read(study: Source, settings: Mapping[str, Any]) -> tuple[Document, StudyBa
 def _checkpoints_beside(folder: Path) -> Path:
     """Outside the results folder, which must not exist half-made, unless there is no writing beside it."""
     folder = folder.resolve()
-    if folder.is_dir() and (folder == Path.cwd() or not os.access(folder.parent, os.W_OK)):
+    if folder.is_dir() and (folder == Path.cwd() or not can_write_in(folder.parent)):
         return folder / ".sfem-checkpoints"
     return folder.parent / f".{folder.name}.sfem-checkpoints"

@@ -1,111 +1,174 @@
 """Replacing a folder's results all at once, without touching a file that sfem did not write.
 
-A hidden list in the folder records each file with its checksum, so that a file which the user has edited counts as
-the user's own.
+The results are written to `new` in a work folder. Then the earlier files move to `old` beside it, and the new ones
+move in, their record first. How far that got can be read from the three folders, so it can be undone after a kill.
 """
 
-import json
 import os
 import shutil
-import tempfile
-import zlib
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+import sys
+import time
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from sfem.errors import InputError
+from sfem.report.own_files import RECORD, files_in, ours, recorded, taken, write_record
+from sfem.report.work_folder import abandoned_in, work_folder
 
-RECORD = ".sfem-files"
+_PAUSES_ON_WINDOWS = (0.05, 0.2, 0.5, 1.0)
+"""Seconds. A virus scanner or OneDrive holds a fresh file for a moment, and an open file cannot be moved there."""
 
 
-def check_room(folder: Path, names: Iterable[str]) -> None:
+def check_room(folder: Path, names: Collection[str]) -> None:
     """Refuse a folder that cannot be written, or in which a file of one of these names is not ours."""
     with _explaining(folder):
-        existing = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
-        if not existing.is_dir():
-            raise InputError(f"The results cannot go to {folder}, since {existing} is a file. Choose another --out.")
-        if not os.access(existing, os.W_OK | os.X_OK):
-            raise InputError(f"The results cannot go to {folder}: {existing} is read-only. Choose another --out.")
-        if taken := _taken(folder, names, _ours(folder)):
-            raise InputError(f"{_in_the_way(folder, taken)} Move them away, or choose another folder with --out.")
+        home = _home(folder)
+        recover(folder)
+        try:
+            with work_folder(home, folder) as work, _cleared(work):
+                missing = folder.absolute().relative_to(home).parts  # the system may not take these names
+                work.joinpath("new", *(part for part in missing if part != "..")).mkdir(parents=True)
+        except PermissionError:
+            raise InputError(f"The results cannot go to {folder}: {home} is read-only. Choose another --out.") from None
+        if clashes := taken(folder, names, ours(folder)):
+            raise InputError(f"{_in_the_way(folder, clashes)} Move them away, or choose another folder with --out.")
 
 
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
     """Yield an empty folder. If the block ends well, its files take the place of those of the earlier run."""
     with _explaining(folder):
-        home = next(place for place in (folder, *folder.absolute().parents) if place.is_dir())
-        work = Path(tempfile.mkdtemp(prefix=".sfem-writing-", dir=home))
-        try:
+        home = _home(folder)
+        recover(folder)
+        with work_folder(home, folder) as work, _cleared(work):
             new = work / "new"
             new.mkdir()
             yield new
-            sums = {
-                path.relative_to(new).as_posix(): _checksum(path) for path in sorted(new.rglob("*")) if path.is_file()
-            }
-            (new / RECORD).write_text(json.dumps(sums, indent=1), encoding="ascii")
-            _move_in(new, list(sums), folder, work / "old")
-        finally:
-            shutil.rmtree(work, ignore_errors=True)
+            write_record(new)
+            if not folder.exists():
+                _move(new, folder)
+            elif home == folder.absolute():
+                _swap(work)
+            else:  # it was made in the meantime
+                with work_folder(folder, folder) as inside, _cleared(inside):
+                    _move(new, inside / "new")
+                    _swap(inside)
 
 
-def _move_in(new: Path, names: list[str], folder: Path, old: Path) -> None:
-    if not folder.exists():
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        new.rename(folder)
-        return
-    ours = _ours(folder)
-    if taken := _taken(folder, names, ours):  # a long run is not thrown away for a clash that shows only now
-        spare = next(path for number in count(1) if not (path := folder / f"new_results_{number}").exists())
-        new.rename(spare)
-        raise InputError(f"{_in_the_way(folder, taken)} The new results are in {spare} instead.")
-    leaving = [*ours, *([RECORD] if (folder / RECORD).exists() else [])]
-    moves = [(folder / name, old / name) for name in leaving] + [
-        (new / name, folder / name) for name in (RECORD, *names)
-    ]
-    begun: list[tuple[Path, Path]] = []
+def recover(folder: Path) -> None:
+    """Bring back the results that a killed run was replacing, and remove what it had written."""
     try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            begun.append((source, target))
+        if folder.is_dir():
+            abandoned = abandoned_in(folder)
+        else:
+            abandoned = abandoned_in(next(filter(Path.is_dir, folder.absolute().parents), folder), only_for=folder)
+        with closing(abandoned):  # or an error's traceback would hold the lock
+            for work in abandoned:
+                _clear(work)
+    except OSError as error:
+        raise InputError(
+            f"A run was cut short while it replaced the results in {folder}, and the earlier ones cannot be brought "
+            f"back ({error.strerror}: {error.filename}). Close its files in other programs, or work on a copy."
+        ) from error
+
+
+def _home(folder: Path) -> Path:
+    """The folder itself, or the nearest one above it that exists."""
+    existing = next(filter(os.path.lexists, (folder.absolute(), *folder.absolute().parents)), None)
+    if existing is None:
+        raise InputError(f"The results cannot go to {folder}: there is no such drive. Choose another --out.")
+    if not existing.is_dir():
+        raise InputError(f"The results cannot go to {folder}, since {existing} is a file. Choose another --out.")
+    return existing
+
+
+def _swap(work: Path) -> None:
+    """A long run is not thrown away for trouble that shows only now."""
+    folder, new, old = work.parent, work / "new", work / "old"
+    arriving, leaving = list(recorded(new)), ours(folder)
+    if clashes := taken(folder, arriving, leaving):
+        trouble = _in_the_way(folder, clashes)
+    else:
+        try:
+            old.mkdir()
+            _move_each([*leaving, *[RECORD] * (folder / RECORD).exists()], folder, old)
+            _move_each([RECORD, *arriving], new, folder)
+        except PermissionError as error:
+            _undo(work)
+            trouble = f"{error.filename} cannot be moved ({error.strerror}). Is it open in another program?"
+        else:
+            _remove_emptied(folder, leaving)
+            return
+    raise InputError(f"{trouble} The new results are in {_set_aside(new, folder, 'new_results')} instead.")
+
+
+def _undo(work: Path) -> None:
+    """Take back a swap that did not finish. This may itself be cut short and repeated."""
+    folder, new, old = work.parent, work / "new", work / "old"
+    if not old.is_dir() or not (waiting := files_in(new)):
+        return
+    # If a file that was yet to come is there already, the folder has been written since, and its results stay.
+    if set(waiting) <= set(recorded(folder)) and not taken(folder, waiting, ()):
+        arrived = ours(folder)
+        _move_each([*arrived, RECORD], folder, new)
+        _remove_emptied(folder, [*arrived, *waiting])
+    earlier = files_in(old)
+    if taken(folder, earlier, ()):
+        _set_aside(old, folder, "earlier_results")
+    else:
+        _move_each(earlier, old, folder)
+        shutil.rmtree(old)
+
+
+@contextmanager
+def _cleared(work: Path) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        _clear(work)
+
+
+def _clear(work: Path) -> None:
+    _undo(work)  # if it fails, all is left for `recover`
+    for part in (work / "old", work / "new"):
+        if sys.platform == "win32":  # where a file that is marked read-only cannot be removed
+            with suppress(OSError):
+                for name in files_in(part):
+                    (part / name).chmod(0o666)
+        shutil.rmtree(part, ignore_errors=True)
+
+
+def _set_aside(results: Path, folder: Path, name: str) -> Path:
+    spare = next(path for number in count(1) if not os.path.lexists(path := folder / f"{name}_{number}"))
+    _move(results, spare)
+    return spare
+
+
+def _move_each(names: Iterable[str], source: Path, target: Path) -> None:
+    for name in names:
+        _move(source / name, target / name)
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    for pause in _PAUSES_ON_WINDOWS if sys.platform == "win32" else ():
+        with suppress(PermissionError):
             source.rename(target)
-    except BaseException:  # Ctrl-C too; on Windows, a file that is open in Excel cannot be moved
-        for source, target in reversed(begun):
-            if not source.exists():
-                target.rename(source)
-        raise
-    for emptied in {(folder / name).parent for name in ours} - {folder}:
+            return
+        time.sleep(pause)
+    source.rename(target)
+
+
+def _remove_emptied(folder: Path, names: Iterable[str]) -> None:
+    for emptied in {(folder / name).parent for name in names} - {folder}:
         with suppress(OSError):
             emptied.rmdir()
 
 
-def _ours(folder: Path) -> list[str]:
-    """The files that an earlier run wrote, and that are still as it wrote them."""
-    try:
-        recorded = dict(json.loads((folder / RECORD).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        return []
-    inside = [name for name in recorded if not Path(name).anchor and ".." not in Path(name).parts]
-    return [name for name in inside if (folder / name).is_file() and _checksum(folder / name) == recorded[name]]
-
-
-def _taken(folder: Path, names: Iterable[str], ours: list[str]) -> list[str]:
-    taken = [name for name in names if os.path.lexists(folder / name) and name not in ours]
-    parents = {Path(name).parent.as_posix() for name in names}
-    return taken + sorted(parent for parent in parents if (folder / parent).is_file())
-
-
 def _in_the_way(folder: Path, names: list[str]) -> str:
     return f"{folder} holds files that sfem did not write, or that were changed since: {', '.join(names[:8])}."
-
-
-def _checksum(path: Path) -> str:
-    total = 0
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            total = zlib.crc32(block, total)
-    return f"{path.stat().st_size}:{total:08x}"
 
 
 @contextmanager

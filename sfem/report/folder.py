@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sfem import progress
 from sfem.errors import InputError
-from sfem.report import atomic_folder, csv_table, page, summary_json, vtu
+from sfem.report import atomic_folder, csv_table, own_files, page, summary_json, vtu
 from sfem.results.findings import Findings
 
 ELEMENTS = "elements.csv"
@@ -21,6 +21,8 @@ def check_folder(folder: Path, has_section: bool, has_sweep: bool, figures: bool
 
 def write_results(findings: Findings, folder: Path, figures: bool, pages: Mapping[str, bytes] | None = None) -> None:
     """`pages` are the report and figures of results that were read back, which cannot all be drawn again."""
+    if not _is_solved(findings):
+        _refuse_if_solved(folder)
     with atomic_folder.replacing(folder) as new:
         (new / summary_json.FILE_NAME).write_text(summary_json.summary_text(findings), encoding="ascii")
         with progress.task("Writing the tables"):
@@ -40,6 +42,7 @@ def write_results(findings: Findings, folder: Path, figures: bool, pages: Mappin
 def read_results(folder: Path) -> tuple[Findings, dict[str, bytes]]:
     """The findings, and the report and figures by their paths in the folder."""
     folder = folder.parent if folder.is_file() else folder
+    atomic_folder.recover(folder)
     findings, tables = summary_json.read_summary(folder / summary_json.FILE_NAME)
     findings.tables = {name: csv_table.read_table(folder / _file_name(str(name))) for name in tables}
     if findings.summary.get("kind") == "section":
@@ -49,6 +52,25 @@ def read_results(folder: Path) -> tuple[Findings, dict[str, bytes]]:
         return findings, {path.relative_to(folder).as_posix(): path.read_bytes() for path in pages}
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read ({error.strerror}).") from None
+
+
+def _refuse_if_solved(folder: Path) -> None:
+    """A check has no answers, so it may replace another check but never a run."""
+    atomic_folder.recover(folder)
+    if not own_files.ours(folder):
+        return
+    try:
+        if not _is_solved(summary_json.read_summary(folder / summary_json.FILE_NAME)[0]):
+            return
+        found = "the results of a run"
+    except InputError:
+        found = "files that may be the results of a run"
+    raise InputError(f"{folder} holds {found}, which a check would replace. Choose another folder with --out.")
+
+
+def _is_solved(findings: Findings) -> bool:
+    """Where the summary does not say, a run is known by its answers: those of a section always include probes."""
+    return bool(findings.summary.get("solved", findings.verdicts or "probes" in findings.summary))
 
 
 def _file_name(table: str) -> str:

@@ -1,5 +1,9 @@
 import json
 import math
+import os
+import shutil
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -74,6 +78,71 @@ def test_checkpoints_outlive_an_interrupted_run_but_not_a_finished_one(tmp_path,
     assert not (tmp_path / "out").exists()
     run(tomllib.loads(MARGIN), out=tmp_path / "out", figures=False)
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+def test_checkpoints_go_inside_where_the_folder_above_is_denied(tmp_path, monkeypatch):
+    """As on Windows, where `os.access` does not see it."""
+    solve, mkdir, places = analysis.run, os.mkdir, []
+
+    def guarded(path, *arguments):
+        if Path(path).parent == tmp_path:
+            raise PermissionError
+        mkdir(path, *arguments)
+
+    (tmp_path / "out").mkdir()
+    monkeypatch.setattr(os, "mkdir", guarded)
+    monkeypatch.setattr(analysis, "run", lambda study, context: places.append(context) or solve(study, context))
+    run(tomllib.loads(MARGIN), out=tmp_path / "out", figures=False)
+    assert places[0].checkpoints.parent == tmp_path / "out"
+
+
+def files(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+KILLED_IN_THE_SWAP = """
+import os, sys, sfem
+result, rename, moves = sfem.load(sys.argv[1]), os.rename, []
+result.findings.summary["title"] = "New"
+os.rename = lambda *paths: os._exit(9) if len(moves) == 4 else moves.append(rename(*paths))
+result.save(sys.argv[1], figures=False)
+"""
+
+
+def test_the_results_that_a_killed_run_was_replacing_come_back(tmp_path, monkeypatch):
+    first, second, third = (tmp_path / name for name in ("first", "second", "third"))
+    summary, before = run(tomllib.loads(MARGIN), out=first, figures=False).summary, files(first)
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    assert subprocess.run([sys.executable, "-c", KILLED_IN_THE_SWAP, first], env=environment).returncode == 9
+    assert not (first / "summary.json").exists()
+    shutil.copytree(first, second)
+    shutil.copytree(first, third)
+
+    assert load(first).summary == summary
+    with pytest.raises(InputError, match="results of a run"):
+        check(tomllib.loads(MARGIN)).save(second)
+    monkeypatch.setattr(analysis, "run", lambda *_: sys.exit())
+    with pytest.raises(SystemExit):
+        run(tomllib.loads(MARGIN), out=third)
+    assert files(first) == files(second) == files(third) == before
+
+
+@pytest.mark.parametrize("says_so", [True, False])
+@pytest.mark.parametrize("study", [MARGIN, COLUMN], ids=["margin", "column"])
+def test_a_check_replaces_a_check_but_never_a_run(tmp_path, study, says_so):
+    solved, checked = run(tomllib.loads(study)), check(tomllib.loads(study))
+    if not says_so:
+        assert [result.findings.summary.pop("solved") for result in (solved, checked)] == [True, False]
+    for result in (checked, checked, solved):
+        result.save(tmp_path / "out", figures=False)
+    before, loaded = files(tmp_path / "out"), load(checked.save(tmp_path / "apart", figures=False))
+    for result in (checked, loaded):
+        with pytest.raises(InputError, match="holds the results of a run"):
+            result.save(tmp_path / "out")
+    assert files(tmp_path / "out") == before
+    (tmp_path / "out" / "summary.json").unlink()
+    with pytest.raises(InputError, match="may be the results of a run"):
+        checked.save(tmp_path / "out")
 
 
 @pytest.mark.parametrize("example", examples())

@@ -55,6 +55,9 @@ def test_json_is_the_summary_and_nothing_else(sfem, monkeypatch):
     ("arguments", "words"),
     [
         (["run", "margn.toml"], "did you mean margin.toml?"),
+        (["run"], "Missing argument"),
+        (["view"], "Missing argument"),
+        (["run", "margin.toml", "--jobs", "two"], "Invalid value for '--jobs'"),
         (["run", "."], "is a folder"),
         (["run", "margin.toml", "--set", "R.std=-1"], "margin.toml: variables.R.std = -1"),
         (["run", "margin.toml", "--jobs", "0"], "jobs = 0"),
@@ -88,6 +91,19 @@ def test_a_run_that_is_cut_short_writes_nothing(sfem, monkeypatch, trouble, expe
 def test_check_draws_the_section_apart_from_the_results(sfem, tmp_path):
     assert sfem("check", str(saved(tmp_path, COLUMN, "column.toml")))[0] == 0
     assert [path.name for path in Path("results/column_check/figures").iterdir()] == ["section.png"]
+
+
+def test_check_leaves_the_folder_of_a_run_alone(sfem):
+    summary = sfem("run", "margin.toml", "--json", "--no-figures")[1]
+    code, out, errors = sfem("check", "margin.toml", "--out", "results/margin")
+    assert (code, out) == (2, "") and "results of a run" in errors
+    assert Path("results/margin/summary.json").read_text() == summary
+
+
+@pytest.mark.parametrize("command", ["run", "check", "new", "mesh", "view"])
+def test_help_is_plain_text(sfem, command):
+    code, out, _ = sfem(command, "--help")
+    assert code == 0 and out.startswith(f"Usage: sfem {command}") and "\\[" not in out
 
 
 def test_new_lists_and_copies(sfem):

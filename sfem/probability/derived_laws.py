@@ -61,7 +61,7 @@ class TruncatedLaw(TailLaw):
         return self._inwards(probability, end=1, sense=-1.0)
 
     def _inwards(self, probability: Floats, end: int, sense: float) -> Floats:
-        start, mass = sense * self._ends[end], probability * self.mass
+        start, mass = sense * self._ends[end], np.maximum(probability * self.mass, np.finfo(float).tiny)
         behind = special.ndtr(start) + mass
         standard = np.where(behind < 0.5, special.ndtri(behind), -special.ndtri(special.ndtr(-start) - mass))
         values = self.parent.from_standard(sense * standard)

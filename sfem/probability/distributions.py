@@ -14,6 +14,9 @@ from sfem.probability.parameters import checked_bounds, checked_moments, checked
 from sfem.probability.roots import bisect
 from sfem.probability.tabulated import TabulatedLaw
 
+_LEAST_KEPT = 1e-250
+"""Of a truncated distribution. A float must still hold the tails of what is left."""
+
 
 class _ByMoments(Distribution):
     """Given by `mean` and either `std` or `cov`. `lower` and `upper` truncate the distribution that these describe."""
@@ -221,9 +224,9 @@ def as_distribution(variable: Any) -> Distribution:
 def _truncated(law: laws.Law, lower: float, upper: float) -> laws.Law:
     truncated = TruncatedLaw(law, max(lower, law.support[0]), min(upper, law.support[1]))
     with np.errstate(all="ignore"):
-        if truncated.lower < truncated.upper and truncated.mass > 1e-12:
+        if truncated.lower < truncated.upper and truncated.mass > _LEAST_KEPT:
             return truncated
     raise InputError(
-        f"lower = {lower:g} and upper = {upper:g} leave nothing of this distribution. They truncate it, "
-        "so they must enclose some of its likely values."
+        f"lower = {lower:g} and upper = {upper:g} leave nothing of this distribution. They truncate it, so they "
+        f"must enclose a probability of {_LEAST_KEPT:g} or more, which for a normal one is within 33 deviations."
     )

@@ -141,7 +141,7 @@ def test_outside_the_support():
         ({"name": "normal", "mean": 1, "std": -1}, "std = -1"),
         ({"name": "normal", "mean": math.nan, "std": 1}, "finite"),
         ({"name": "normal", "mean": 0, "cov": 0.1}, "Give std"),
-        ({"name": "normal", "mean": 0, "std": 1, "lower": 9}, "leave nothing"),
+        ({"name": "normal", "mean": 0, "std": 1, "lower": 40}, "leave nothing"),
         ({"name": "normal", "mean": 0, "std": 1, "lower": 1, "upper": 0}, "below upper"),
         ({"name": "lognormal", "mean": -1, "std": 1}, "above 0"),
         ({"name": "exponential", "mean": 1, "std": 2}, "cov = 1"),
@@ -159,3 +159,18 @@ def test_mistakes_are_named(arguments, words):
 def test_what_is_no_variable_is_refused(variable):
     with pytest.raises(InputError):
         as_distribution(variable)
+
+
+@pytest.mark.parametrize(("lower", "upper"), [(10, 39), (8, math.inf), (-math.inf, -12), (30, 30.01), (33, 100)])
+def test_a_far_truncation_keeps_its_accuracy(lower, upper):
+    variable, exact = FAMILIES["normal"](0, 1, lower=lower, upper=upper), stats.truncnorm(lower, upper)
+    chances = np.array([1e-6, 0.01, 0.5, 0.99, 1 - 1e-6])
+    assert variable.ppf(chances) == pytest.approx(exact.ppf(chances), rel=1e-10)
+    assert variable.sf(exact.isf(chances)) == pytest.approx(chances, rel=1e-4)
+    assert variable.mean == pytest.approx(exact.mean(), rel=1e-9)
+    assert np.isfinite(variable.from_standard([-37, 37])).all()
+
+
+def test_an_exponential_variable_forgets_a_far_truncation():
+    variable = FAMILIES["exponential"](2, lower=200)
+    assert (variable.mean, variable.std, variable.sf(210)) == pytest.approx((202, 2, math.exp(-5)))

@@ -1,5 +1,6 @@
 """Words for messages: lists, counts, quoted text, and help with names that are nearly right."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -12,6 +13,13 @@ def nearest(name: str, choices: Iterable[str]) -> str | None:
     close = get_close_matches(wanted, folded, n=1, cutoff=0.65)
     longer = [choice for choice in folded if len(wanted) > 2 and wanted in choice]
     return next((folded[match] for match in close + longer), None)
+
+
+def chosen(word: str, choices: Iterable[str]) -> str:
+    """The choice that `word` spells in other capitals, or with spaces or hyphens for _. Otherwise `word` itself."""
+    spelt = re.sub(r"(?<=\w)[ -](?=\w)", "_", word.strip()).casefold()
+    alike = [choice for choice in choices if choice == word or choice.casefold() == spelt]
+    return alike[0] if len(alike) == 1 else word
 
 
 def suggestion(name: str, choices: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from sfem.errors import InputError
-from sfem.messages import nearest, quoted, suggestion
+from sfem.messages import chosen, nearest, quoted, suggestion
 from sfem.runs.hidden_mistakes import hidden_mistakes
 from sfem.runs.kinds import KINDS, kind_named
 from sfem.study.reading.document import Document, plain
@@ -25,8 +25,8 @@ def table_of(data: Mapping[str, Any]) -> type[StudyBase]:
     version, kind = data.get("format"), data.get("kind")
     if isinstance(version, int) and version > FORMAT:
         raise InputError(f"format = {version}: this sfem reads format {FORMAT}; install a later release")
-    if isinstance(kind, str) and kind in KINDS:
-        return kind_named(kind).Study
+    if isinstance(kind, str) and chosen(kind, KINDS) in KINDS:
+        return kind_named(chosen(kind, KINDS)).Study
     if kind is not None:
         raise InputError(f"kind = {quoted(str(kind))}: there is no such kind; {suggestion(str(kind), KINDS)}")
     stray = nearest("kind", data)

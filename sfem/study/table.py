@@ -1,8 +1,10 @@
 """The base of every table in a study file."""
 
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
+
+from sfem.messages import chosen
 
 
 class Table(BaseModel):
@@ -17,6 +19,25 @@ class Table(BaseModel):
         if _holds_a_switch(value) and not _takes_a_switch(cls.model_fields[str(info.field_name)].annotation):
             raise ValueError("true and false have no meaning here")
         return value
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _choices_in_any_capitals(cls, value: Any, info: ValidationInfo) -> Any:
+        return _as_listed(value, cls.model_fields[str(info.field_name)].annotation)
+
+
+def _as_listed(value: Any, annotation: Any) -> Any:
+    """With the words that must come from a list spelt as the list has them."""
+    origin, members = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return chosen(value, [each for each in members if isinstance(each, str)]) if isinstance(value, str) else value
+    if origin is dict and isinstance(value, dict):
+        spelt = {_as_listed(key, members[0]): item for key, item in value.items()}
+        return spelt if len(spelt) == len(value) else value
+    if isinstance(value, str):
+        for member in members:
+            value = _as_listed(value, member)
+    return value
 
 
 def _holds_a_switch(value: Any) -> bool:

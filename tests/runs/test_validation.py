@@ -39,7 +39,7 @@ def test_a_study_as_windows_saves_it(tmp_path, encoding):
         ("[1, 10]", "[1]", "probes.top = [1]: a value is missing"),
         ("cov = 0.2", "cov = -0.2", "young_modulus.cov = -0.2"),
         ("cov = 0.2", "cov = 0.2, std = 1", "not both"),
-        ('"normal"', '"Normal"', 'did you mean "normal"?'),
+        ('"normal"', '"normall"', 'did you mean "normal"?'),
         ('"MPa"', '"m"', "cannot be converted to kPa"),
         ("[[zones]]", "[zones]", "[[zones]]"),
         ("[probes]", "[probe]", "did you mean probes?"),

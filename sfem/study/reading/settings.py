@@ -6,7 +6,7 @@ from copy import deepcopy
 from typing import Any
 
 from sfem.errors import InputError
-from sfem.messages import quoted, suggestion
+from sfem.messages import chosen, quoted, suggestion
 from sfem.probability.formula import Formula
 from sfem.study.reading import keys
 from sfem.study.reading.keys import Place
@@ -86,7 +86,7 @@ def with_value(data: dict[str, Any], place: Place, value: Any) -> dict[str, Any]
 def moved_to(data: dict[str, Any], place: Place, number: float, table: type[StudyBase]) -> dict[str, Any]:
     """Unlike `with_value`, this keeps a variable random: its mean moves, and its std or cov stays as given."""
     old = value_at(data, place)
-    if isinstance(old, dict) and old.get("distribution") == "uniform":
+    if isinstance(old, dict) and chosen(str(old.get("distribution")), ["uniform"]) == "uniform":
         half = (old.get("upper", 0) - old.get("lower", 0)) / 2
         return with_value(data, place, old | {"lower": number - half, "upper": number + half})
     if isinstance(old, dict) and old.keys() & {"distribution", "value"}:

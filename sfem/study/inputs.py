@@ -1,5 +1,6 @@
 """From the quantities of a study to formulas over named random variables."""
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from sfem.errors import InputError
 from sfem.messages import quoted
 from sfem.probability.distributions import Distribution, by_name
 from sfem.probability.formula import Formula
+from sfem.probability.formula_parser import NAME
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.study import input_checks, units
 from sfem.study.correlations import Pairs, sort_correlations
@@ -17,8 +19,8 @@ from sfem.study.input_checks import Use
 from sfem.study.quantity import Quantity, QuantityTable
 from sfem.study.ranges import ANY, Range
 from sfem.study.schema import StudyBase
+from sfem.study.time_in_formulas import TIME, TimedFormula
 
-_COV_LIKE_A_PERCENTAGE = 5
 _MISTAKE = "?"
 """The name that stands in for a quantity with a mistake, so that the mistake is reported once."""
 
@@ -53,6 +55,10 @@ class Inputs:
         self._scalars: dict[str, Distribution | float] = {}
         self._meanings: dict[str, Formula] = {}
         self._units: dict[str, str] = {}
+        self._stated_units: dict[str, str] = {}
+        """Of the [variables] that were given with one."""
+        self._definitions: dict[str, Formula] = {}
+        """The [variables] that are formulas, written out, but with constants still by name."""
         self._uses: list[Use] = []
         self._mentions: dict[str, tuple[str, ...]] = {}
         self._result_keys: dict[str, str | None] = {}
@@ -78,9 +84,8 @@ class Inputs:
             if isinstance(quantity, str):
                 written = Formula.parse(quantity)
                 sources = input_checks.drawn_on(written.names, self._mentions) & self.study.variables.keys()
-                formula = self._expanded(
-                    input_checks.in_unit(written, unit, self._units, set(filter(self._units.get, sources)))
-                )
+                scaled = input_checks.in_unit(written, unit, self._units, set(filter(self._units.get, sources)))
+                formula = self._expanded(scaled if scaled is not written else self._timed(written, key, unit))
                 self._note(Use(key, written, formula, unit, allowed, spatial, tuple(extra_names)))
             else:
                 formula = self._declare(name, quantity, unit, key)
@@ -95,13 +100,20 @@ class Inputs:
         formula = Formula.variable(_MISTAKE)
         with self._noting(key, text):
             written = Formula.parse(text)
-            formula = self._expanded(written)
+            formula = self._expanded(self._timed(written, key, None, ageing=TIME in extra_names))
             self._note(Use(key, written, formula, None, extra_names=tuple(extra_names)))
         return formula
 
     def mean(self, formula: Formula) -> float:
         """The value at the means. NaN if there is none, because of a mistake or because it depends on the place."""
         return float(formula.evaluate(self.means)) if self.means.keys() >= set(formula.names) else float("nan")
+
+    def stated_unit(self, quantity: Quantity) -> str | None:
+        """The unit that the user gave it, or a variable of its formula."""
+        if not isinstance(quantity, str):
+            return getattr(quantity, "unit", None)
+        names = input_checks.drawn_on(re.findall(NAME, quantity), self._mentions)
+        return next((unit for name, unit in self._stated_units.items() if name in names), None)
 
     def keys_using(self, name: str) -> list[str]:
         return [use.key for use in self._uses if name in use.formula.names]
@@ -131,6 +143,7 @@ class Inputs:
         self._finished = True
         everything = self._scalars | {name: field.distribution for name, field in self.fields.items()}
         self.warnings += input_checks.doubts(self._uses, everything, joint, self.means, self._units)
+        self.warnings += input_checks.masses_as_pressures(self._stated_units, self._uses, self._mentions)
         self.warnings += input_checks.unused(self.study.variables, self._uses, self._mentions)
         self.described = {
             name: self._described(name, each) for name, each in everything.items() if isinstance(each, Distribution)
@@ -147,11 +160,14 @@ class Inputs:
                     written[name] = Formula.parse(quantity)
                 else:
                     self._meanings[name] = self._declare(name, quantity, None, key)
+                    if unit := self.stated_unit(quantity):
+                        self._stated_units[name] = unit
         self._mentions = {name: formula.names for name, formula in written.items()}
         with self._noting("variables", None):
             for name in input_checks.in_order_of_need(self._mentions):
                 with self._noting(f"variables.{name}", written[name].text):
                     self._meanings[name] = self._expanded(written[name])
+                    self._definitions[name] = written[name].substitute(self._definitions)
                     if written[name].sole_name in self._units:
                         self._units[name] = self._units[written[name].names[0]]
 
@@ -171,14 +187,30 @@ class Inputs:
         distribution = by_name(table.distribution, **table.parameters())  # mistakes are told in the user's unit
         if factor != 1:
             distribution = by_name(table.distribution, **table.parameters(factor))
-        if (table.cov or 0) >= _COV_LIKE_A_PERCENTAGE:
-            self.warnings.append(f"{key} has cov = {table.cov:g}. That is a fraction, not a percentage: 0.1 is 10 %.")
+        self.warnings += input_checks.on_distribution(key, table, distribution, factor)
         self.means[name] = distribution.mean
         if table.fluctuation_scale is not None and distribution.std > 0:
             self.fields[name] = FieldInput(distribution, table, factor, key)
         else:
             self._scalars[name] = distribution
         return Formula.variable(name)
+
+    def _timed(self, written: Formula, key: str, unit: str | None, ageing: bool = False) -> Formula:
+        names = input_checks.drawn_on(written.names, self._mentions)
+        stated = {name: self._stated_units[name] for name in names & self._stated_units.keys()}
+        if not any(units.time_in(each) != (0, 0, 1) for each in stated.values()):
+            return written
+        self._expanded(written)  # refuses one that is too long
+        constants = [name for name in names if isinstance(self._scalars.get(name), float)]
+        timed = TimedFormula(stated, self.means, constants, ageing)
+        formula = timed.converted(written.substitute(self._definitions), unit)
+        self.warnings += [
+            f'{key}: {name} is given in "{stated[name]}", but the formula sees it in {self._units[name]}, and plain '
+            "numbers are not converted. Give the times and rates that it meets a unit too, as in life = { value = 50, "
+            f'unit = "year" }} under [variables], or give {name} none.'
+            for name in timed.doubtful
+        ]
+        return formula
 
     def _expanded(self, formula: Formula) -> Formula:
         expanded = formula.substitute(self._meanings)

@@ -46,10 +46,9 @@ def resolve_table(table: Table, name: str, inputs: Inputs, key: str | None = Non
         formula = formulas[field_name] = inputs.resolve(quantity, variable, unit, measure.allowed, place)
         mean = inputs.mean(formula)
         if measure.allowed.holds(mean) and not measure.usual.holds(mean):
-            inputs.warnings.append(
-                f"{place} is {mean:g} {unit}, where a value {measure.usual} is usual. "
-                f'If it is not in {unit}, say so with unit = "...".'
-            )
+            stated = inputs.stated_unit(quantity)
+            advice = f'Is it really in "{stated}"?' if stated else f'If it is not in {unit}, say so with unit = "...".'
+            inputs.warnings.append(f"{place} is {mean:g} {unit}, where a value {measure.usual} is usual. {advice}")
     return formulas
 
 

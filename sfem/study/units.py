@@ -1,70 +1,48 @@
-"""Units, converted to m, kN, kPa, degrees and seconds. The usual ones are listed, since pint takes long to load."""
+"""Units as products of named ones, converted to m, kN, kPa, degrees and seconds."""
 
-import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sfem.errors import InputError
+from sfem.study import unit_names
+from sfem.study.unit_names import FORCES, LENGTHS, MASSES, TIMES, USUAL, YEAR, Unit, unit_named
 
-
-class Unit(NamedTuple):
-    size: float
-    """One of this unit, in kN, m, s and degrees."""
-    force: float = 0
-    length: float = 0
-    time: float = 0
-    angle: float = 0
-
-    def measures_the_same_as(self, other: "Unit") -> bool:
-        return self[1:] == other[1:]
-
-
-_PREFIXES = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
-_USUAL = {
-    **{f"{prefix}N": Unit(size, force=1) for prefix, size in _PREFIXES.items()},
-    **{f"{prefix}Nm": Unit(size, force=1, length=1) for prefix, size in _PREFIXES.items()},
-    **{f"{prefix}Pa": Unit(size, force=1, length=-2) for prefix, size in _PREFIXES.items()},
-    **{name: Unit(size, length=1) for name, size in {"mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1.0, "km": 1e3}.items()},
-    **{name: Unit(size, time=1) for name, size in {"s": 1.0, "h": 3600.0, "d": 86400.0, "day": 86400.0}.items()},
-    **dict.fromkeys(("a", "year"), Unit(365.25 * 86400, time=1)),
-    **dict.fromkeys(("degree", "degrees", "deg", "°"), Unit(1.0, angle=1)),
-    "rad": Unit(180 / math.pi, angle=1),
-    "psf": Unit(0.04788025898033584, force=1, length=-2),
-    "ksf": Unit(47.88025898033584, force=1, length=-2),
-    "pcf": Unit(0.15708746384624617, force=1, length=-3),
-    "%": Unit(0.01),
-    "1": Unit(1.0),
-}
 _FACTOR = re.compile(
-    r"\s*([*/·.]?)\s*([^\W\d_]+(?:_[^\W\d_]+)*|[°%]|1(?![0-9]))(?:\s*(?:\^|\*\*)?\s*(-?[0-9])(?![0-9]))?"
+    r"\s*([*/·⋅.-]?)\s*([^\W\d_]+(?:_[^\W\d_]+)*|[°%‰]|1(?![0-9]))"
+    r"(?:\s*(?:\^|\*\*)\s*(-?[0-9](?:\.[0-9]{1,3})?)(?![0-9])|\s*(-?[0-9])(?![0-9]))?"
 )
-_SUPERSCRIPTS = str.maketrans("⁻¹²³⁴", "-1234")
+_SUPERSCRIPTS = str.maketrans("⁻−¹²³⁴", "--1234")
+_RUN_TOGETHER = {
+    force + other: (force, other) for force in FORCES for other in (*LENGTHS, "s") if force + other not in FORCES
+}
+_RUN_TOGETHER_AS_A_RATIO = {
+    first + second: (first, second)
+    for firsts, seconds in ((LENGTHS, TIMES), (MASSES, LENGTHS), (MASSES, TIMES))
+    for first in firsts
+    for second in seconds
+}
+"""Only with a negative power: ms is a millisecond, but ms-1 is a metre a second."""
 
 
-@cache
-def parse_unit(text: str) -> Unit:
-    """Read a product of units and their powers, such as "kN/m^3", "kN/m3", "kN/m³" or "kN m/m"."""
-    rest = "" if text.strip() == "-" else text.strip().translate(_SUPERSCRIPTS)
-    size, powers, divided = 1.0, [0.0] * 4, False
-    while rest:
-        found = _FACTOR.match(rest)
-        if not found or (divided and found[1] != "/"):  # in kN/m s, is the s above or below the line?
-            raise InputError(f'the unit "{text}" cannot be read; write it like "MPa", "kN/m^3" or "kN*m/m"')
-        divided = found[1] == "/"
-        unit, power = _named(found[2]), int(found[3] or 1) * (-1 if divided else 1)
-        size *= unit.size**power
-        powers = [total + part * power for total, part in zip(powers, unit[1:], strict=True)]
-        rest = rest[found.end() :]
-    return Unit(size, *powers)
+class TimeInUnit(NamedTuple):
+    """The time that a unit spells out. That in a mass or a knot does not count."""
+
+    power: float
+    years: float
+    """The part of `power` that is in years."""
+    size: float
+    """Of the units of time alone, in seconds."""
 
 
 def conversion_factor(given: str, wanted: str | None) -> float:
     """What to multiply by, to get from one unit to another. With none wanted: to m, kN, kPa, degrees and seconds."""
-    source = parse_unit(given)
     if wanted is None:
-        return source.size
+        return parse_unit(given).size
     target = parse_unit(wanted)
+    source = parse_unit(given, target)
     if not source.measures_the_same_as(target):
         is_mass = source._replace(length=source.length + 1, time=source.time - 2).measures_the_same_as(target)
         advice = "; give the weight, which is the mass times 9.81 m/s²" if is_mass else ""
@@ -72,10 +50,34 @@ def conversion_factor(given: str, wanted: str | None) -> float:
     return source.size / target.size
 
 
+@cache
+def parse_unit(text: str, like: Unit | None = None) -> Unit:
+    """Read "kN/m^3", "kN/m3", "kN/m³" or "kN m/m". An ambiguous name takes the only meaning that suits `like`."""
+    factors = list(_factors(text))
+    ambiguous = unit_names.AMBIGUOUS | (unit_names.AMBIGUOUS_ALONE if len(factors) == 1 else {})
+    doubtful = next((name for name, _ in factors if name in ambiguous), None)
+    if doubtful is None:
+        return _product(factors)
+    meanings = ambiguous[doubtful]
+    if like and sum(name in ambiguous for name, _ in factors) == 1:
+        readings = [_product([(each if name == doubtful else name, n) for name, n in factors]) for each in meanings]
+        if len(fitting := [each for each in readings if each.measures_the_same_as(like)]) == 1:
+            return fitting[0]
+    choices = " or ".join(f'"{each}"' for each in meanings)
+    raise InputError(f'the unit "{doubtful}" is ambiguous; write {choices}')
+
+
+def is_unit(text: str) -> bool:
+    """Whether it names a unit, if perhaps an ambiguous one."""
+    with suppress(InputError):
+        return bool(_product([each for each in _factors(text) if each[0] not in unit_names.AMBIGUOUS]))
+    return False
+
+
 def standard_name(text: str) -> str:
     """The unit that `conversion_factor` converts to when none is wanted."""
     unit = parse_unit(text)
-    if unit.measures_the_same_as(_USUAL["kPa"]):
+    if unit.measures_the_same_as(USUAL["kPa"]):
         return "kPa"
     powers = dict(zip(("kN", "m", "s", "degree"), unit[1:], strict=True))
     parts = {name: name if abs(power) == 1 else f"{name}^{abs(power):g}" for name, power in powers.items()}
@@ -84,32 +86,38 @@ def standard_name(text: str) -> str:
     return (above or "1") + below if below else above
 
 
-def _named(name: str) -> Unit:
-    if name in _USUAL:
-        return _USUAL[name]
-    for usual in _USUAL:  # to pint, "kn" is a knot and "mPa" a millipascal
-        if usual.casefold() == name.casefold():
-            raise InputError(f'the unit "{name}" is not known; did you mean "{usual}"? Capitals matter')
-    return _from_pint(name)
+def time_in(text: str) -> TimeInUnit:
+    named = [(_product([(name, 1)]), power) for name, power in _factors(text) if name not in unit_names.AMBIGUOUS]
+    total = years = 0.0
+    size = 1.0
+    for unit, power in named:
+        if unit.time and not (unit.force or unit.length or unit.angle):
+            total, size = total + unit.time * power, size * unit.size**power
+            years += power if unit[::3] == (YEAR, 1) else 0
+    return TimeInUnit(total, years, size)
 
 
-def _from_pint(name: str) -> Unit:
-    import pint
+def _factors(text: str) -> Iterator[tuple[str, float]]:
+    """Each name with its power. Where two names run together, as in kNm2, the power belongs to the second."""
+    rest = "" if text.strip() == "-" else text.strip().translate(_SUPERSCRIPTS)
+    divided = False
+    while rest:
+        found = _FACTOR.match(rest)
+        if not found or (divided and found[1] != "/"):  # in kN/m s, is the s above or below the line?
+            raise InputError(f'the unit "{text}" cannot be read; write it like "MPa", "kN/m^3" or "kN*m/m"')
+        divided, name, power = found[1] == "/", found[2], float(found[3] or found[4] or 1)
+        pair = _RUN_TOGETHER.get(name) or (_RUN_TOGETHER_AS_A_RATIO.get(name) if power < 0 else None)
+        sign = -1 if divided else 1
+        if pair:
+            yield pair[0], sign
+        yield pair[1] if pair else name, sign * power
+        rest = rest[found.end() :]
 
-    try:
-        base = _registry().Quantity(1.0, name).to_base_units()
-    except (pint.PintError, ValueError):
-        raise InputError(f'the unit "{name}" is not known; write it like "MPa", "kN/m^3" or "cm/s"') from None
-    powers = dict(base.unit_items())
-    mass, length, time, angle = (powers.pop(key, 0) for key in ("kilogram", "meter", "second", "radian"))
-    if powers:
-        raise InputError(f'the unit "{name}" is not one of force, mass, length, time or angle')
-    size = base.magnitude * 1e-3**mass * (180 / math.pi) ** angle  # a tonne is one kN s²/m
-    return Unit(size, force=mass, length=length - mass, time=time + 2 * mass, angle=angle)
 
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
+def _product(factors: list[tuple[str, float]]) -> Unit:
+    size, powers = 1.0, [0.0] * 4
+    for name, power in factors:
+        unit = parse_unit(name) if "*" in name else unit_named("kilotonne" if name == "kt" else name)
+        size *= unit.size**power
+        powers = [total + part * power for total, part in zip(powers, unit[1:], strict=True)]
+    return Unit(size, *powers)

@@ -1,5 +1,6 @@
 import pytest
 
+import sfem
 from sfem.study.inputs import Inputs
 from sfem.study.quantity import QuantityTable
 from sfem.study.ranges import NON_NEGATIVE, POSITIVE, Range
@@ -93,6 +94,8 @@ def test_a_distribution_that_reaches_impossible_values_is_told(quantity, chance)
         ({"phi": normal(30)}, "tan(phi)", "radians(phi)"),
         ({"phi": normal(0.05, std=0.01, unit="rad")}, "tan(phi)", "radians(phi)"),
         ({"a": normal(cov=15)}, "a", "not a percentage"),
+        ({"a": normal(0, lower=10)}, "a", "makes its mean 10.1"),
+        ({"a": normal(unit="kg/cm2")}, "a - 100", '"kgf/cm2"'),
     ],
 )
 def test_doubtful_input_is_told(variables, formula, words):
@@ -126,3 +129,10 @@ def test_correlations_that_cannot_be(pairs, words):
     variables = {"first": normal(), "second": normal(), "total": "first + second"}
     inputs = inputs_of(variables | {"field": normal(fluctuation_scale=(1, 1))}, [(*pair, 0.5) for pair in pairs])
     assert words in problems_of(inputs.finish)[0]
+
+
+@pytest.mark.parametrize(("strength", "advice"), [(235, 'say so with unit = "..."'), ("steel", 'really in "Pa"?')])
+def test_advice_on_a_unit_knows_which_was_given(strength, advice):
+    joint, variables = {"sigma_x": 1, "yield_strength": strength}, {"steel": {"value": 235, "unit": "Pa"}}
+    study = {"format": 1, "kind": "steel_joint", "joint": joint, "variables": variables}
+    assert any(advice in warning for warning in sfem.check(study).warnings)

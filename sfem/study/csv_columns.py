@@ -1,18 +1,15 @@
 """The columns that a check needs from a user's CSV file."""
 
+import re
 from collections.abc import Sequence
 
 from sfem.errors import InputError
 from sfem.formats.spreadsheet.sheet import Sheet
 from sfem.messages import suggestion
-from sfem.study.units import conversion_factor
+from sfem.study import units
+from sfem.study.unit_names import usual_spelling
 
-_SPELLINGS = {
-    **{unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "N/mm2", "N/mm²", "N/mm^2", "kN/m2", "kN/m²", "kN")},
-    **dict.fromkeys(("t", "tonne", "tonnes"), "tonne"),
-    **dict.fromkeys(("kt", "kilotonne", "kilotonnes", "1000 t", "thousand tonnes"), "kilotonne"),
-}
-"""Headings come in any capitals. Here nobody means a millipascal by "MPA", or a knot by "kt"."""
+_THOUSAND_TONNES = ("1000 t", "1000t", "thousand tonnes")
 
 
 def find_column(sheet: Sheet, chosen: str | None, usual: Sequence[str], key: str) -> str:
@@ -28,6 +25,23 @@ def find_column(sheet: Sheet, chosen: str | None, usual: Sequence[str], key: str
 
 def unit_factor(sheet: Sheet, column: str, given: str, wanted: str) -> float:
     try:
-        return conversion_factor(_SPELLINGS.get(given.lower(), given), wanted)
+        return units.conversion_factor(_respelt(given), wanted)
     except InputError as error:
         raise InputError(f"{sheet.label}: column {column}: {error}") from None
+
+
+def is_unit(text: str) -> bool:
+    return len(text) <= 100 and units.is_unit(_respelt(text))
+
+
+def _respelt(unit: str) -> str:
+    """Headings come in any capitals. Here nobody means a millipascal by "MPA"."""
+    if unit.lower() in _THOUSAND_TONNES:
+        return "kilotonne"
+
+    return re.sub("[A-Za-z]+", lambda name: usual_spelling(name[0]) or _as_a_word(name[0]), unit)
+
+
+def _as_a_word(name: str) -> str:
+    """Tonnes and DAYS are words, whereas the capital of Mg or Mbar is a prefix."""
+    return name.lower() if len(name) > 4 or name.lower() in ("days", "bar", "feet", "inch", "tons", "lbs") else name

@@ -6,6 +6,7 @@ from pathlib import Path
 from sfem.errors import naming
 from sfem.formats.spreadsheet.sheet import CsvSettings, Sheet, read_table
 from sfem.formats.text_files import find_file
+from sfem.study.csv_columns import is_unit
 from sfem.study.schema import CsvTable
 
 
@@ -24,6 +25,6 @@ class LinkedFiles:
 
     def table(self, text: str, key: str) -> Sheet:
         """The CSV file that the study names at `key`."""
-        sheet = read_table(self.path(text, key), CsvSettings(**dict(self.csv or {})), f'{key} = "{text}"')
+        sheet = read_table(self.path(text, key), CsvSettings(**dict(self.csv or {})), f'{key} = "{text}"', is_unit)
         self.notes.extend(sheet.notes)
         return sheet

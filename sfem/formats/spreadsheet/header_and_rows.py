@@ -1,38 +1,26 @@
 """Finding the table in a CSV file: its separator, its header, and the rows that are data."""
 
-import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import TypeAlias
 
 from sfem.errors import InputError
-from sfem.formats.spreadsheet.cell_dates import is_date
-from sfem.formats.spreadsheet.cell_numbers import is_number
+from sfem.formats.spreadsheet.rows import Row, is_value, read_rows
+from sfem.formats.spreadsheet.summary_rows import split_summaries
+
+UnitTest: TypeAlias = Callable[[str], bool]
 
 _SAMPLE_ROWS = 200
-_MOST_COLUMNS = 1000
-_TOTAL = re.compile(
-    r"(grand |sub)?(totals?|totaal|totale|sum|summe|som|somme|gesamt\w*|итого|合计|mean|average|mittel(wert)?"
-    r"|gemiddelde?|moyenne|minimum|maximum|count|std\.? ?(dev)?|standard deviation)\W*(\(.*\))?",
-    re.IGNORECASE,
-)
 _UNIT = re.compile(
-    r"[\[(].*[\])]|[kMG]?(Pa|N)(/\S+)?|k?t|kg|tonnes?|[cm]?m(/s)?|[dh]|days?|deg(rees?)?|[°%-]|(dd|mm|yy|tt)\W?[a-z]\S+|"
+    r"[\[(].*[\])]|[kMG]?(Pa|N)(/\S+)?|k?t|kg|tonnes?|[cm]?m(/s)?|[dh]|days?|deg(rees?)?|°[CF]?|[%-]|(dd|mm|yy|tt)\W?[a-z]\S+|"
 )
+_UNIT_LABEL = re.compile(r"(units?|einheit(en)?|eenhe(id|den)|unités?|unidad(es)?):?", re.IGNORECASE)
+_NUMBERED = re.compile(r"#\d")
 _BLANKS = re.compile(r"-+|n/?a|#[A-Z/0]+[!?]?|nan|null|none|\?", re.IGNORECASE)
-
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    """Trimmed, and without the empty ones at the end."""
-
-    def cell(self, index: int) -> str:
-        return self.cells[index] if index < len(self.cells) else ""
 
 
 @dataclass(frozen=True)
@@ -42,66 +30,30 @@ class Layout:
     header: list[str]
     rows: list[Row]
     left_out: list[Row]
-    """Totals and remarks below the table."""
+    """Totals, statistics and remarks."""
+    doubtful: list[Row]
+    """Those of `rows` that are named like a statistic."""
 
 
-def find_layout(text: str, separator: str | None) -> Layout:
+def find_layout(text: str, separator: str | None, is_unit: UnitTest) -> Layout:
     if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], "\n" + text[declared.end() :]
     separator = separator or _separator(text)
-    rows = list(_rows(text, separator))
-    heading = _heading(rows[:_SAMPLE_ROWS])
-    header = _names(rows[heading])
-    repeated = [row.cells for row in rows[heading]]
-    body = [row for row in rows[heading.stop :] if row.cells not in repeated and not _is_decoration(row)]
-    data, left_out = [row for row in body if not _is_total(row)], [row for row in body if _is_total(row)]
+    rows = list(read_rows(text, separator))
+    heading, body = _heading_and_body(rows, is_unit)
+    header, repeated = _names(heading), [row.cells for row in heading]
+    body = [row for row in body if row.cells not in repeated and not _is_rule(row)]
+    data, left_out, doubtful = split_summaries(body, lambda unit: bool(_UNIT.fullmatch(unit)) or is_unit(unit))
+    left_out += _numbered_comments(rows, body)
     while len(header) > 1 and data and len(data[-1].cells) == 1 and _word_count(data[-1].cells[0]) > 1:
         left_out.append(data.pop())
     for row in data:
-        if len(row.cells) > len(header) and (separator in ", " or _is_value(row.cells[len(header)])):
+        if len(row.cells) > len(header) and (separator in ", " or is_value(row.cells[len(header)])):
             cause = "; decimal commas need quotes, or semicolons between the columns" if separator == "," else ""
             raise InputError(f"line {row.line} has {len(row.cells)} cells, but the header has {len(header)}{cause}")
     if not data:
         raise InputError("there are no rows of data below the header")
-    return Layout(separator, header, data, sorted(left_out))
-
-
-def _rows(text: str, separator: str) -> Iterator[Row]:
-    stream = io.StringIO(text.replace("\t", " ") if separator == " " else text)
-    lines = (line.lstrip("# ").strip() + "\n" for line in stream) if separator == " " else stream
-    try:
-        reader = csv.reader(lines, delimiter=separator or "\0", skipinitialspace=True)
-    except (ValueError, TypeError):
-        raise InputError(f"{separator!r} cannot separate columns") from None
-    line = 1
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if len(cells) > _MOST_COLUMNS:
-                raise InputError(f"line {line} has more than {_MOST_COLUMNS:,} columns, which is the limit")
-            if reader.line_num > line:
-                _refuse_open_quote(cells, separator, line)
-            if cells:
-                yield Row(line, [_unguarded(cell) if cell[:1] in ("=", "'") else cell for cell in cells])
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"line {line} cannot be read; is a closing quote missing?") from None
-
-
-def _refuse_open_quote(cells: list[str], separator: str, line: int) -> None:
-    """A remark may span lines, but one that has swallowed rows of data would shorten the table unseen."""
-    for cell in cells:
-        for swallowed in cell.split("\n")[1:]:
-            parts = swallowed.split(separator or "\n")
-            if len(parts) > 1 and any(_is_value(part.strip()) for part in parts):
-                raise InputError(f"line {line} opens a quote that runs on into the next rows; close it")
-
-
-def _unguarded(cell: str) -> str:
-    """Exports write ="12" or '12 to keep Excel from reformatting a cell."""
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell.strip("'")
+    return Layout(separator, header, data, sorted(left_out), doubtful)
 
 
 def _separator(text: str) -> str:
@@ -109,11 +61,10 @@ def _separator(text: str) -> str:
     sample = "".join(islice(io.StringIO(text[:1_000_000]), _SAMPLE_ROWS))
     for separator in ("\t", ";", "|", ",", " "):
         try:
-            rows = list(_rows(sample, separator))
-            heading = _heading(rows)
+            heading, body = _heading_and_body(list(read_rows(sample, separator)), lambda _: False)
         except InputError:
             continue
-        width, widths = len(rows[heading.start].cells), [len(row.cells) for row in rows[heading.stop :]]
+        width, widths = len(heading[0].cells), [len(row.cells) for row in body]
         fitting = widths.count(width) if separator == " " else sum(each > 1 for each in widths)
         if width > 1 and 2 * fitting >= len(widths):
             return separator
@@ -121,19 +72,55 @@ def _separator(text: str) -> str:
     return next((separator for separator in "\t;|," if separator in first_line), "")
 
 
-def _heading(rows: list[Row]) -> slice:
-    """The row of names, with the row of units if there is one. Whatever stands higher is a title."""
-    values = [{index for index, cell in enumerate(row.cells) if _is_value(cell)} for row in rows]
+def _commented(rows: list[Row]) -> list[Row]:
+    """Where every row of the table starts like #1, that is its name."""
+    marked = [row for row in rows if row.is_commented]
+    most = max((_value_count(row) for row in marked[-_SAMPLE_ROWS:]), default=0)
+    if not most or any(not row.is_commented and 2 * _value_count(row) > most for row in rows):
+        return marked
+    return [row for row in marked if not (_value_count(row) and _NUMBERED.match(row.cells[0]))]
+
+
+def _value_count(row: Row) -> int:
+    return sum(map(is_value, row.cells[1:]))
+
+
+def _numbered_comments(rows: list[Row], body: list[Row]) -> list[Row]:
+    """#7 in a column of names may be one more name, so leaving it out needs a word."""
+    if not body or body[0].is_spaced or any(is_value(row.cells[0]) for row in body[:_SAMPLE_ROWS]):
+        return []
+    return [row for row in _commented(rows) if _NUMBERED.match(row.cells[0])]
+
+
+def _heading_and_body(rows: list[Row], is_unit: UnitTest) -> tuple[list[Row], list[Row]]:
+    """The row of names, with the row of units if there is one, and the rows below. What stands higher is a title."""
+    comments = {row.line for row in _commented(rows)}
+    plain = [row for row in rows if row.line not in comments]
+    values = [{index for index, cell in enumerate(row.cells) if is_value(cell)} for row in plain[:_SAMPLE_ROWS]]
     typed = _typed_columns(values)
     if not typed:
         raise InputError("there are no rows with numbers or dates" if rows else "the file is empty")
-    first = next((place for place, row in enumerate(rows) if _is_data(row, values[place], typed)), len(rows))
-    above = [place for place in range(first) if not values[place] & typed and any(map(_word_count, rows[place].cells))]
+    first = next((row for row, own in zip(plain, values, strict=False) if _is_data(row, own, typed)), None)
+    higher = [row for row in rows[: 10 * _SAMPLE_ROWS] if first is None or row.line < first.line]
+    above = [row for row in higher if _may_head(row.uncommented, typed)]
     if not above:
-        raise InputError(f"the columns have no names; put a row of names above line {rows[0].line}")
-    wide = [place for place in above if len(rows[place].cells) > max(typed)]
-    names = ([place for place in wide if not _are_units(rows[place])] or wide or above)[-1]
-    return slice(names, names + 1 + (names + 1 < first and _are_units(rows[names + 1])))
+        raise InputError(f"the columns have no names; put a row of names above line {plain[0].line}")
+    wide = [row for row in above if len(row.cells) > max(typed)]
+    # A comment heads the table only if no other row fits it.
+    fitting = [row for row in wide if first and len(row.cells) == len(first.cells)]
+    wide = [row for row in wide if row.line not in comments or row in fitting or not fitting]
+    if any(row.line not in comments and not _are_units(row, typed, lambda _: False) for row in fitting):
+        wide = [row for row in wide if row.line not in comments]
+    names = (wide or above)[-1]
+    if len(wide) > 1 and _are_units(names, typed, is_unit):
+        names = next((row for row in reversed(wide[:-1]) if not _are_units(row, typed, lambda _: False)), wide[-2])
+    units = [row for row in higher if row.line > names.line and _are_units(row, typed, is_unit)]
+    heading = [names, *units[:1]]
+    return heading, [row for row in plain if row.line > names.line and row not in heading]
+
+
+def _may_head(row: Row, typed: set[int]) -> bool:
+    return not any(is_value(row.cell(index)) for index in typed) and any(map(_word_count, row.cells))
 
 
 def _typed_columns(values: list[set[int]]) -> set[int]:
@@ -148,32 +135,38 @@ def _is_data(row: Row, values: set[int], typed: set[int]) -> bool:
 
 
 def _names(heading: list[Row]) -> list[str]:
-    names = [heading[0].cells[0].lstrip("# "), *heading[0].cells[1:]]
-    units = [heading[1].cell(index).strip("[]()-") if len(heading) > 1 else "" for index in range(len(names))]
-    return [f"{name} [{unit}]" if name and unit else name for name, unit in zip(names, units, strict=True)]
+    names = heading[0].uncommented.cells
+    units = [_bare_unit(heading[1].uncommented.cell(index)) if heading[1:] else "" for index in range(len(names))]
+    return [
+        f"{name} [{unit}]" if name and unit and not name.endswith((f"[{unit}]", f"({unit})")) else name
+        for name, unit in zip(names, units, strict=True)
+    ]
 
 
-def _are_units(row: Row) -> bool:
-    return all(_UNIT.fullmatch(cell) for cell in row.cells)
+def _bare_unit(cell: str) -> str:
+    unit = cell.strip("[]()-– ").removeprefix("in ")
+    return "" if _UNIT_LABEL.fullmatch(unit) else unit
+
+
+def _are_units(row: Row, typed: set[int], is_unit: UnitTest) -> bool:
+    """A column of names may say anything, and one of numbers may have a unit such as °C that nothing here needs."""
+    cells = row.uncommented.cells
+    if all(_UNIT.fullmatch(cell) for cell in cells):
+        return any(cells)
+    judged = [cell for index, cell in enumerate(cells) if index in typed and _bare_unit(cell)]
+    if not judged or any(is_value(cell) and cell != "1" for cell in judged):
+        return False
+    if _UNIT_LABEL.fullmatch(cells[0].strip("[]()")) or (len(judged) > 1 and len(set(judged)) == 1):
+        return not any(map(_BLANKS.fullmatch, judged))
+    known = [cell for cell in judged if _UNIT.fullmatch(cell) or is_unit(_bare_unit(cell))]
+    return len(known) == len(judged) or 2 * sum(len(cell) > 1 or cell == "m" for cell in known) >= len(judged)
 
 
 def _word_count(cell: str) -> int:
-    if _BLANKS.fullmatch(cell) or cell[:1].isdigit() or _is_value(cell):
+    if _BLANKS.fullmatch(cell) or cell[:1].isdigit() or is_value(cell):
         return 0
     return len(re.findall(r"[^\W\d]+", cell))
 
 
-def _is_value(cell: str) -> bool:
-    return len(cell) < 400 and any(map(str.isdigit, cell)) and (is_number(cell) or is_date(cell))
-
-
-def _is_decoration(row: Row) -> bool:
-    first = row.cells[0]
-    if first.startswith("# "):
-        return not any(map(_is_value, row.cells))
-    return first.startswith(("---", "===", "```")) and not "".join(row.cells).strip("-=+:` ")
-
-
-def _is_total(row: Row) -> bool:
-    label = next(cell for cell in (*row.cells, "?") if cell)
-    return label[0].isalpha() and bool(_TOTAL.fullmatch(label)) and not any(map(is_date, row.cells))
+def _is_rule(row: Row) -> bool:
+    return row.cells[0].startswith(("---", "===", "```")) and not "".join(row.cells).strip("-=+:` ")

@@ -14,11 +14,14 @@ from sfem import limits
 from sfem.arrays import Floats
 from sfem.errors import InputError, naming
 from sfem.formats.spreadsheet import cell_dates, cell_numbers
-from sfem.formats.spreadsheet.header_and_rows import Layout, find_layout
+from sfem.formats.spreadsheet.header_and_rows import Layout, UnitTest, find_layout
+from sfem.formats.spreadsheet.rows import Row
 from sfem.formats.text_files import read_text
-from sfem.messages import quoted, suggestion
+from sfem.messages import listed, quoted, suggestion
 
-_WITH_UNIT = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\s(?:in|/)\s(\S+))", re.DOTALL)
+_WITH_UNIT = re.compile(
+    r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\s(?:in|/)\s(\S+)|[\s_,/]+((?i:[kMG]?Pa|[pkt]sf|[pk]si)))", re.DOTALL
+)
 _MOST_TOLD = 5
 _SAMPLE_CELLS = 2000
 
@@ -54,9 +57,13 @@ class Sheet:
 
     @property
     def notes(self) -> list[str]:
-        return [
-            f"{self.label}: line {row.line}, {quoted(' '.join(row.cells))}, is left out as a total or a remark."
-            for row in self.layout.left_out[:_MOST_TOLD]
+        notes = []
+        if rows := self.layout.left_out:
+            more = f" So {'is line' if len(rows) == 2 else 'are lines'} {listed(row.line for row in rows[1:])}."
+            notes.append(f"{self._line(rows[0])} is left out as a total or a remark.{more if rows[1:] else ''}")
+        return notes + [
+            f"{self._line(row)} counts as data, since it does not sum up the others. A # in front leaves it out."
+            for row in self.layout.doubtful[:_MOST_TOLD]
         ]
 
     def find(self, *names: str) -> str | None:
@@ -100,6 +107,9 @@ class Sheet:
             values = self._only_reading(column, cells)
         self._refuse_gaps(column, cells, values, "a date, such as 2024-03-31 or 31.03.2024 14:30")
         return np.array(values, dtype="datetime64[s]")
+
+    def _line(self, row: Row) -> str:
+        return f"{self.label}: line {row.line}, {quoted(' '.join(row.cells))},"
 
     def _heading(self, column: str) -> str:
         if found := self.find(column):
@@ -177,11 +187,14 @@ class Sheet:
         return InputError(*(f"{self.label}: {problem}" for problem in problems))
 
 
-def read_table(path: Path, settings: CsvSettings | None = None, label: str | None = None) -> Sheet:
+def read_table(
+    path: Path, settings: CsvSettings | None = None, label: str | None = None, is_unit: UnitTest = lambda _: False
+) -> Sheet:
+    """`is_unit` helps to tell a row of units from the row of names."""
     settings, label = settings or CsvSettings(), label or path.name
     with naming(label):
         text = read_text(path, limits.TABLE_FILE_BYTES, settings.encoding)
-        return Sheet(label, find_layout(text.content, settings.separator), settings)
+        return Sheet(label, find_layout(text.content, settings.separator, is_unit), settings)
 
 
 def _bare(heading: str) -> str:

@@ -4,17 +4,21 @@ A limit state is a formula, or a function whose arguments are named after the va
 less. A variable is a distribution, a frozen scipy distribution or a number, given by keyword or in a dictionary.
 """
 
+import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from sfem.api.user_function import UserFunction
 from sfem.errors import InputError
+from sfem.messages import chosen
+from sfem.probability import safety_factors
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability import analysis
 from sfem.reliability.auto.cheap_limit_state import LEAST_BUDGET
-from sfem.reliability.estimate import Estimate, Settings
+from sfem.reliability.estimate import METHODS, Estimate, Settings
 from sfem.reliability.limit_state import LimitState
 from sfem.reliability.systems.parallel import parallel
 from sfem.reliability.systems.series import series
@@ -72,7 +76,9 @@ def _method(method: str, name: str, purpose: str) -> Method:
     ) -> Estimate:
         joint, functions = _problem({"g": limit_state}, variables, named, correlations, vectorised)
         settings = Settings(method, target_cov, seed, max_calls)
-        return analysis.analyse(functions["g"].limit_state(joint, gradient, _costly(max_calls)), joint, settings)
+        return _analysed(
+            functions["g"], functions["g"].limit_state(joint, gradient, _costly(max_calls)), joint, settings
+        )
 
     run.__name__ = run.__qualname__ = name
     run.__doc__ = purpose + _ARGUMENTS
@@ -103,7 +109,7 @@ def series_system(
 ) -> SystemEstimate:
     """The probability that any of the named limit states fails. The options are those of `analyse`."""
     joint, functions = _problem(limit_states, variables, named, correlations, vectorised)
-    return series(*_components(functions, joint, Settings(method, target_cov, seed, max_calls)))
+    return _system(series, functions, joint, Settings(chosen(str(method), METHODS), target_cov, seed, max_calls))
 
 
 def parallel_system(
@@ -121,7 +127,7 @@ def parallel_system(
 ) -> SystemEstimate:
     """The probability that all of the named limit states fail together. The options are those of `analyse`."""
     joint, functions = _problem(limit_states, variables, named, correlations, vectorised)
-    return parallel(*_components(functions, joint, Settings(method, target_cov, seed, max_calls)))
+    return _system(parallel, functions, joint, Settings(chosen(str(method), METHODS), target_cov, seed, max_calls))
 
 
 def ageing(
@@ -150,7 +156,10 @@ def ageing(
         return lambda values, time: function({**values, "t": time})
 
     timed = {name: over_time(function) for name, function in functions.items()}
-    return age(timed, joint, years, Settings("auto", target_cov, seed), steps, reference_period)
+    lifetime = age(timed, joint, years, Settings("auto", target_cov, seed), steps, reference_period)
+    beta = lifetime.beta[-1] if len(functions) == 1 else math.inf
+    doubts = [doubt for each in functions.values() for doubt in each.doubts(joint, beta, False, t=years / 2)]
+    return replace(lifetime, warnings=(*doubts, *lifetime.warnings))
 
 
 def _problem(
@@ -183,8 +192,35 @@ def _costly(max_calls: int | None) -> int | None:
     return max_calls if max_calls is not None and max_calls < LEAST_BUDGET else None
 
 
-def _components(
-    functions: Mapping[str, UserFunction], joint: JointDistribution, settings: Settings
-) -> tuple[list[LimitState], dict[str, Estimate], JointDistribution, Settings]:
+def _analysed(function: UserFunction, state: LimitState, joint: JointDistribution, settings: Settings) -> Estimate:
+    estimate = analysis.analyse(state, joint, settings)
+    beta = estimate.beta if estimate.converged else math.inf
+    doubts = function.doubts(joint, beta, is_costly=settings.max_calls is not None)
+    if not (doubts or function.formula) and _fails_only_at_nothing(estimate, joint):
+        doubts = [f"{function.name} {safety_factors.ADVICE}"]
+    return replace(estimate, warnings=(*doubts, *estimate.warnings))
+
+
+def _fails_only_at_nothing(estimate: Estimate, joint: JointDistribution) -> bool:
+    """A safety factor is 0 only where its resistance is, and that is where the search ends."""
+    if not (estimate.fosm and estimate.form and 0 < estimate.fosm.mean < safety_factors.LARGEST_FACTOR):
+        return False
+    point, variables = estimate.form.design_point, joint.variables
+    return any(
+        variables[name].mean > 2 * variables[name].std and abs(value) < 2e-3 * variables[name].mean
+        for name, value in point.items()
+        if name in variables
+    )
+
+
+def _system(
+    combine: Callable[..., SystemEstimate],
+    functions: Mapping[str, UserFunction],
+    joint: JointDistribution,
+    settings: Settings,
+) -> SystemEstimate:
     parts = [function.limit_state(joint, None, _costly(settings.max_calls)) for function in functions.values()]
-    return parts, {part.name: analysis.analyse(part, joint, settings) for part in parts}, joint, settings
+    estimates = {part.name: _analysed(functions[part.name], part, joint, settings) for part in parts}
+    whole = combine(parts, estimates, joint, settings)
+    doubts = [each for part in estimates.values() for each in part.warnings if each.endswith(safety_factors.ADVICE)]
+    return replace(whole, warnings=(*doubts, *whole.warnings))

@@ -9,12 +9,14 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.errors import InputError
+from sfem.probability import safety_factors
 from sfem.probability.formula import Formula
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.limit_state import LimitState, in_order
 from sfem.reliability.standard_space import Model
 
 _WORTH_ARRAYS = 8
+_SUSPICIOUS_BETA = 3.0
 
 
 class UserFunction:
@@ -71,6 +73,18 @@ class UserFunction:
         if max_calls is None and joint.size:
             _check_gradient(limit_state, joint)
         return limit_state
+
+    def doubts(self, joint: JointDistribution, beta: float, is_costly: bool, **fixed: float) -> list[str]:
+        """Whether it is a safety factor. A function must be called to tell, so only where `beta` suggests it."""
+        means = {name: float(each.mean) for name, each in joint.variables.items()}
+        if self.formula:
+            is_factor = safety_factors.is_ratio(self.formula, means | fixed)
+        elif is_costly or beta < _SUSPICIOUS_BETA:
+            is_factor = False
+        else:
+            random = {name: means[name] for name in joint.names if name in self.names}
+            is_factor = safety_factors.only_nears_zero(lambda values: self(means | fixed | values), random)
+        return [f"{self.name} {safety_factors.ADVICE}"] * is_factor
 
     def _on_arrays(self, columns: Mapping[str, Any]) -> Any:
         """Hands over copies, since the function may change its arguments in place."""

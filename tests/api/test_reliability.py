@@ -123,3 +123,28 @@ def test_a_costly_solve_that_fails_often_is_no_answer():
 
     with pytest.raises(sfem.InputError, match="no equilibrium"):
         sfem.analyse(solve, a=UNIT, b=UNIT, max_calls=300)
+
+
+@pytest.mark.parametrize("family", [sfem.Normal, sfem.Lognormal])
+@pytest.mark.parametrize(
+    ("method", "options"), [(sfem.form, {}), (sfem.fosm, {}), (sfem.form, {"max_calls": 300}), (sfem.analyse, LIGHT)]
+)
+def test_a_safety_factor_is_told_from_a_margin(family, method, options):
+    def is_doubted(limit_state):
+        estimate = method(limit_state, R=family(10, 1), S=family(5, 0.5), **options)
+        return any("safety factor" in warning for warning in estimate.warnings)
+
+    assert is_doubted("R / S") and is_doubted(lambda R, S: R / S)
+    assert not any(map(is_doubted, ["R / S - 1", lambda R, S: R / S - 1, lambda R, S: R - S, lambda R, S: 1 - S / R]))
+
+
+def test_a_system_takes_its_method_in_capitals_and_doubts_a_safety_factor():
+    variables = {"R": sfem.Normal(10, 1), "S": sfem.Normal(7, 1)}
+    system = sfem.series_system({"margin": "R - S", "ratio": "R / S"}, variables, method="FORM")
+    assert system.components["margin"].beta == pytest.approx(3 / math.sqrt(2))
+    assert system.warnings[0].startswith("ratio looks like a safety factor")
+
+
+def test_ageing_doubts_a_safety_factor():
+    life = sfem.ageing(lambda R, t: R / (1 + t), R=sfem.Normal(10, 2), years=10, steps=1, target_cov=0.2)
+    assert "safety factor" in life.warnings[0]

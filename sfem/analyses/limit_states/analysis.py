@@ -9,6 +9,7 @@ from sfem.analyses.ageing import SERVICE_LIFE, AgeingTable, assess_ageing
 from sfem.analyses.assessment import SYSTEM, assess, record_parallel
 from sfem.analyses.context import Context
 from sfem.analyses.input_findings import input_findings
+from sfem.analyses.limit_states import advice
 from sfem.probability.formula import Formula
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.limit_state import LimitState
@@ -16,8 +17,7 @@ from sfem.reliability.time.ageing import OverTime
 from sfem.results.findings import Findings
 from sfem.study.inputs import Inputs
 from sfem.study.schema import StudyBase
-
-TIME = "t"
+from sfem.study.time_in_formulas import TIME
 
 
 class Study(StudyBase):
@@ -75,10 +75,5 @@ def _resolve(study: Study) -> tuple[dict[str, Formula], JointDistribution, Findi
             "No limit state uses the time t, so nothing ages. If the variables are annual maxima, "
             "set ageing.reference_period = 1."
         )
-    for name, formula in formulas.items():
-        if formula.steps[-1].operation in ("<", "<=", ">", ">=", "==", "!="):
-            findings.warn(
-                f"limit_states.{name} is a comparison, which is 1 where it holds and 0 where it does not. So it "
-                "fails where it does not hold. A margin, such as resistance - load, is clearer."
-            )
+    findings.warn(*advice.on_formulas(formulas, inputs.means | dict.fromkeys(time, 1.0)))
     return formulas, joint, findings

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from sfem.analyses.context import Context
+from sfem.analyses.limit_states import advice
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.errors import InputError
 from sfem.results.findings import Findings
@@ -27,6 +28,7 @@ class LimitStates(SectionAnalysis):
             name: inputs.formula(text, f"limit_states.{name}", inputs.outputs)
             for name, text in study.limit_states.items()
         }
+        self._means = inputs.means
         self._used = {name for formula in self.formulas.values() for name in formula.names} & set(inputs.outputs)
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
@@ -38,7 +40,9 @@ class LimitStates(SectionAnalysis):
         for name, formula in self.formulas.items():
             for output in lacking & set(formula.names):
                 raise InputError(f"limit_states.{name}: {output} needs a compressive_strength in the material there.")
-        return Findings()
+        findings = Findings()
+        findings.warn(*advice.on_formulas(self.formulas, self._means))
+        return findings
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         from sfem.analyses.assessment import assess

@@ -10,6 +10,7 @@ from sfem.reliability.estimate import Estimate
 from sfem.report import reliability
 from sfem.report.blocks import Picture, Table
 from tests.reliability.problems import tail
+from tests.section.sections import column
 
 
 def normal(mean, std=1):
@@ -120,3 +121,15 @@ def test_the_report_shows_a_run_and_its_saved_copy_alike(tmp_path):
         shown.append([block.rows for block in blocks if isinstance(block, Table)])
     assert shown[0] == shown[1]
     assert [row[1] for row in shown[0][0]] == ["2.83", "∞", "−∞", "3.00"]
+
+
+@pytest.mark.parametrize(("formula", "is_doubted"), [("factor", True), ("R / S", True), ("factor - 1", False)])
+def test_a_safety_factor_is_not_taken_for_a_margin_without_a_word(formula, is_doubted):
+    result = sfem.check(study({"g": formula}, {"R": normal(6), "S": normal(2), "factor": "R / S"}))
+    assert any("limit_states.g looks like a safety factor" in each for each in result.warnings) == is_doubted
+
+
+@pytest.mark.parametrize(("formula", "words"), [("0.3 / abs(top.uy)", "safety factor"), ("top.uy < -1", "comparison")])
+def test_the_formulas_of_a_section_get_the_same_doubts(formula, words):
+    result = sfem.check(column(probes={"top": [1, 10]}, limit_states={"g": formula}))
+    assert [words in warning for warning in result.warnings] == [True]

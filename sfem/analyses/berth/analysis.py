@@ -61,6 +61,12 @@ def run(study: Study, context: Context) -> Findings:
             "This probability lets the stock go below zero, as Bezushko et al. do. A real warehouse stops at empty, "
             "and over a long time overloads far more often. Give a horizon, in days, to see that chance."
         )
+    elif summary["pf_within_horizon"] > 1.01 * summary["pf"]:
+        findings.warn(
+            f'An overload "ever" ({summary["pf"]:.3g}) is less likely than one within {berth.horizon:g} days '
+            f"({summary['pf_within_horizon']:.3g}) only because it lets the stock go below zero, as Bezushko et al. "
+            "do. A real warehouse stops at empty: judge the berth by overload_within_horizon."
+        )
     if not context.verdicts_only:
         summary["friction_angles"] = [_at_angle(berth, angle, summary["target_pf"]) for angle in berth.angles]
         _add_curves(berth, stock, generator, findings)
@@ -122,7 +128,7 @@ def _finding(pf: float, traffic: Traffic, horizon: float | None) -> str:
             f"The warehouse is saturated: {traffic.inflow:.4g} arrives a day and {traffic.removal_rate:.4g} is "
             "removed, so an overload is certain."
         )
-    return f"The chance that the stock ever passes its limit is {pf:.3g}."
+    return f"If the stock may go below zero, the chance that it ever passes its limit is {pf:.3g}."
 
 
 def _remedy(pf: float, rate: float | None, summary: dict[str, Any], horizon: float | None) -> str:

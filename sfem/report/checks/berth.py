@@ -56,7 +56,9 @@ def _log(log: dict[str, Any] | None) -> list[Block]:
 
 def _cases(berth: dict[str, Any]) -> dict[str, str]:
     """The ending of each case's keys, by its title."""
-    return {"Ever": ""} | ({f"Within {number(berth['horizon'])} days": "_within_horizon"} if berth["horizon"] else {})
+    return {"Ever, if the stock may go below zero": ""} | (
+        {f"Within {number(berth['horizon'])} days": "_within_horizon"} if berth["horizon"] else {}
+    )
 
 
 def _probabilities(berth: dict[str, Any]) -> Table:

@@ -115,3 +115,10 @@ def test_a_given_cargo_takes_the_place_of_the_logs(berth, tmp_path):
 def test_a_faulty_log_is_explained(berth, tmp_path, header, row, message):
     with pytest.raises(InputError, match=message):
         logged(berth, tmp_path / "log.csv", header, row)
+
+
+@pytest.mark.parametrize(("horizon", "is_explained"), [(365, True), (5, False)])
+def test_an_ever_that_is_less_likely_than_a_horizon_is_explained(berth, horizon, is_explained):
+    result = berth_load(**berth, horizon=horizon)
+    assert (result.summary["berth"]["pf_within_horizon"] > result.summary["berth"]["pf"]) == is_explained
+    assert any("below zero" in warning for warning in result.warnings) == is_explained

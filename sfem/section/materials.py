@@ -1,6 +1,6 @@
 """Materials as formulas, with the unit and the possible values of each property."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sfem.probability.formula import Formula
 from sfem.section.schema import MaterialTable
@@ -32,6 +32,8 @@ class Material:
     formulas: dict[str, Formula]
     """Of the properties that were given."""
     porous: bool = True
+    stated_units: dict[str, str] = field(default_factory=dict)
+    """Of the properties that were given with one."""
 
     def formula(self, key: str) -> Formula:
         """With the default for what was not given: another property, or else zero."""
@@ -41,8 +43,12 @@ class Material:
 
 
 def resolve_material(name: str, table: MaterialTable, inputs: Inputs) -> Material:
+    stated_units: dict[str, str] = {}
+
     def resolved(quantity: Quantity, key: str, label: str, written: str) -> Formula:
         unit, allowed = PROPERTIES[key]
+        if stated := inputs.stated_unit(quantity):
+            stated_units[key] = stated
         place = f"materials.{name}.{written}"
         return inputs.resolve(quantity, f"{name}.{label}", unit, allowed, place, spatial=True)
 
@@ -54,4 +60,6 @@ def resolve_material(name: str, table: MaterialTable, inputs: Inputs) -> Materia
     elif table.permeability is not None:
         both = resolved(table.permeability, "permeability_x", "permeability", "permeability")
         formulas |= {"permeability_x": both, "permeability_y": both}
-    return Material(name, formulas, table.porous)
+        if "permeability_x" in stated_units:
+            stated_units["permeability_y"] = stated_units["permeability_x"]
+    return Material(name, formulas, table.porous, stated_units)

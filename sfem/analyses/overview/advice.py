@@ -16,6 +16,9 @@ from sfem.section.result_points import triangles_around
 from sfem.section.section import Section
 from sfem.section.supports import base
 
+_GRAVEL, _ROCKFILL = 1e-3, 0.1
+"""The permeabilities at which they begin, in m/s."""
+
 
 def on_materials(section: Section) -> Iterator[str]:
     mesh, means = section.mesh, section.random_vector.at_means()
@@ -24,24 +27,54 @@ def on_materials(section: Section) -> Iterator[str]:
         own = np.flatnonzero(np.array([each.name == material.name for each in section.materials])[mesh.zone])
         points = MaterialPoints.within(mesh, own, mesh.centroids[own])
         typical = {key: float(np.median(section.material(key, points, means).value)) for key in material.formulas}
-        doubts = [*_unit_doubts(typical), *_level_ground_doubts(typical, depths[own].max())]
+        stated = material.stated_units
+        doubts = [
+            *_unit_doubts(typical, stated),
+            *_permeability_doubts(typical, stated),
+            *_level_ground_doubts(typical, depths[own].max()),
+        ]
         if section.study.mesh.order == 1 and typical["poisson_ratio"] > 0.45:
             doubts.append("three-node triangles are far too stiff at this Poisson ratio. Use order = 2.")
         yield from (f"Material {material.name}: {doubt}" for doubt in doubts)
+    used = {material.name for material in section.materials}
+    if idle := [name for name in section.study.materials if name not in used]:
+        yield (
+            f"No zone uses the material{'s' * (len(idle) > 1)} {listed(idle)}. Check that each zone has the material "
+            "that you mean, or remove what is not needed."
+        )
 
 
-def _unit_doubts(values: dict[str, float]) -> Iterator[str]:
+def _unit_doubts(values: dict[str, float], stated: dict[str, str]) -> Iterator[str]:
     modulus, weight, angle = values["young_modulus"], values["unit_weight"], values["friction_angle"]
     if modulus < max(300, 20 * values["cohesion"]):
-        yield f'young_modulus = {modulus:g} kPa looks like a value in MPa. If it is, add unit = "MPa".'
+        if unit := stated.get("young_modulus"):
+            yield f'young_modulus = {modulus:g} kPa is very low for this material. Is it really in "{unit}"?'
+        else:
+            yield f'young_modulus = {modulus:g} kPa looks like a value in MPa. If it is, add unit = "MPa".'
     if modulus > 1e9:
-        yield f"young_modulus = {modulus:g} kPa is stiffer than steel, and looks like a value in Pa."
+        unit = stated.get("young_modulus")
+        cause = f'. Is it really in "{unit}"?' if unit else ", and looks like a value in Pa."
+        yield f"young_modulus = {modulus:g} kPa is stiffer than steel{cause}"
     if 0 < weight < 3 or weight > 100:
         yield f"unit_weight = {weight:g} kN/m³ looks like a density, or a value in N/m³. Soils weigh 10 to 23 kN/m³."
     if 0 < angle < 1:
         yield f"friction_angle = {angle:g} is taken in degrees, but looks like radians or a tangent."
     if values.get("saturated_unit_weight", weight) < weight:
         yield "saturated_unit_weight is below unit_weight. Give the total weight, not the buoyant one."
+
+
+def _permeability_doubts(values: dict[str, float], stated: dict[str, str]) -> Iterator[str]:
+    """Only a number without a unit is doubted: coarse rockfill does pass 0.1 m/s, and so does a drain."""
+    highest = max(
+        (values.get(key, 0.0) for key in ("permeability_x", "permeability_y") if key not in stated), default=0
+    )
+    is_fine = values["cohesion"] >= 2 and values["friction_angle"] < 30
+    if highest >= (_GRAVEL if is_fine else _ROCKFILL):
+        likeness = "gravel, in a soil with the strength of clay" if highest < _ROCKFILL else "open rockfill or more"
+        yield (
+            f"permeability = {highest:g} m/s is that of {likeness}, and looks like a value in m/day. "
+            'Add unit = "m/day" if it is, and unit = "m/s" if it is not.'
+        )
 
 
 def _level_ground_doubts(values: dict[str, float], depth: float) -> Iterator[str]:

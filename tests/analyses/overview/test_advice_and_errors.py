@@ -19,6 +19,9 @@ def test_a_sound_study_has_no_warnings():
         (column({"young_modulus": 40}), "looks like a value in MPa"),
         (wall({"young_modulus": 30_000}), "looks like a value in MPa"),
         (wall({"young_modulus": 3e10}), "value in Pa"),
+        (column({"young_modulus": {"value": 0.04, "unit": "MPa"}}), 'really in "MPa"?'),
+        (column({"permeability": 5}), "value in m/day"),
+        (column({"permeability": [1e-6, 0.01], "friction_angle": 22}), "value in m/day"),
         (column({"unit_weight": 1900}), "density"),
         (column({"friction_angle": 0.52}), "radians"),
         (column({"saturated_unit_weight": 10}), "buoyant"),
@@ -66,3 +69,21 @@ def test_bad_input_is_named(study, words):
     with pytest.raises(InputError) as error:
         run(study)
     assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    "soil",
+    [
+        {"permeability": {"value": 5, "unit": "m/day"}},
+        {"permeability": {"value": 0.5, "unit": "m/s"}},
+        {"permeability": 0.02, "friction_angle": 38},
+    ],
+)
+def test_a_permeability_that_is_plausible_or_has_a_unit_is_believed(soil):
+    assert run(column(soil)).warnings == []
+
+
+def test_a_material_that_no_zone_uses_is_told():
+    study = column()
+    study["materials"]["peat"] = SOIL
+    assert [warning.split(".")[0] for warning in run(study).warnings] == ["No zone uses the material peat"]

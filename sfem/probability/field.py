@@ -42,9 +42,9 @@ class GaussianFields:
         self.size = ends[-1]
 
         self._measured = np.repeat(np.arange(len(readings)), [len(each.values) for each in readings])
-        self._points = np.concatenate([each.points for each in readings])
+        self.points = np.concatenate([each.points for each in readings])
         noise = np.concatenate([each.noise for each in readings])
-        covariance = expansion.kernel.between(self._points, self._points)
+        covariance = expansion.kernel.between(self.points, self.points)
         covariance *= correlation[np.ix_(self._measured, self._measured)]
         self._whitening = np.linalg.inv(np.linalg.cholesky(covariance + np.diag(noise**2 + _JITTER)))
         self.surprises = self._whitening @ np.concatenate([each.values for each in readings])
@@ -60,7 +60,7 @@ class GaussianFields:
 
     def influence(self, member: int, points: Floats) -> Floats:
         """(k, readings): how far a unit surprise in each reading moves the field at each point."""
-        covariance = self.expansion.kernel.between(points, self._points) * self.correlation[member, self._measured]
+        covariance = self.expansion.kernel.between(points, self.points) * self.correlation[member, self._measured]
         return covariance @ self._whitening.T
 
     def spread(self, member: int, rows: Floats) -> Floats:

@@ -4,17 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy import special
+from scipy.spatial import KDTree
 
 from sfem.arrays import Flags, Floats
 from sfem.errors import InputError
 from sfem.formats.spreadsheet.sheet import Sheet
 from sfem.geometry.mesh import Mesh
 from sfem.probability.field import GaussianFields, Readings
-from sfem.study import units
+from sfem.study.csv_columns import unit_factor
 from sfem.study.inputs import FieldInput
 from sfem.study.linked_files import LinkedFiles
 
 MOST_MEASUREMENTS = 2000
+_SAME_POINT = 1e-3
 _FURTHEST = 6.0
 """A measurement more standard deviations out than this cannot come from the stated distribution."""
 
@@ -45,7 +47,23 @@ def read_measurements(
             f"distribution with mean {field.distribution.mean:g} and std {field.distribution.std:g}. Check its unit."
         )
     error = (field.table.measurement_std or 0.0) * field.unit_factor
+    if not error:
+        _refuse_repeats(points, values, standard, unit, place, field)
     return Readings(points, standard, error / field.distribution.slope(standard))
+
+
+def _refuse_repeats(points: Floats, values: Floats, standard: Floats, unit: str, place: str, field: FieldInput) -> None:
+    """Without a measuring error, the field would need two values at one point."""
+    pairs = KDTree(points).query_pairs(_SAME_POINT, output_type="ndarray")
+    pairs = pairs[np.abs(standard[pairs[:, 0]] - standard[pairs[:, 1]]) > 1e-4]
+    if len(pairs):
+        (first, second), differences = min(pairs.tolist()), values[pairs[:, 0]] - values[pairs[:, 1]]
+        scatter = np.sqrt(np.mean(differences**2) / 2) / field.unit_factor
+        raise InputError(
+            f"{place}: the point ({points[first, 0]:.10g}, {points[first, 1]:.10g}) has two values, {values[first]:g} "
+            f"and {f'{values[second]:g} {unit}'.strip()}, but the measurements are taken as exact. Give their error, "
+            f"for which the repeated points suggest measurement_std = {scatter:.2g}, or keep one value a point."
+        )
 
 
 def judge_fit(family: GaussianFields, given: Mapping[str, FieldInput], warnings: list[str]) -> None:
@@ -54,9 +72,11 @@ def judge_fit(family: GaussianFields, given: Mapping[str, FieldInput], warnings:
         return
     keys = " and ".join(f"{field.key}.measurements" for field in given.values() if field.table.measurements)
     misfit, count = float(family.surprises @ family.surprises), len(family.surprises)
+    x, y = family.points[np.argmax(np.abs(family.surprises))]
     sentence = (
         f"{keys}: the values scatter {np.sqrt(misfit / count):,.1f} times as much as the field's distribution and "
-        "fluctuation_scale allow. Give or raise measurement_std, shorten the scale, or check the mean and the spread."
+        f"fluctuation_scale allow, most of all at ({x:.10g}, {y:.10g}). Give or raise measurement_std, shorten the "
+        "scale, or check the mean and the spread."
     )
     if misfit > _FURTHEST**2 * count:
         raise InputError(sentence)
@@ -74,10 +94,7 @@ def _columns(sheet: Sheet, name: str, field: FieldInput, unit: str, place: str) 
         raise InputError(f"{place}: it needs the columns x, y and {short_name}, and has {', '.join(sheet.columns)}.")
 
     def converted(column: str, target: str, factor: float = 1.0, allow_empty: bool = False) -> Floats:
-        try:
-            factor = units.conversion_factor(stated, target) if (stated := sheet.unit(column)) else factor
-        except InputError as error:
-            raise InputError(f"{place}, column {column}: {error}") from None
+        factor = unit_factor(sheet, column, stated, target) if (stated := sheet.unit(column)) else factor
         return sheet.numbers(column, allow_empty=allow_empty) * factor
 
     values = converted(measured, unit, field.unit_factor, allow_empty=True)

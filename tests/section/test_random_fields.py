@@ -104,7 +104,8 @@ def test_a_noisy_measurement_updates_a_normal_field_as_bayes_does(tmp_path):
         ("x,y,cohesion\n1,5,-3\n", "cannot come from a lognormal"),
         ("x,depth,cohesion\n1,5,31\n", "needs the columns x, y and cohesion"),
         ("x,y,cohesion\n155000,463000,31\n", "none of its points"),
-        ("x,y,cohesion\n1,5,31\n1,5,22\n", "measurement_std"),
+        ("x,y,cohesion\n1,5,31\n1,5,22\n", r"\(1, 5\) has two values, 31 and 22 kPa.*measurement_std = 6.4"),
+        ("x,y,cohesion\n1,2,20\n1,5,31\n1.002,5,12\n", r"most of all at \(1.002, 5\)"),
     ],
 )
 def test_measurements_that_cannot_be_right_are_refused(tmp_path, text, words):
@@ -116,3 +117,8 @@ def test_measurements_that_cannot_be_right_are_refused(tmp_path, text, words):
 def test_samples_are_drawn_with_the_mean_and_deviation_that_measurements_leave(tmp_path):
     figure = sfem.check(measured(tmp_path, "x,y,value\n1,5,30\n")).plot("sample_field_1")
     assert sum(len(axes.images) for axes in figure.axes) == 4
+
+
+def test_two_noisy_measurements_at_one_point_both_count(tmp_path):
+    study = measured(tmp_path, "x,y,value\n1,5,28\n1,5,32\n", distribution="normal", measurement_std=3)
+    assert sfem.run(study).summary["probes"]["middle"]["cohesion"] == pytest.approx(20 + 10 * 36 / (36 + 9 / 2))

@@ -19,6 +19,9 @@ def mesh(
     layers: Annotated[
         list[str] | None, typer.Option("--layer", metavar="NAME", help="Read only this DXF layer. May be repeated.")
     ] = None,
+    gap: Annotated[
+        float | None, typer.Option(metavar="METRES", help="Make one border of two this far apart, in a DXF.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the mesh, in metres, to a new .msh, .inp or .vtu file.")
     ] = None,
@@ -29,7 +32,7 @@ def mesh(
     from sfem.geometry.soundness import faults
     from sfem.report.terminal import printable
 
-    found = read_mesh(file, unit, size, layers)
+    found = read_mesh(file, unit, size, layers, gap)
     description = found.describe() | {"faults": faults(found)}
     if out is not None:
         write_mesh(found, out)

@@ -10,6 +10,7 @@ import numpy as np
 from sfem import limits
 from sfem.errors import InputError, naming
 from sfem.formats.abaqus.reader import read_abaqus
+from sfem.formats.dxf.legend import WIDEST_GAP, Legend
 from sfem.formats.gmsh.reader import read_gmsh
 from sfem.formats.length_units import METRES
 from sfem.formats.mesh_contents import Contents, without_byte_order_mark
@@ -27,31 +28,44 @@ def is_drawing(path: Path) -> bool:
 
 
 def read_mesh(
-    path: str | Path, unit: str | None = None, size: float | None = None, layers: Sequence[str] | None = None
+    path: str | Path,
+    unit: str | None = None,
+    size: float | None = None,
+    layers: Sequence[str] | None = None,
+    gap: float | None = None,
 ) -> Mesh:
     """Read a mesh file, or mesh a DXF drawing's `layers` with edges about `size` metres long.
 
     `unit` is the file's unit of length: by default the one in a drawing's header, or else metres.
+    Borders that were traced up to `gap` metres apart, by default 0.015, are made one.
     """
     path = Path(path)
     if is_drawing(path):
-        return mesh_layout(read_layout(path, unit, layers), size)
+        return mesh_layout(read_layout(path, unit, layers, gap), size)
     with _opening(path):
-        if size is not None or layers:
-            raise InputError("a size and layers go with a DXF drawing; a mesh file is taken as it is.")
+        if size is not None or layers or gap is not None:
+            raise InputError("a size, layers and a gap go with a DXF drawing; a mesh file is taken as it is.")
         mesh = assemble(_contents(path), _metres(unit or "m"))
     doubts = [] if unit else _doubts(float(np.ptp(mesh.points, axis=0).max()), "Read in metres")
     return replace(mesh, repairs=(*mesh.repairs, *doubts))
 
 
-def read_layout(path: Path, unit: str | None = None, layers: Sequence[str] | None = None) -> Layout:
+def read_layout(
+    path: Path,
+    unit: str | None = None,
+    layers: Sequence[str] | None = None,
+    gap: float | None = None,
+    legend: Legend | None = None,
+) -> Layout:
     """The zones of a DXF drawing."""
     from sfem.formats.dxf.reader import read_drawing
     from sfem.formats.dxf.zones import drawn_zones
 
     with _opening(path):
+        if gap is not None and not 0 <= gap <= WIDEST_GAP:
+            raise InputError(f"gap = {gap:g} must be a length in metres, from 0 to {WIDEST_GAP:g}.")
         drawing = read_drawing(path, _metres(unit) if unit else None, layers)
-        layout = drawn_zones(drawing)
+        layout = drawn_zones(drawing, legend or Legend(), gap, chosen_layers=bool(layers))
     left, bottom, right, top = layout.section.bounds
     doubts = [] if unit else _doubts(max(right - left, top - bottom), drawing.unit_source)
     return replace(layout, repairs=(*doubts, *layout.repairs))

@@ -27,6 +27,10 @@ class Faces:
     def in_ring(self, ring: Floats) -> Integers:
         return self.within(shapely.Polygon(ring if len(ring) > 3 else None))
 
+    def told(self, face: int) -> str:
+        """A face as the user would find it on the drawing."""
+        return f"{self.areas[face]:.4g} m² around {place(self.marks[face])}"
+
     def merged(self, chosen: Integers) -> list[shapely.Polygon]:
         return list(shapely.get_parts(shapely.union_all(self.polygons[chosen])))
 

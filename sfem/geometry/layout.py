@@ -26,6 +26,8 @@ class Layout:
     zone_names: tuple[str, ...]
     tolerance: float
     repairs: tuple[str, ...] = ()
+    renamed: tuple[str, ...] = ()
+    """The layers of a drawing whose areas all took other names."""
 
     @classmethod
     def of(

@@ -9,6 +9,7 @@ from sfem.errors import InputError
 from sfem.formats.mesh_contents import numbered_zone
 from sfem.formats.mesh_repair.groups import is_made_up, smallest_group
 from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import place
 from sfem.messages import counted, listed, suggestion
 
 
@@ -22,7 +23,7 @@ def unknown_materials(wanted: Sequence[str], material_names: Collection[str]) ->
 
 def assign_materials(
     mesh: Mesh,
-    given: Sequence[tuple[str | int, str]],
+    given: Mapping[int, tuple[str | int, str]],
     material_names: Collection[str],
     file: str,
     warnings: list[str],
@@ -47,12 +48,20 @@ def assign_materials(
         problems.append(
             f'{file}: zone "{name}" has no material. Name a material after it, or add [[zones]] with '
             f'group = "{name}" and one of {listed(material_names)} as its material.'
-            + ("" if mesh.cell_groups else " If it is no soil, list the layers to read in mesh.layers.")
+            + ("" if mesh.cell_groups else _advice_on_drawn(mesh, zone))
         )
     if problems:
         raise InputError(*problems)
     used, zone = np.unique(owner, return_inverse=True)
     return zone, tuple(names[index] for index in used), tuple(material_of[names[index]] for index in used)
+
+
+def _advice_on_drawn(mesh: Mesh, zone: int) -> str:
+    inside = mesh.centroids[np.argmax(mesh.areas * (mesh.zone == zone))]
+    return (
+        f" If it is several soils, write each one's name in its area, or give [[zones]] a point in each, as in "
+        f"at = [{place(inside)[1:-1]}]. If it is no soil, list the layers to read in mesh.layers."
+    )
 
 
 def _match(name: str, candidates: Collection[str]) -> str | None:
@@ -61,10 +70,10 @@ def _match(name: str, candidates: Collection[str]) -> str | None:
     return name if name in candidates else alike[0] if len(alike) == 1 else None
 
 
-def _given(groups: Collection[str], given: Sequence[tuple[str | int, str]], file: str) -> dict[str, str]:
+def _given(groups: Collection[str], given: Mapping[int, tuple[str | int, str]], file: str) -> dict[str, str]:
     material_of: dict[str, str] = {}
     problems = []
-    for number, (group, material) in enumerate(given):
+    for number, (group, material) in given.items():
         name = _match(str(group), groups) or _match(numbered_zone(group), groups)
         if name is None:
             problems.append(f'zones[{number}].group = "{group}" is not in {file}; {suggestion(str(group), groups)}')

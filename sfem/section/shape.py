@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from sfem import limits
 from sfem.errors import InputError
+from sfem.formats.dxf.legend import WIDEST_GAP, Legend, NamedPoint
 from sfem.formats.length_units import LengthUnit
 from sfem.geometry.layout import Layout, lay_out
 from sfem.geometry.mesh import Mesh
@@ -30,16 +31,27 @@ class MeshTable(Table):
     order: Literal[1, 2] = Field(2, description="1 for three-node triangles, 2 for six-node triangles.")
     unit: LengthUnit | None = Field(None, description="The file's unit of length. By default a DXF's own, or m.")
     layers: list[str] | None = Field(None, min_length=1, description="The DXF layers to read. By default all shown.")
+    gap: float | None = Field(
+        None,
+        ge=0,
+        le=WIDEST_GAP,
+        description="Borders of a DXF up to this far apart become one, in m. By default 0.015.",
+    )
+
+    @property
+    def is_drawing(self) -> bool:
+        return self.file is not None and self.file.strip().lower().endswith(".dxf")
 
     @model_validator(mode="after")
     def _keys_suit_the_file(self) -> Self:
-        drawing = self.file is not None and self.file.strip().lower().endswith(".dxf")
-        if self.size is not None and self.file is not None and not drawing:
+        if self.size is not None and self.file is not None and not self.is_drawing:
             raise ValueError("give size or file, not both: a mesh file is taken as it is")
         if self.unit is not None and self.file is None:
             raise ValueError("unit goes with file; polygons are in metres")
-        if self.layers is not None and not drawing:
+        if self.layers is not None and not self.is_drawing:
             raise ValueError("layers goes with a DXF file")
+        if self.gap is not None and not self.is_drawing:
+            raise ValueError("gap goes with a DXF file")
         return self
 
 
@@ -53,12 +65,15 @@ class ZoneTable(Table):
         max_length=limits.POLYGON_VERTICES,
         description="The corners in order, in m. A polygon wholly inside another is a lens, cut out of its host.",
     )
-    group: str | int | None = Field(None, description="A group or material id of the mesh file, or a DXF layer.")
+    group: str | int | None = Field(
+        None, description="A group or material id of the mesh file, or a DXF layer or text."
+    )
+    at: Point | None = Field(None, description="A point in m, inside one area of a DXF.")
 
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
-        if (self.polygon is None) == (self.group is None):
-            raise ValueError("give either polygon or group")
+        if sum(place is not None for place in (self.polygon, self.group, self.at)) != 1:
+            raise ValueError("give either polygon or group or, for an area of a drawing, at")
         return self
 
 
@@ -90,14 +105,14 @@ def build_shape(
 ) -> Shape:
     """Mesh the polygons or the drawing, through `lines` and `points`, or read the mesh file."""
     _check_zones(mesh_table, zones, material_names)
-    layout = None
+    layout, legend = None, _legend(zones, material_names)
     if mesh_table.file is None:
         layout = lay_out([(zone.material, zone.polygon or []) for zone in zones])
     else:
         from sfem.formats.mesh_files import is_drawing, read_layout, read_mesh
 
         if is_drawing(path := files.path(mesh_table.file, "mesh.file")):
-            layout = read_layout(path, mesh_table.unit, mesh_table.layers)
+            layout = read_layout(path, mesh_table.unit, mesh_table.layers, mesh_table.gap, legend)
     mesh = mesh_layout(layout, mesh_table.size, lines, points) if layout else read_mesh(path, mesh_table.unit)
 
     source = f"{mesh_table.file}: " if mesh_table.file else ""
@@ -106,11 +121,35 @@ def build_shape(
     warnings += [source + repair for repair in mesh.repairs]
     if mesh_table.file is None:
         return Shape(mesh, mesh.zone_names, layout, lines, points)
-    listed = [(zone.group, zone.material) for zone in zones if zone.group is not None]
-    zone, names, materials = assign_materials(mesh, listed, material_names, mesh_table.file, warnings)
+    zone, names, materials = assign_materials(
+        mesh, _groups(zones, legend, layout), material_names, mesh_table.file, warnings
+    )
     if layout:  # A drawing's layers do not overlap, so its zones stay as they are.
         return Shape(mesh, tuple(materials[names.index(name)] for name in mesh.zone_names), layout, lines, points)
     return Shape(replace(mesh, zone=zone[mesh.cell], zone_names=names), materials)
+
+
+def _legend(zones: Sequence[ZoneTable], material_names: Collection[str]) -> Legend:
+    """An area that a point names is called after its material, unless the study gives that name another."""
+    groups = {str(zone.group): zone.material for zone in zones if zone.group is not None}
+    taken = {group.casefold() for group, material in groups.items() if group.casefold() != material.casefold()}
+    points = [
+        NamedPoint(f"zones[{number}].at", zone.at, zone.material + " (by point)" * (zone.material.casefold() in taken))
+        for number, zone in enumerate(zones)
+        if zone.at is not None
+    ]
+    return Legend(list(material_names), groups, points)
+
+
+def _groups(zones: Sequence[ZoneTable], legend: Legend, layout: Layout | None) -> dict[int, tuple[str | int, str]]:
+    """The group and material of each [[zones]] table, less the layers that texts and points have left no area."""
+    renamed = {layer.casefold() for layer in layout.renamed} if layout else set()
+    named = (point.zone for point in legend.points)
+    return {
+        number: (next(named) if zone.group is None else zone.group, zone.material)
+        for number, zone in enumerate(zones)
+        if zone.group is None or str(zone.group).casefold() not in renamed
+    }
 
 
 def _check_zones(mesh_table: MeshTable, zones: Sequence[ZoneTable], material_names: Collection[str]) -> None:
@@ -122,5 +161,7 @@ def _check_zones(mesh_table: MeshTable, zones: Sequence[ZoneTable], material_nam
             problems.append(f'zones[{number}].group = "{zone.group}" needs a file under [mesh]; or give a polygon.')
         if mesh_table.file is not None and zone.polygon is not None:
             problems.append(f"zones[{number}].polygon does not go with a file under [mesh]; give a group instead.")
+        if zone.at is not None and not mesh_table.is_drawing:
+            problems.append(f"zones[{number}].at names an area of a drawing, so it needs a DXF file under [mesh].")
     if problems:
         raise InputError(*problems)

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from sfem.arrays import Floats, Integers
-from sfem.formats.dxf.gaps import is_ring
-from sfem.formats.dxf.reader import Stroke
+from sfem.arrays import Flags, Floats, Integers
+from sfem.formats.dxf.drawing import Stroke, is_ring
+from sfem.geometry.borders import Borders
 from sfem.geometry.faces import Faces
 from sfem.geometry.network import Network
 from sfem.geometry.plane import length
@@ -34,6 +34,10 @@ class OpenLines:
     def along(self, outline: shapely.Geometry) -> Integers:
         return self._tree.query(outline, "dwithin", self._reach)
 
+    def hold(self, middles: Floats) -> Flags:
+        """Whether each segment of the network, given by its middle, is one of these."""
+        return np.isin(middles @ [1, 1j], self.middles @ [1, 1j])
+
 
 class Linework:
     def __init__(self, strokes: list[Stroke], tolerance: float) -> None:
@@ -54,6 +58,10 @@ class Linework:
             layer: OpenLines(self._segments(strokes - self._inside.keys()), self.network.tolerance)
             for layer, strokes in self._outlines.items()
         }
+
+    @cached_property
+    def borders(self) -> Borders:
+        return Borders.of(self.faces.polygons)
 
     def outlined(self) -> list[Claim]:
         return [self._outlined(layer, strokes) for layer, strokes in self._outlines.items()]

@@ -1,59 +1,12 @@
-from itertools import pairwise
 from math import pi
 
-import ezdxf
 import numpy as np
 import pytest
 from ezdxf.render import forms
 
 from sfem.errors import InputError
-from sfem.formats.mesh_files import read_mesh
-from tests.geometry.samples import assert_sound, box, remarks, zone_areas
-
-GROUND = box(0, 0, 10, 4)
-FILL = [[2, 4], [8, 4], [6, 6], [4, 6]]
-AREAS = {"clay": 40, "fill": 8}
-
-
-class Sheet:
-    def __init__(self, path, version="R2010"):
-        self.path, self.document = path, ezdxf.new(version, units=6 if version != "R12" else 0)
-        self.space = self.document.modelspace()
-
-    def outline(self, layer, points, close=True, **attributes):
-        self.space.add_lwpolyline(points, format="xyb", close=close, dxfattribs={"layer": layer, **attributes})
-
-    def lines(self, layer, points):
-        for start, end in pairwise(points):
-            self.space.add_line(start, end, dxfattribs={"layer": layer})
-
-    def hatch(self, layer, *rings):
-        hatch = self.space.add_hatch(dxfattribs={"layer": layer})
-        for ring in rings:
-            hatch.paths.add_polyline_path(ring)
-        return hatch
-
-    def read(self, file_format="asc", **options):
-        self.document.saveas(self.path, fmt=file_format)
-        return read_mesh(self.path, **({"size": 1} | options))
-
-    def assert_areas(self, areas, words="", rel=1e-9, **options):
-        mesh = self.read(**options)
-        assert zone_areas(mesh) == pytest.approx(areas, rel=rel)
-        assert words in remarks(mesh)
-        assert_sound(mesh)
-        return mesh
-
-
-@pytest.fixture
-def blank(tmp_path):
-    return Sheet(tmp_path / "drawing.dxf")
-
-
-@pytest.fixture
-def ground(blank):
-    blank.outline("clay", GROUND)
-    return blank
+from tests.formats.dxf.sheets import AREAS, FILL, GROUND, Sheet
+from tests.geometry.samples import box, remarks, zone_areas
 
 
 @pytest.mark.parametrize("file_format", ["asc", "bin"])

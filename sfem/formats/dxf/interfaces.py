@@ -1,0 +1,81 @@
+"""Areas that open lines bound. As in slope programs, such a line is the top of the soil of its layer."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from sfem.arrays import Flags, Floats
+from sfem.formats.dxf.legend import Legend
+from sfem.formats.dxf.linework import Linework
+from sfem.geometry.plane import length
+
+_NO_SOIL = re.compile(
+    r"(ground|grond|grund)?(water|wasser)(line|level|table|lijn|stand|peil|spiegel)?s?|phreatic\w*|freatisch\w*|piezo\w*"
+    r"|gwl?|stijghoogte\w*|slip|slip(circle|surface)s?|glij\w+|grid|axis|boreholes?|boring\w*|cpts?|sondering\w*"
+    r"|dim|dimensions?|maatvoering"
+)
+_STEEPEST_TOP = 0.1
+"""The cosine of its slope. A steeper line has no soil beneath it, but one on either side."""
+
+
+def is_annotation(layer: str) -> bool:
+    """Whether a layer's name says that its lines are water levels, borings and the like."""
+    return any(_NO_SOIL.fullmatch(word) for word in re.findall(r"[^\W\d_]+", layer.casefold()))
+
+
+def beneath_lines(linework: Linework, claimed: np.ndarray, legend: Legend) -> dict[int, str]:
+    """Faces of an outline that other layers' lines divide, each with the layer of the line over it."""
+    borders, tops = linework.borders, _free_lines(linework, claimed)
+    body = borders.bodies(claimed)
+    inner = (borders.across >= 0) & (body[borders.face] == body[borders.across])
+    divided = {layer: set(body[borders.face[sides & inner]].tolist()) for layer, sides in tops.items()}
+    # With no study to ask, a line that runs through several bodies is taken for a note.
+    soils = [layer for layer in tops if (legend.has(layer) if legend.materials else len(divided[layer]) <= 1)]
+    roofs = {layer: _cover(linework, tops[layer], -1) for layer in soils}
+    layer_of = {}
+    for face, outline in enumerate(claimed):
+        dividers = [layer for layer in soils if body[face] in divided[layer]]
+        if outline and dividers and (top := _widest(roofs, dividers if legend.has(outline) else soils, face)):
+            layer_of[face] = top
+    return layer_of
+
+
+def between_lines(linework: Linework, claimed: np.ndarray, unclaimed: list[int], legend: Legend) -> dict[int, str]:
+    """Faces that several layers close together: by the line over each if all have one, or else by most of its sides."""
+    borders, tops = linework.borders, _free_lines(linework, claimed)
+    spans = length(borders.steps)
+    shares = {
+        layer: np.bincount(borders.face, spans * lines.hold(borders.middles), len(claimed)).astype(float)
+        for layer, lines in linework.open_lines.items()
+    }
+    by_sides = {face: layer for face in unclaimed if (layer := _widest(shares, shares, face))}
+    soils = [layer for layer in tops if legend.has(layer) or not legend.materials]
+    roofs, floors = ({layer: _cover(linework, tops[layer], way) for layer in soils} for way in (-1, 1))
+    by_top = {face: layer for face in by_sides if (layer := _widest(roofs, soils, face))}
+    # A layer with a line beneath its own area as well is drawn as outlines, not as tops.
+    if len(by_top) == len(by_sides) and not any(floors[layer][face] for face, layer in by_top.items()):
+        return by_top
+    return by_sides
+
+
+def _free_lines(linework: Linework, claimed: np.ndarray) -> dict[str, Flags]:
+    """For each layer, the sides of faces that its open lines follow, other than around its own areas."""
+    borders, outside = linework.borders, np.append(claimed, "")
+    return {
+        layer: lines.hold(borders.middles) & (outside[borders.face] != layer) & (outside[borders.across] != layer)
+        for layer, lines in linework.open_lines.items()
+        if len(lines.lengths)
+    }
+
+
+def _cover(linework: Linework, sides: Flags, way: int) -> Floats:
+    """The width over which these sides lie above each face (`way` is -1) or beneath it (1)."""
+    borders = linework.borders
+    widths = way * borders.steps[:, 0]
+    chosen = sides & (widths > _STEEPEST_TOP * length(borders.steps))
+    return np.bincount(borders.face, widths * chosen, len(linework.faces.areas)).astype(float)
+
+
+def _widest(shares: dict[str, Floats], layers: Collection[str], face: int) -> str | None:
+    return max((layer for layer in layers if shares[layer][face]), key=lambda layer: shares[layer][face], default=None)

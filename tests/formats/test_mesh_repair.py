@@ -158,3 +158,22 @@ def test_missing_files_folders_and_unknown_endings(read, tmp_path):
             read_mesh(path)
     with pytest.raises(InputError, match=r'ending "\.xlsx"'):
         read("1,2", "section.xlsx")
+
+
+@pytest.mark.parametrize(
+    "order",
+    [[1, 2, 3, 4, 8, 5, 6, 7], [1, 2, 3, 4, 5, 7, 8, 6], [1, 5, 2, 6, 3, 7, 4, 8], [1, 4, 3, 2, 5, 6, 7, 8]],
+)
+def test_mid_side_nodes_in_another_order(read, order):
+    points = [[0, 0], [2, 0], [2, 1], [0, 1], [1, -0.3], [2, 0.5], [1, 1], [0, 0.5]]
+    mesh = read(gmsh_text(points, [("clay", order)], []))
+    assert mesh.cell_areas == pytest.approx([2.4])
+    assert "mid-side nodes of 1 cell" in remarks(mesh)
+
+
+@pytest.mark.parametrize(("order", "moved"), [([6, 4, 5], True), ([5, 6, 4], True), ([4, 5, 6], False)])
+def test_the_mid_side_nodes_of_a_thin_triangle(read, order, moved):
+    points = [[0, 0], [8, 0], [8, 0.2], [4, 0], [8, 0.1], [4, 0.1]]
+    mesh = read(gmsh_text(points, [("clay", [1, 2, 3, *order])], []))
+    assert mesh.cell_areas == pytest.approx([0.8])
+    assert ("mid-side" in remarks(mesh)) == moved

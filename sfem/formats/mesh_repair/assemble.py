@@ -9,6 +9,7 @@ from sfem.errors import InputError
 from sfem.formats.mesh_contents import Contents
 from sfem.formats.mesh_repair.cells import Cells, Curves, split
 from sfem.formats.mesh_repair.groups import choose_zones, on_mesh, sides_among, through_curves
+from sfem.formats.mesh_repair.node_order import in_order
 from sfem.formats.mesh_repair.nodes import Nodes
 from sfem.geometry.mesh import Mesh
 from sfem.messages import counted
@@ -22,8 +23,9 @@ def assemble(contents: Contents, metres: float = 1.0) -> Mesh:
         raise InputError(f"it has {count:,} elements; the limit is {limits.ELEMENTS:,}.")
     repairs = list(contents.repairs)
     nodes = Nodes.of(contents, metres, repairs)
-    cells = Cells.of(contents.blocks, nodes, repairs)
-    curves = Curves.of(contents.blocks, nodes)
+    blocks = in_order(contents.blocks, nodes, repairs)
+    cells = Cells.of(blocks, nodes, repairs)
+    curves = Curves.of(blocks, nodes)
     points, triangles, cell, areas = split(cells.corners, nodes.points, curves)
     if curves.between:
         repairs.append(f"Followed {counted(len(curves.between) // 2, 'curved side')} by straight pieces between nodes.")

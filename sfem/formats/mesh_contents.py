@@ -2,6 +2,7 @@
 
 import codecs
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from sfem.arrays import Floats, Integers
 from sfem.errors import InputError
+from sfem.formats.text_files import decode
+from sfem.messages import counted, listed
 
 LABEL_LIMIT = 2**40
 """Labels are below this. A file's parts, which may reuse labels, are told apart by adding multiples of it."""
@@ -70,17 +73,15 @@ def broken(detail: str) -> InputError:
     return InputError(f"it is cut short or damaged: {detail}. Export it again.")
 
 
+def left_out(counts: Mapping[str, int]) -> list[str]:
+    """A remark on the elements that are not solved, if there are any."""
+    kinds = listed(counted(count, f"{name} element") for name, count in counts.items())
+    remark = f"Left out {kinds}: only plane triangles and quadrilaterals are solved, and no beam, bar or spring."
+    return [remark] if counts else []
+
+
 def without_byte_order_mark(data: bytes) -> bytes:
-    """The file in an encoding that extends ASCII, though Windows saved it as UTF-16 or marked it."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", errors="replace").encode()
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace").encode()
+    """A file that may have binary parts, in an encoding that extends ASCII, though Windows saved it as UTF-16."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)):
+        return decode(data).content.encode()
     return data.removeprefix(codecs.BOM_UTF8)
-
-
-def decoded(data: bytes) -> str:
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")

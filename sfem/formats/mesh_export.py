@@ -1,5 +1,6 @@
 """Meshes written for other programs, with the names of their zones and groups."""
 
+import re
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -83,13 +84,13 @@ def _gmsh(export: _Export) -> Iterator[str]:
 def _abaqus(export: _Export) -> Iterator[str]:
     mesh = export.mesh
     yield from ("*Heading", "A section written by sfem, in metres", "*Node")
-    yield from (f"{label}, {x!r}, {y!r}" for label, (x, y) in enumerate(mesh.points.tolist(), 1))
+    yield from (f"{label}, {_short(x)}, {_short(y)}" for label, (x, y) in enumerate(mesh.points.tolist(), 1))
     for index, nodes in enumerate(export.cells):
         if index == 0 or len(nodes) != len(export.cells[index - 1]):
             yield f"*Element, type=CPE{len(nodes)}"
         yield _joined([index, *nodes], ", ")
     for name, cells in export.groups.items():
-        yield f'*Elset, elset="{name}"'
+        yield f"*Elset, elset={_abaqus_name(name)}"
         yield from (_joined(cells[start : start + 16], ", ") for start in range(0, len(cells), 16))
     faces = {
         (start, nodes[(side + 1) % len(nodes)]): f"{label}, S{side + 1}"
@@ -97,8 +98,20 @@ def _abaqus(export: _Export) -> Iterator[str]:
         for side, start in enumerate(nodes)
     }
     for name, edges in mesh.edge_groups.items():
-        yield f'*Surface, type=ELEMENT, name="{name}"'
+        yield f"*Surface, type=ELEMENT, name={_abaqus_name(name)}"
         yield from (faces[start, end] for start, end in edges.tolist())
+
+
+def _short(value: float) -> str:
+    """CalculiX reads only the first 20 characters of a number, and so would lose the exponent of a longer one."""
+    return next(
+        text for text in (repr(value), *(f"{value:.{digits}g}" for digits in (16, 15, 14, 13))) if len(text) <= 20
+    )
+
+
+def _abaqus_name(name: str) -> str:
+    """CalculiX takes quotes for part of a name."""
+    return name if re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII) else f'"{name}"'
 
 
 def _vtu(export: _Export) -> Iterator[str]:

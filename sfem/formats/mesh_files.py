@@ -15,7 +15,10 @@ from sfem.formats.gmsh.reader import read_gmsh
 from sfem.formats.length_units import METRES
 from sfem.formats.mesh_contents import Contents, without_byte_order_mark
 from sfem.formats.mesh_repair.assemble import assemble
-from sfem.formats.vtu.reader import read_vtu
+from sfem.formats.nastran import ENDINGS as NASTRAN_ENDINGS
+from sfem.formats.nastran import read_nastran
+from sfem.formats.vtk.legacy import read_legacy_vtk
+from sfem.formats.vtk.xml_grid import read_vtu
 from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout
@@ -100,6 +103,10 @@ def _contents(path: Path) -> Contents:
         return read_abaqus(path)
     if path.suffix.lower() == ".vtu":
         return read_vtu(path.read_bytes())
+    if path.suffix.lower() == ".vtk":
+        return read_legacy_vtk(path.read_bytes())
+    if path.suffix.lower() in NASTRAN_ENDINGS:
+        return read_nastran(path.read_bytes())
     from sfem.formats.meshio_formats import read_other
 
     return read_other(path)

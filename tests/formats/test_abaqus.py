@@ -99,3 +99,86 @@ def test_what_is_not_solved_as_written_is_reported(read):
 def test_a_bad_file_is_named(read, text, words):
     with pytest.raises(InputError, match=rf"model\.inp: .*{words}"):
         read(text, "model.inp")
+
+
+def block(last=""):
+    """Four by four squares of 2 m, numbered row by row from the base."""
+    nodes = "".join(f"{label + 1}, {label % 5 * 2}., {label // 5 * 2}.\n" for label in range(25))
+    firsts = [row * 5 + column + 1 for row in range(4) for column in range(4)]
+    cells = "".join(f"{label}, {n}, {n + 1}, {n + 6}, {n + 5}\n" for label, n in enumerate(firsts, 1))
+    return f"*Node\n{nodes}*Element, type=CPE4, elset=all\n{cells}{last}"
+
+
+def elset(name, first, last, material=None):
+    section = f"*Solid Section, elset={name}, material={material}\n,\n" if material else ""
+    return f"*Elset, elset={name}, generate\n{first}, {last}, 1\n{section}"
+
+
+@pytest.mark.parametrize("section", ["", "*Solid Section, elset=all, material=Clay\n"])
+def test_a_set_that_cae_made_on_an_edge(read, section):
+    text = f"*Part, name=P\n{block(section)}*Nset, nset=all, generate\n1, 25\n*End Part\n"
+    text += "*Assembly\n*Instance, name=I, part=P\n*End Instance\n"
+    for name, nodes, cells in (("Base", "1, 5", "1, 4"), ("Seam", "11, 15", "5, 12")):
+        text += (
+            f"*Nset, nset={name}, instance=I, generate\n{nodes}\n*Elset, elset={name}, instance=I, generate\n{cells}\n"
+        )
+    mesh = read(text + "*End Assembly\n", "model.inp")
+    assert (zone_areas(mesh), group_lengths(mesh), mesh.repairs) == ({"all": 64}, {"Base": 8, "Seam": 8}, ())
+
+
+@pytest.mark.parametrize(
+    "card",
+    ["*ELSET, ELSET=clay, GEN", "*ELS, EL=clay, GENER", "*Elset, elset=clay,\n generate", "*EL SET,ELSET=clay,G"],
+)
+def test_shortened_and_continued_keywords(read, card):
+    text = block(f"{card}\n9, 16\n").replace("*Element, type=CPE4, elset", "*ELEM, TY=CPE4, ELS")
+    assert zone_areas(read(text, "model.inp")) == {"all": 32, "clay": 32}
+
+
+def test_omitted_zeros_and_short_exponents(read):
+    text = "*Node\n1\n2, 20.-1\n3, 2., 1.,\n4, , .1+1\n*Element, type=CPE4\n1, 1, 2, 3, 4\n"
+    assert read(text, "model.inp").cell_areas.tolist() == [2]
+
+
+def test_surfaces_without_faces_and_combined_ones(read):
+    cards = elset("top", 13, 16) + "*Surface, name=skin\nall,\n*Surface, name=cap\ntop\n*Surface, name=lid\ntop, S3\n"
+    cards += "*Surface, name=ends, combine=DIFF\ncap, lid\n*Nset, nset=upper, elset=top\n"
+    assert group_lengths(read(block(cards), "model.inp")) == {"skin": 32, "cap": 12, "lid": 8, "ends": 4}
+
+
+def test_a_set_named_like_its_material_does_not_hide_the_rest_of_it(read):
+    mesh = read(block(elset("Clay", 1, 4, "CLAY") + elset("Upper", 5, 16, "clay")), "model.inp")
+    assert zone_areas(mesh) == {"Clay": 16, "Upper": 48}
+    assert len(mesh.cell_groups["Clay"]) == 16
+
+
+def test_a_set_named_like_another_material_does_not_take_it(read):
+    mesh = read(block(elset("Clay", 1, 4, "Sand") + elset("Upper", 5, 16, "Clay")), "model.inp")
+    assert zone_areas(mesh) == {"set Clay": 16, "Upper": 48}
+    assert (mesh.cell_groups["Sand"].tolist(), len(mesh.cell_groups["Clay"])) == ([0, 1, 2, 3], 12)
+
+
+@pytest.mark.parametrize(
+    ("kind", "section", "told"),
+    [("B21", "", True), ("T2D2", "*Solid Section, elset=wall\n", True), ("T3D2", "", False)],
+)
+def test_beams_and_bars_are_told_of(read, kind, section, told):
+    mesh = read(block(f"*Element, type={kind}, elset=wall\n21, 3, 8\n22, 8, 13\n{section}"), "model.inp")
+    assert group_lengths(mesh) == {"wall": 4}
+    assert (f"Left out 2 {kind} elements" in remarks(mesh)) == told
+
+
+def test_the_far_nodes_of_infinite_elements_are_no_sign_of_a_cut(read):
+    far = "*Node\n" + "".join(f"{100 + row}, 16., {2 * row}.\n" for row in range(5)) + "*Element, type=CINPE4\n"
+    far += "\n".join(f"{101 + row}, {10 + 5 * row}, {5 + 5 * row}, {100 + row}, {101 + row}" for row in range(4))
+    mesh = read(block(far), "model.inp")
+    assert zone_areas(mesh) == {"all": 64}
+    assert "cut short" not in remarks(mesh)
+
+
+def test_a_flat_file_that_lost_its_last_lines_is_doubted(read):
+    assert "may have been cut short" in remarks(read(block().rsplit("15, 18", 1)[0], "model.inp"))
+
+
+def test_a_set_that_is_not_defined_is_told_of(read):
+    assert "taken as empty: cley" in remarks(read(block("*Elset, elset=soft\ncley\n"), "model.inp"))

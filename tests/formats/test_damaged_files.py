@@ -40,6 +40,9 @@ NAMES = [
     "text.vtu",
     "zlib.vtu",
     "a.dxf",
+    "text.vtk",
+    "binary.vtk",
+    "bulk.bdf",
 ]
 
 
@@ -61,6 +64,10 @@ def files(read, tmp_path):
     source = meshio.gmsh.read(tmp_path / "section.msh")
     meshio.gmsh.write(tmp_path / "binary2.msh", source, "2.2", binary=True)
     meshio.vtu.write(tmp_path / "zlib.vtu", source)
+    bare = meshio.Mesh(source.points, source.cells)
+    meshio.vtk.write(tmp_path / "text.vtk", bare, "4.2", binary=False)
+    meshio.vtk.write(tmp_path / "binary.vtk", bare, "5.1")
+    meshio.nastran.write(tmp_path / "bulk.bdf", bare)
     points = np.vstack([POINTS, [[1, -0.1], [2, 0.5], [1, 1.1], [0, 0.5]]])
     return {path.name: path.read_bytes() for path in tmp_path.iterdir()} | {
         "text2.msh": gmsh_text().encode(),
@@ -75,8 +82,10 @@ def files(read, tmp_path):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_file_cut_short_anywhere_is_refused(read, files, name):
     data = files[name]
-    for end in range(0, len(data.rstrip()), 3):
-        if b"*End Part" in data[:end] and b"*Assembly" not in data[:end]:  # A part alone is a whole file.
+    for end in range(0, len(data.rstrip(b"\n")), 3):
+        if b"*End A" in data[:end]:  # Keywords may be shortened.
+            continue
+        if b"*End P" in data[:end] and b"*Ass" not in data[:end]:  # A part alone is a whole file.
             assert "no assembly" in read(data[:end], name).repairs[0]
             continue
         with pytest.raises(InputError, match=name):

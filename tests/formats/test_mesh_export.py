@@ -20,9 +20,10 @@ def test_a_converted_mesh_reads_back_the_same(tmp_path, name, ending):
     mesh = read_mesh(MESHES / name)
     write_mesh(mesh, tmp_path / f"copy{ending}")
     copy = read_mesh(tmp_path / f"copy{ending}")
-    assert np.array_equal(copy.points, mesh.points)
+    assert copy.points == pytest.approx(mesh.points, rel=1e-13 * (ending == ".inp"), abs=0)  # 20 characters
     assert np.array_equal(copy.cell_corners, mesh.cell_corners)
-    assert (zone_areas(copy), group_lengths(copy)) == (zone_areas(mesh), group_lengths(mesh))
+    assert zone_areas(copy) == pytest.approx(zone_areas(mesh), rel=1e-13)
+    assert group_lengths(copy) == pytest.approx(group_lengths(mesh), rel=1e-13)
     assert copy.repairs == ()
     assert [path.name for path in tmp_path.iterdir()] == [f"copy{ending}"]
 
@@ -68,3 +69,12 @@ def test_a_full_disk_leaves_no_half_file(read, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         write_mesh(read(gmsh_text()), tmp_path / "copy.msh")
     assert [path.name for path in tmp_path.iterdir()] == ["section.msh"]
+
+
+def test_calculix_can_read_the_numbers_and_names(read, tmp_path):
+    points = POINTS - np.array([1.2345678901234567e-16, 0.00012345678901234567])
+    write_mesh(read(gmsh_text(points)), tmp_path / "copy.inp")
+    text = (tmp_path / "copy.inp").read_text()
+    rows = [line.split(", ")[1:] for line in text.split("*Node\n")[1].split("*")[0].splitlines()]
+    assert np.array([[float(word[:20]) for word in row] for row in rows]) == pytest.approx(points, rel=1e-13, abs=0)
+    assert "elset=clay\n" in text

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,14 +11,17 @@ import numpy as np
 from sfem import limits
 from sfem.arrays import Floats, Integers
 from sfem.errors import InputError
-from sfem.formats.mesh_contents import LABEL_LIMIT, broken, decoded, without_byte_order_mark
+from sfem.formats.abaqus.keywords import full_keyword, full_parameter, is_switch
+from sfem.formats.fortran_numbers import fortran_real
+from sfem.formats.mesh_contents import LABEL_LIMIT, broken
+from sfem.formats.text_files import decode, find_file
 
 _MOST_INCLUDES = 200
 
 
 @dataclass
 class Card:
-    """A keyword line and the data below it. The keyword and its options' names are in lower case, without spaces."""
+    """A keyword line and the data below it. The keyword and its options' names are in full, in lower case."""
 
     keyword: str
     options: dict[str, str]
@@ -48,7 +52,7 @@ class Card:
 
     def _real(self, word: str) -> float:
         try:
-            return float(word.lower().replace("d", "e") or 0)  # Fortran's 1.D0, and a blank for zero
+            return fortran_real(word)
         except ValueError:
             raise broken(f'*{self.keyword} has "{word[:40]}" where a number belongs') from None
 
@@ -65,24 +69,25 @@ def read_cards(path: Path) -> list[Card]:
 
 
 def _card(line: str) -> Card:
-    keyword, *options = re.findall(r'(?:"[^"]*"|[^,])+', line[1:]) or [""]
-    pairs = (option.partition("=") for option in options)
-    return Card(_squeezed(keyword), {_squeezed(name): value.strip().strip('"') for name, _, value in pairs})
+    written, *options = re.findall(r'(?:"[^"]*"|[^,])+', line[1:]) or [""]
+    keyword, pairs = full_keyword(written), (option.partition("=") for option in options)
+    return Card(keyword, {full_parameter(name, keyword): value.strip().strip('"') for name, _, value in pairs})
 
 
-def _squeezed(text: str) -> str:
-    return "".join(text.lower().split())
+def _holds_parameters(line: str) -> bool:
+    """Some writers end a keyword line with a comma though data follows."""
+    return not line.startswith("*") and ("=" in line or all(map(is_switch, line.rstrip(",").split(","))))
 
 
 def _lines(path: Path, opened: list[Path]) -> Iterator[str]:
-    lines = [line.strip() for line in decoded(without_byte_order_mark(path.read_bytes())).splitlines()]
+    lines = [line.strip() for line in decode(path.read_bytes()).content.splitlines()]
     lines = [line for line in reversed(lines) if line and not line.startswith("**")]
     while lines:
         line = lines.pop()
         if not line.startswith("*"):
             yield line
             continue
-        while line.endswith(",") and lines and "=" in lines[-1] and not lines[-1].startswith("*"):
+        while line.endswith(",") and lines and _holds_parameters(lines[-1]):
             line += lines.pop()
         card = _card(line)
         if card.keyword != "include":
@@ -92,8 +97,10 @@ def _lines(path: Path, opened: list[Path]) -> Iterator[str]:
 
 
 def _included(path: Path, name: str, opened: list[Path]) -> Path:
-    relative = name.replace("\\", "/")
-    found = [place for place in (path.parent / relative, opened[0].parent / relative) if place.is_file()]
+    found = []
+    for folder in (path.parent, opened[0].parent):
+        with suppress(InputError):
+            found.append(find_file(name, folder))
     if not found:
         raise InputError(f'it includes "{name}", which is not in {path.parent}.')
     opened.append(found[0])

@@ -12,7 +12,7 @@ from sfem.errors import InputError
 from sfem.formats.abaqus.deck import Card, read_cards
 from sfem.formats.abaqus.part import Elements, Part
 from sfem.formats.abaqus.sets import Assembly, within
-from sfem.formats.mesh_contents import LABEL_LIMIT, Contents, broken
+from sfem.formats.mesh_contents import LABEL_LIMIT, Contents, broken, left_out
 from sfem.messages import counted, listed
 
 
@@ -37,9 +37,9 @@ def read_abaqus(path: Path) -> Contents:
         for card in (card for part in instance.parts for card in part.cards):
             assembly.apply(card, instance.name)
     assembly.finish()
-    _remark(instances, contents)
+    _remark(instances, assembly)
     if contents.blocks and cards[-1].keyword == "element":
-        _refuse_if_cut_short(contents, path)
+        _check_for_a_cut(instances, assembly, path)
     return contents
 
 
@@ -79,7 +79,9 @@ def _place(instance: _Instance, assembly: Assembly) -> None:
     for part in instance.parts:
         for labels, coordinates in part.nodes:
             assembly.contents.add_nodes(labels + offset, _placed(coordinates, instance.placement))
-        assembly.elements += [Elements(kind, labels + offset, nodes + offset) for kind, labels, nodes in part.elements]
+        assembly.elements += [
+            Elements(kind, labels + offset, nodes + offset, name) for kind, labels, nodes, name in part.elements
+        ]
         for keyword, sets in (("nset", part.node_sets), ("elset", part.element_sets)):
             for name, labels in sets.items():
                 assembly.sets[keyword].add(within(instance.name, name), labels + offset)
@@ -95,6 +97,8 @@ def _placed(coordinates: Floats, placement: Card | None) -> Floats:
             raise broken("an instance or its nodes are not at finite coordinates")
         if len(values) <= 3:
             coordinates = coordinates + np.pad(values, (0, 3 - len(values)))
+        elif len(values) <= 6:  # An omitted angle is zero.
+            continue
         elif len(values) == 7 and (span := np.linalg.norm(values[3:6] - values[:3])) > 0:
             from scipy.spatial.transform import Rotation  # slow to load, and seldom needed
 
@@ -105,21 +109,30 @@ def _placed(coordinates: Floats, placement: Card | None) -> Floats:
     return coordinates
 
 
-def _remark(instances: list[_Instance], contents: Contents) -> None:
-    parts = [part for instance in instances for part in instance.parts]
-    if ignored := sum((Counter(part.ignored) for part in parts), Counter()):
+def _remark(instances: list[_Instance], assembly: Assembly) -> None:
+    parts, contents = [part for instance in instances for part in instance.parts], assembly.contents
+    ignored = sum((Counter(part.ignored) for part in parts), assembly.structural_lines())
+    if ignored and not contents.blocks:
         kinds = listed(counted(count, f"{name} element") for name, count in ignored.items())
-        if not contents.blocks:
-            raise InputError(f"it has {kinds}, but none of the plane families CPE and CPS.")
-        contents.repairs.append(f"Left out {kinds}: only plane triangles and quadrilaterals are solved.")
+        raise InputError(f"it has {kinds}, but none of the plane families CPE and CPS.")
+    contents.repairs += left_out(ignored)
+    if assembly.undefined:
+        contents.repairs.append(
+            f"It uses sets that it does not define, which were taken as empty: {listed(assembly.undefined)}."
+        )
     if any(part.axisymmetric for part in parts):
         contents.repairs.append("The file's elements are axisymmetric, but the section is solved in plane strain.")
 
 
-def _refuse_if_cut_short(contents: Contents, path: Path) -> None:
+def _check_for_a_cut(instances: list[_Instance], assembly: Assembly, path: Path) -> None:
     """A flat file has no closing keyword. One that stops among its elements leaves nodes unused."""
-    nodes = sum(map(len, contents.labels))
-    used = len(np.unique(np.concatenate([block.nodes.ravel() for block in contents.blocks])))
-    stops_in_a_line = path.read_bytes()[-1:].isdigit()
-    if nodes - used > (3 if stops_in_a_line else max(10, nodes / 4)):
-        raise broken(f"it ends among its elements, which use only {used:,} of its {nodes:,} nodes")
+    labels = np.concatenate([np.empty(0, dtype=int), *assembly.contents.labels])
+    used = [block.nodes.ravel() for block in assembly.elements]
+    used += [np.array(list(part.ignored_nodes), dtype=int) for part in instances[-1].parts]
+    unused = len(np.setdiff1d(labels, np.concatenate(used)))
+    detail = f"it ends among its elements, which use only {len(labels) - unused:,} of its {len(labels):,} nodes"
+    stops_in_a_line = path.read_bytes().rstrip(b"\0")[-1:].isdigit()
+    if unused > (3 if stops_in_a_line else max(10, len(labels) / 4)):
+        raise broken(detail)
+    if unused:
+        assembly.contents.repairs.append(f"The file may have been cut short: {detail}. Check the area.")

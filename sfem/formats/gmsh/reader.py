@@ -14,12 +14,12 @@ from sfem.formats.mesh_contents import (
     CellType,
     Contents,
     broken,
-    decoded,
     numbered_line,
     numbered_zone,
     solid_cells,
     without_byte_order_mark,
 )
+from sfem.formats.text_files import decode
 
 _TYPES = {
     15: CellType(1, 1),
@@ -98,7 +98,7 @@ def _group(batches: list[_Batch], names: dict[Key, str], contents: Contents) -> 
 
 
 def _names(sections: Sections) -> dict[Key, str]:
-    text = decoded(sections.bodies.get("PhysicalNames", b""))
+    text = decode(sections.bodies.get("PhysicalNames", b"")).content
     rows = (re.fullmatch(r"\s*(\d)\s+(\d{1,18})\s+(.*)", line) for line in text.splitlines())
     return {(int(row[1]), int(row[2])): name for row in rows if row and (name := row[3].strip().strip('"').strip())}
 

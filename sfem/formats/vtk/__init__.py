@@ -1,0 +1,1 @@
+"""VTK files, in XML and in the legacy format."""

@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import count, islice, takewhile
 from typing import TypeAlias
 
 from sfem.errors import InputError
 from sfem.formats.spreadsheet.rows import Row, is_value, read_rows
-from sfem.formats.spreadsheet.summary_rows import split_summaries
+from sfem.formats.spreadsheet.summary_rows import is_named_like_a_summary, split_summaries
 
 UnitTest: TypeAlias = Callable[[str], bool]
 
@@ -74,9 +74,13 @@ def _separator(text: str) -> str:
 
 def _commented(rows: list[Row]) -> list[Row]:
     """Where every row of the table starts like #1, that is its name."""
+    sample = [row for row in rows[:_SAMPLE_ROWS] if not row.is_commented and _value_count(row) > 1]
+    if margin := min((row.indent for row in sample), default=0):  # empty columns to the left of the table
+        rows = [row._replace(cells=row.cells[min(margin, row.indent) :]) for row in rows]
     marked = [row for row in rows if row.is_commented]
     most = max((_value_count(row) for row in marked[-_SAMPLE_ROWS:]), default=0)
-    if not most or any(not row.is_commented and 2 * _value_count(row) > most for row in rows):
+    plain = (row for row in rows if not row.is_commented and not is_named_like_a_summary(row))
+    if not most or any(2 * _value_count(row) > most for row in plain):
         return marked
     return [row for row in marked if not (_value_count(row) and _NUMBERED.match(row.cells[0]))]
 
@@ -105,18 +109,25 @@ def _heading_and_body(rows: list[Row], is_unit: UnitTest) -> tuple[list[Row], li
     above = [row for row in higher if _may_head(row.uncommented, typed)]
     if not above:
         raise InputError(f"the columns have no names; put a row of names above line {plain[0].line}")
-    wide = [row for row in above if len(row.cells) > max(typed)]
-    # A comment heads the table only if no other row fits it.
-    fitting = [row for row in wide if first and len(row.cells) == len(first.cells)]
-    wide = [row for row in wide if row.line not in comments or row in fitting or not fitting]
-    if any(row.line not in comments and not _are_units(row, typed, lambda _: False) for row in fitting):
-        wide = [row for row in wide if row.line not in comments]
+    wide = _without_remarks([row for row in above if len(row.cells) > max(typed)], comments, first)
     names = (wide or above)[-1]
     if len(wide) > 1 and _are_units(names, typed, is_unit):
         names = next((row for row in reversed(wide[:-1]) if not _are_units(row, typed, lambda _: False)), wide[-2])
     units = [row for row in higher if row.line > names.line and _are_units(row, typed, is_unit)]
     heading = [names, *units[:1]]
     return heading, [row for row in plain if row.line > names.line and row not in heading]
+
+
+def _without_remarks(rows: list[Row], comments: set[int], first: Row | None) -> list[Row]:
+    """A comment may hold the names, unless its width is wrong or it stands right below a row of names."""
+    fitting = [row for row in rows if first and len(row.cells) == len(first.cells)]
+    if not fitting:
+        return rows
+    remarks: set[int] = set()
+    for row in fitting:
+        if row.line not in comments and len(set(row.cells)) > 1 and not any(map(is_value, row.cells)):
+            remarks.update(takewhile(comments.__contains__, count(row.line + 1)))
+    return [row for row in rows if row.line not in comments or (row in fitting and row.line not in remarks)]
 
 
 def _may_head(row: Row, typed: set[int]) -> bool:
@@ -127,7 +138,7 @@ def _typed_columns(values: list[set[int]]) -> set[int]:
     """Those that mostly hold numbers or dates, judged on the lower half, which is clear of titles."""
     filled = [columns for columns in values if columns]
     counts = Counter(index for columns in filled[len(filled) // 2 :] for index in columns)
-    return {index for index, count in counts.items() if 2 * count >= max(counts.values())}
+    return {index for index, times in counts.items() if 2 * times >= max(counts.values())}
 
 
 def _is_data(row: Row, values: set[int], typed: set[int]) -> bool:

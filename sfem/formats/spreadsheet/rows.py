@@ -25,6 +25,11 @@ class Row(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
     @property
+    def indent(self) -> int:
+        """The number of empty cells that it starts with."""
+        return next((index for index, cell in enumerate(self.cells) if cell), 0)
+
+    @property
     def is_commented(self) -> bool:
         return self.cells[0][:1] in "#/%!" and bool(_COMMENT_MARK.match(self.cells[0]))
 

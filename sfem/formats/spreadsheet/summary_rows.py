@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from sfem.formats.spreadsheet.rows import Row
 
 _STATISTICS: dict[str, Callable[[Floats], Sequence[float]]] = {
     r"totals?|totaal|totale|sum|summe|som|somme|suma|somma|gesamt\w*|итого|合计|σ|∑": lambda x: [x.sum()],
-    r"mean|average|avg|ave|mittel(wert)?|mw|durchschnitt|gem(iddelde?)?|moy(enne)?|media|promedio|среднее|平均值?|ø": (
+    r"mean|average|avg|ave|mittel(wert)?|durchschnitt|gem(iddelde?)?|moy(enne)?|media|promedio|среднее|平均值?|ø": (
         lambda x: [x.mean()]
     ),
     r"media[a]?ne?|mediana": lambda x: [float(np.median(x))],
@@ -32,6 +34,11 @@ _WORDS = {re.compile(rf"(?<!\w)(?:{words})(?![^\W\d_])"): compute for words, com
 _ANY_WORD = re.compile("|".join(word.pattern for word in _WORDS))
 _EXTREME = re.compile("|".join(word.pattern for word in list(_WORDS)[-2:]))
 _PART_TOTAL = re.compile(r"(grand|sub|zwischen|sous)[ -]?(totals?|totaal|summe)\b.*")
+_BESIDE_STATISTICS = re.compile(
+    r"(n|μ|mu|mw|sigma|c\.?v|rms|s\.?e\.?m|(std\.?|standard) ?err\w*|q[13]|skew\w*|kurt\w*|[\d.,]+ ?%)( ?\(.*\))?:?"
+    r"|.*(percentile?|perzentil|quantile?|quartile?|fra[ck]tile?)\b.*|(mean|avg|μ) ?[-+±] ?[\d.]* ?(s\.?d|std|σ|sigma)"
+)
+"""Elsewhere these may be the names of data: N for north, MW for mean water."""
 _MOST_COMPARED = 200
 
 
@@ -50,12 +57,34 @@ def split_summaries(rows: list[Row], is_unit: Callable[[str], bool]) -> tuple[li
         short = summaries | {row.line for row in bare}
         for others in ([row for row in rows if row.line not in each] for each in (labels, short)):
             summaries |= _borne_out([row for row in named if row.line not in summaries], labels, others)
+    if summaries:
+        summaries |= _in_their_block(rows, summaries)
     data = [row for row in rows if row.line not in summaries]
-    doubtful = [row for row in bare if row.line not in summaries]
-    doubtful += [
-        row for row in named if row.line not in summaries and re.match(r"(total|sum)\w* *\(", labels[row.line])
+    counts = Counter(labels.values())  # an envelope has Max or Min in every row
+    doubtful = [
+        row
+        for row in named
+        if row.line not in summaries and counts[label := labels[row.line]] <= 2
+        if _is_bare(label, is_unit) or re.match(r"(total|sum)\w* *\(", label)
+        if not any(map(is_date, row.cells))
     ]
     return data, [row for row in rows if row.line in summaries], doubtful
+
+
+def is_named_like_a_summary(row: Row) -> bool:
+    return bool(_ANY_WORD.search(_label(row)) or _PART_TOTAL.match(_label(row))) or _is_lesser_statistic(row)
+
+
+def _is_lesser_statistic(row: Row) -> bool:
+    name = _label(row) if row.is_spaced and row.cells[0][:1].isalpha() else row.cell(row.indent)[:100].casefold()
+    return bool(_BESIDE_STATISTICS.fullmatch(name)) and not any(map(is_date, row.cells))
+
+
+def _in_their_block(rows: list[Row], summaries: set[int]) -> set[int]:
+    """The lines of lesser statistics, such as CV or 25%, that stand together with the `summaries`."""
+    runs = groupby(rows, lambda row: row.line in summaries or _is_lesser_statistic(row))
+    blocks = ({row.line for row in run} for is_statistic, run in runs if is_statistic)
+    return {line for block in blocks if block & summaries and len(block) < len(rows) for line in block}
 
 
 def _label(row: Row) -> str:

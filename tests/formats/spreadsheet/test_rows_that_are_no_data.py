@@ -27,6 +27,7 @@ def sheet(tmp_path, request):
         HEAD + ROWS + "#4,900,70\n" * 9,
         HEAD + "# checked,by,us,in,May\n" + ROWS + "# 4,900,70,too,high\n",
         HEAD + "# checked,in,May\n" + ROWS,
+        "Joint,at,pier\n\n# " + HEAD + ROWS,
         "# our,three,cases\n# " + HEAD + "# 0,900,70\n" + ROWS,
         HEAD + "#1,100,60\n#2,110,75\n#3,150,66\n",
         "Issued,2024\n" + HEAD + "#1,100,60\n#2,110,75\n#3,150,66\n",
@@ -48,6 +49,9 @@ def test_comments_are_no_data(sheet, text):
         "Maximum(envelope),150,75\n",
         "Average-above,120,67\n",
         "Subtotal (May),210,135\n",
+        "N,3,3\nMean,120,67\nCV (%),22,11\nMean+2SD,173,82\n",
+        "count,3,3\nmean,120,67\nstd,26,8\nmin,100,60\n25%,105,63\n50%,110,66\n75%,130,70\nmax,150,75\n",
+        "μ,120,67\nσ,26,8\n",
     ],
 )
 def test_statistics_are_left_out_with_one_note(sheet, summary):
@@ -73,6 +77,15 @@ def test_a_combination_may_be_named_like_a_statistic(tmp_path, name, is_noted):
         ("sx,tau,note\n100,60\n110,75\n150,66\n120,67,average\n", "line 5"),
         (",case,sx,tau\n0,A,100,60\n1,B,110,75\n2,C,150,66\n3,Max,150,75\n", "line 5"),
         ("case,sx,tau\nA,100,60\nB,110,75\nMaximum (ULS),150,66\nMax,150,75\nMin,100,60\n", "So is line 6"),
+        (",case,sx,tau\n,1,100,60\n,2,110,75\n,# 3,900,70\n,4,150,66\n", None),
+        ("group,case,sx\nULS,#1,100\n,#2,110\n,#3,150\n", None),
+        (",case,sx,tau\n,#1,100,60\n,#2,110,75\n,#3,150,66\n", None),
+        ("case,sx,tau\n#1,100,60\n#2,110,75\n#3,150,66\nMax,150,75\nMin,100,60\n", "line 5"),
+        ("sx,tau\n# from the model, May\n# checked, June\n100,60\n110,75\n150,66\n", None),
+        ("level,sx,tau\nHW,100,60\nMW,110,75\nLW,150,66\n", None),
+        ("wind,sx,tau\nN,100,60\nE,110,75\nS,150,66\nMean,120,67\n95th percentile,146,74\n", "So is line 6"),
+        ("step,sx,tau\nMax,100,60\nMax,110,75\nMax,150,66\n", None),
+        ("sx,tau,case\n100,60,A\n110,75,B\n150,66,Avg\n", "counts as data"),
         ("date,ship,sx\n2024-01-05,Max,100\n2024-01-09,Total,110\n2024-02-01,Mean,150\n", None),
     ],
 )

@@ -205,10 +205,10 @@ class Inputs:
         timed = TimedFormula(stated, self.means, constants, ageing)
         formula = timed.converted(written.substitute(self._definitions), unit)
         self.warnings += [
-            f'{key}: {name} is given in "{stated[name]}", but the formula sees it in {self._units[name]}, and plain '
+            f'{key}: {name} is given in "{stated[name]}", but the formula sees it in {seen}, and plain '
             "numbers are not converted. Give the times and rates that it meets a unit too, as in life = { value = 50, "
             f'unit = "year" }} under [variables], or give {name} none.'
-            for name in timed.doubtful
+            for name, seen in timed.doubtful.items()
         ]
         return formula
 

@@ -11,7 +11,7 @@ from sfem.probability.formula import Formula
 from sfem.probability.formula_operations import COMPARISONS, OPERATIONS
 from sfem.probability.formula_steps import Step, StepList
 from sfem.study.unit_names import YEAR
-from sfem.study.units import time_in
+from sfem.study.units import standard_name, time_in
 
 TIME = "t"
 _SOME_AGE = 10.0
@@ -34,6 +34,10 @@ class _Term:
     """The factor to its value in the user's own units of time."""
     by_hand: float = 1.0
     """The product of its factors such as 365 and 86400."""
+    ages: float = 0.0
+    """The power of t among its factors."""
+    single_years: float = 0.0
+    """That of a constant of one year, with which users give t its unit."""
     is_certain: bool = False
     """No factor is a plain number, whose unit cannot be seen."""
     is_guessed: bool = False
@@ -52,8 +56,8 @@ class TimedFormula:
     ) -> None:
         self._units, self._means, self._constants, self._ageing = units, means, constants, ageing
         self._steps = StepList()
-        self.doubtful: dict[str, None] = {}
-        """Variables whose seconds meet a plain number that seems to be in their own unit of time."""
+        self.doubtful: dict[str, str] = {}
+        """Variables that meet a plain number which seems to be in another unit of time, and the one that they have."""
 
     def converted(self, formula: Formula, unit: str | None) -> Formula:
         terms: list[_Term] = []
@@ -89,12 +93,14 @@ class TimedFormula:
         is_fixed = step.operation == "number" or step.name in self._constants
         term = _Term(self._steps.add(step), value, is_fixed=is_fixed)
         if self._ageing and step.name == TIME:
-            return replace(term, value=_SOME_AGE, years=1, is_certain=True)
+            return replace(term, value=_SOME_AGE, years=1, ages=1, is_certain=True)
         if step.name not in self._units:
             converts = is_fixed and (value in _CALENDAR or _is_near(value, YEAR) or _is_near(value, 1 / YEAR))
             return replace(term, by_hand=value if converts else 1.0)
         time = time_in(self._units[step.name])
         term = replace(term, seconds=time.power, source=step.name, stated=1 / time.size, is_certain=True)
+        if is_fixed and time.years == 1 and value == YEAR:
+            term = replace(term, single_years=1)
         return self._in_years(term, time.years) if self._ageing else term
 
     def _applied(self, operation: str, parts: list[_Term]) -> _Term:
@@ -115,6 +121,8 @@ class TimedFormula:
         """A finished product, in which seconds and years no longer stand side by side."""
         if not self._ageing or not (term.seconds or term.years or term.source):
             return term
+        if term.ages and term.ages == term.single_years:
+            term = replace(term, years=term.years - term.ages, single_years=0.0)
         for power in (1, -1, 2, -2, 0.5, -0.5):
             if _is_near(term.by_hand, YEAR**power):
                 return self._converted_by_hand(term, power)
@@ -141,20 +149,28 @@ class TimedFormula:
             else:
                 self._doubt(left, right.value)
                 self._doubt(right, left.value)
+        elif left.years != right.years:
+            self._doubt_years(left, right)
+            self._doubt_years(right, left)
         result = self._applied(operation, [*condition, left, right])
         if operation in COMPARISONS:
             return replace(result, is_certain=True)
         model = max(left, right, key=lambda term: (term.is_certain, term.seconds != 0))
         years = model.years if model.is_certain or left.years == right.years else 0.0  # as in 1 + 0.01 * t
-        return replace(
-            model, place=result.place, value=result.value, years=years, by_hand=1.0, is_fixed=result.is_fixed
-        )
+        model = replace(model, years=years, ages=model.ages if years else 0.0, single_years=0.0, by_hand=1.0)
+        return replace(model, place=result.place, value=result.value, is_fixed=result.is_fixed)
 
     def _doubt(self, term: _Term, other: float) -> None:
         """Whether the term would be nearer in size to what it meets, had its unit of time not been converted."""
         gap, shift = np.log(abs(np.divide(term.value, other))), np.log(term.stated)
         if term.seconds and abs(shift) > 1 and abs(gap + shift) < abs(gap):
-            self.doubtful[term.source] = None
+            self.doubtful[term.source] = standard_name(self._units[term.source])
+
+    def _doubt_years(self, term: _Term, other: _Term) -> None:
+        """Whether it would be far nearer in size to the plain number that it meets, had its years been seconds."""
+        gap = np.log(abs(np.divide(term.value, other.value)))
+        if term.source and not (term.ages or other.is_certain) and 2 * abs(gap + term.years * np.log(YEAR)) < abs(gap):
+            self.doubtful[term.source] = "years, as [ageing] has them"
 
     def _ambiguous(self, term: _Term) -> InputError:
         return InputError(
@@ -173,6 +189,8 @@ def _times(result: _Term, left: _Term, right: _Term, power: float) -> _Term:
         source=max(left, right, key=lambda term: (term.seconds != 0, term.stated != 1, term.source != "")).source,
         stated=float(left.stated * np.float64(right.stated) ** power),
         by_hand=float(left.by_hand * np.float64(right.by_hand) ** power),
+        ages=left.ages + power * right.ages,
+        single_years=left.single_years + power * right.single_years,
         is_certain=left.is_certain and right.is_certain,
         is_guessed=left.is_guessed or right.is_guessed,
     )

@@ -24,7 +24,7 @@ class Unit(NamedTuple):
 _POUND, _FOOT, _INCH = 0.0044482216152605, 0.3048, 0.0254
 _PREFIXES = {"": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}
 FORCES = {**{f"{prefix}N": size for prefix, size in _PREFIXES.items()}, "lbf": _POUND, "kip": 1e3 * _POUND}
-FORCES["kips"] = FORCES["kip"]
+FORCES |= {"kips": FORCES["kip"], "daN": 0.01, "kgf": 0.00980665, "tf": 9.80665}
 MASSES = {"g": 1e-6, "kg": 1e-3, "t": 1.0, "tonne": 1.0, "kilotonne": 1e3}
 LENGTHS = {"mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1.0, "km": 1e3, "in": _INCH, "ft": _FOOT}
 TIMES = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0, "day": 86400.0}
@@ -60,6 +60,7 @@ AMBIGUOUS = {
     **dict.fromkeys(("gal", "gallon", "gallons"), ("US_liquid_gallon", "imperial_gallon")),
     **dict.fromkeys(("mil", "mils"), ("thou", "milliradian")),
     "mt": ("tonne", "megatonne"),
+    "dwt": ("tonne", "pennyweight"),
     "ms": ("millisecond", "m*s"),
     **dict.fromkeys(("grad", "Grad"), ("degree", "gon")),
 }
@@ -69,7 +70,7 @@ AMBIGUOUS_ALONE = {"kt": ("kilotonne", "knot"), "g": ("gram", "standard_gravity"
 _PREFIXES_IN_USE = ("nano", "micro", "milli", "centi", "deci", "deca", "hecto", "kilo", "mega")
 _PREFIXED_SYMBOLS = (
     *("meter", "gram", "newton", "pascal", "second", "liter", "bar", "joule", "watt", "hertz", "radian"),
-    *("darcy", "poise", "stokes", "force_gram", "force_pound", "pound_force_per_square_inch"),
+    *("meter_Hg", "darcy", "poise", "stokes", "force_gram", "force_pound", "pound_force_per_square_inch"),
 )
 _SYMBOLS_IN_USE = ("Mt", "GJ", "ka", "Ma", "kyr", "Myr", "kgs", "days", "degs", "rads", "hrs", "yrs", "mins", "secs")
 

@@ -23,6 +23,8 @@ GIVEN = {
     "speed": (3, "m/s"),
     "k": (2, "m/day"),
     "mass": (5, "t"),
+    "year": (1, "year"),
+    "slow": (20, "m/year"),
 }
 VARIABLES = {name: {"value": value, "unit": unit} for name, (value, unit) in GIVEN.items()}
 VARIABLES |= {"n": {"distribution": "normal", "mean": 0.7, "std": 0.1}, "life": 50, "loss": "2 * rate * t"}
@@ -66,6 +68,10 @@ def resolved(formula, ageing=True, variables=VARIABLES):
         ("wall - rate * (t * 31557600 - coating)", 0.009),
         ("wall - 31557600 * rate * life", 0.007),
         ("t - coating / 31557600", 30),
+        ("wall - rate * t * year", 0.008),
+        ("daily * (t * year - curing)", 1e-6 * (40 * 365.25 - 28)),
+        ("sqrt(year * diffusion * t)", math.sqrt(1e-12 * 40 * YEAR)),
+        ("daily * (t - year)", 1e-6 * 39 * 365.25),
         ("sqrt(diffusion * t * 365 * 86400)", math.sqrt(1e-12 * 40 * 365 * 86400)),
         ("wall - k * 86400 * 365.25 * t", 0.012 - 2 * 365.25 * 40),
     ],
@@ -108,6 +114,14 @@ def test_where_years_and_seconds_do_not_cancel_it_is_refused(formula):
 def test_without_ageing_a_plain_number_of_years_is_doubted(formula, doubted):
     doubts = resolved(formula, ageing=False)[1]
     assert [doubt.split()[1] for doubt in doubts] == [doubted] * bool(doubted)
+
+
+@pytest.mark.parametrize(
+    ("formula", "doubted"),
+    [("1e-6 * (1 - 0.01 * t) - slow", ["slow"]), ("coating - 2e8", ["coating"]), ("30 - 0.1 * t - slow", [])],
+)
+def test_with_ageing_a_plain_number_in_seconds_is_doubted(formula, doubted):
+    assert [doubt.split()[1] for doubt in resolved(formula)[1]] == doubted
 
 
 @pytest.mark.parametrize(("formula", "is_doubted"), [("rate * 50", True), ("rate * coating", False)])

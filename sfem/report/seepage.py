@@ -22,20 +22,11 @@ if TYPE_CHECKING:
     from matplotlib.tri import Triangulation
 
 CHANNELS, DROPS = 8, 12
-_ROWS = {
-    "discharge": "Discharge (m²/s)",
-    "exit_gradient": "Exit gradient at the toe",
-    "critical_gradient": "Critical gradient",
-    "uplift_reserve": "Effective stress under the lifted soil (kPa)",
-}
 _METHOD = (
     "Seepage is steady Darcy flow on linear triangles, on a copy of the mesh that is refined where the flow is "
     "singular and where the phreatic line is steep. Seepage faces are found with the solution. Soil above the "
     "phreatic line has no suction. The derivatives by levels and permeabilities come from the converged equations, "
     "and the deviations are first-order.",
-    "Heave is reached where the mean upward gradient over a stated depth at the toe equals the critical gradient. "
-    "Uplift is reached where the pore pressure under a cover layer, or at the tip of a cut-off, equals the weight "
-    "above it. Their β comes from seepage solved anew at each trial point. Backward erosion (piping) is not checked.",
 )
 
 
@@ -43,7 +34,7 @@ def chapters(findings: Findings) -> list[Chapter]:
     seepage, section = findings.summary.get("seepage"), findings.section
     if not seepage:
         return []
-    blocks: list[Block] = [_table(seepage), _on_the_toe(seepage), _on_accuracy(seepage)]
+    blocks: list[Block] = [_table(seepage), _on_accuracy(seepage)]
     net = findings.drawings.get("water")
     if net is not None and section is not None:
         caption = "Flow net at the means. Equal shares of the discharge pass between the flow lines."
@@ -51,31 +42,15 @@ def chapters(findings: Findings) -> list[Chapter]:
         caption = "The phreatic line at the means, and the band that holds it with a probability of about 90 %."
         if np.ptp(net.head_band, axis=0).max() > 1e-3 and (net.head < net.points[:, 1]).any():
             blocks.append(Picture("phreatic_line", caption, lambda: phreatic_band(section, net)))
-    return [Chapter("Seepage", blocks, _METHOD if "toe" in seepage else _METHOD[:1])]
+    return [Chapter("Seepage", blocks, _METHOD)]
 
 
 def _table(seepage: dict[str, Any]) -> Table:
     rows = [
-        [label, number(seepage[f"{key}_mean"], 3), number(seepage[f"{key}_std"], 3)]
-        for key, label in _ROWS.items()
-        if f"{key}_mean" in seepage
+        ["Discharge (m²/s)", number(seepage["discharge_mean"], 3), number(seepage["discharge_std"], 3)],
+        ["Exit level (m)", fixed(seepage["exit_level"]), fixed(seepage["exit_level_std"])],
     ]
-    rows.insert(1, ["Exit level (m)", fixed(seepage["exit_level"]), fixed(seepage["exit_level_std"])])
     return Table(["Result", "At the means", "Deviation"], rows)
-
-
-def _on_the_toe(seepage: dict[str, Any]) -> str:
-    toe = seepage.get("toe")
-    if toe is None:
-        return (
-            "There is no toe at which to check uplift and heave: at the means and in a high flood, no water leaves "
-            "through level ground that has water.toe.depth of soil below it. Give water.toe.point to place one."
-        )
-    x, y = map(fixed, toe["point"])
-    opening = f"The toe is at x = {x} m, y = {y} m. The exit gradient is the mean over the top {toe['depth']:g} m."
-    if not toe["uplift_depths"]:
-        return f"{opening} There is no cover on a more pervious layer and no cut-off there, so uplift is not checked."
-    return f"{opening} Uplift is checked {' and '.join(map(fixed, toe['uplift_depths']))} m below the ground."
 
 
 def _on_accuracy(seepage: dict[str, Any]) -> str:

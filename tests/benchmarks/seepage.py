@@ -56,7 +56,7 @@ def accuracy():
         [
             "sheet pile: exit gradient over 1 m",
             f"{10 * dams.pavlovsky_head(10, 1):.4f}",
-            f"{pile['exit_gradient'].value[0]:.4f}",
+            f"{pile['exit_gradient_mean']:.4f}",
         ],
     ]
     print_table(["result", "exact", "sfem"], rows)

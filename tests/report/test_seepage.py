@@ -10,18 +10,20 @@ from tests.section.water import dams
 
 
 @pytest.mark.parametrize(
-    ("study", "pictures", "sentence"),
+    ("study", "pictures"),
     [
-        (dams.earth_dam(upstream=normal(9, 0.5), size=2), ["flow_net", "phreatic_line"], "no toe"),
-        (dams.sheet_pile(size=6), ["flow_net"], "Uplift is checked 10.00 m below"),
-        (dams.earth_dam(upstream=-5, downstream=-5, size=3), ["flow_net"], "no toe"),
-        (dams.earth_dam(upstream=4, downstream=4, size=3), ["flow_net"], "no toe"),
+        (
+            dams.earth_dam(upstream=normal(9, 0.5), size=2, water={"toe": {"check": False}}),
+            ["flow_net", "phreatic_line"],
+        ),
+        (dams.sheet_pile(size=6), ["flow_net"]),
+        (dams.earth_dam(upstream=-5, downstream=-5, size=3), ["flow_net"]),
+        (dams.earth_dam(upstream=4, downstream=4, size=3), ["flow_net"]),
     ],
 )
-def test_the_chapter_and_its_figures(study, pictures, sentence):
+def test_the_chapter_and_its_figures(study, pictures):
     (chapter,) = chapters(run(study))
     assert isinstance(chapter.blocks[0], Table)
-    assert any(sentence in block for block in chapter.blocks if isinstance(block, str))
     drawn = [block for block in chapter.blocks if isinstance(block, Picture)]
     assert [picture.name for picture in drawn] == pictures
     for picture in drawn:

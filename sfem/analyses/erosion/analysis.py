@@ -1,4 +1,4 @@
-"""`[water.toe]`: find the toe, have the seepage refined there, and check it."""
+"""`[water.toe]`: find the ground behind the dike, have the seepage refined where it is worst, and check it."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from sfem.analyses.erosion.toe import Toe
 
 EXIT_GRADIENT = "seepage.exit_gradient"
-TOE_SPACING = 0.1
-"""The edges at the toe, over the depth of the exit gradient."""
 
 
 class Erosion(SectionAnalysis):
@@ -39,28 +37,33 @@ class Erosion(SectionAnalysis):
             inputs.name_result(name)
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
-        from sfem.analyses.erosion.toe_search import ToeSearch
+        from sfem.analyses.erosion.toe import ToeSearch
+        from sfem.section.water.seepage import SeepingWater
 
-        self._search = ToeSearch.of(model.section, self.table, self._critical)
-        self.toe = self._search.given()
+        assert isinstance(model.section.water, SeepingWater)
+        self._search = ToeSearch(model.section.water, self.table, self._critical)
         return Findings()
 
     def prepare(self, section: Section) -> None:
-        water = self._search.water
-        toe = self.toe = self.toe or self._search.nearest_to_heaving(water.adapted.flows)
-        if toe:
-            water.refine_around(toe.point, TOE_SPACING * toe.depths[0])
-            water.more_outputs[EXIT_GRADIENT] = toe.exit_gradient
+        toe = self.toe = self._search.refined()
+        if toe and "heave" in toe.checked.bases:
+            self._search.water.more_outputs[EXIT_GRADIENT] = toe.checked.exit_gradient
         elif keys := self._inputs.keys_using(EXIT_GRADIENT):
             raise InputError(
-                f"{keys[0]}: {EXIT_GRADIENT} needs a toe, but no water leaves through level ground. EdgeSet one with "
-                "water.toe.point."
+                f"{keys[0]}: {EXIT_GRADIENT} needs a toe, but no ground behind the dike is open to water. Place one "
+                "with water.toe.point."
             )
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
-        from sfem.analyses.erosion.uplift_and_heave import toe_findings
+        from sfem.analyses.erosion.reserve_findings import reserve_findings
+        from sfem.analyses.erosion.uplift_and_heave import judge
+        from sfem.section.water.seepage import Seepage
 
-        findings = toe_findings(self.toe, self.table, at_means, context) if self.toe else Findings()
+        if self.toe is None:
+            return Findings()
+        assert isinstance(at_means.water, Seepage)
+        findings = reserve_findings(self.toe.checked, self.toe.ground, at_means.water, self.table.depth)
+        judge(self.toe.checked, self.table, at_means.model.section.study, context, findings)
         if not self._was_asked_for:  # their verdicts and warnings still say that they have no answer
             findings.unconverged.clear()
         return findings

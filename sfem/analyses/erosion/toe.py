@@ -1,4 +1,4 @@
-"""Heave and uplift, in the column of soil below one point of the ground."""
+"""The ground behind the dike: its columns, and the seepage refined where they are worst."""
 
 from __future__ import annotations
 
@@ -6,66 +6,56 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfem.arrays import Floats
-from sfem.perturbation.linearised import Linearised, chain, mapped, product, taken
+from sfem.analyses.erosion.bases import heave_bases, uplift_bases
+from sfem.analyses.erosion.ground import column_at, columns_behind
+from sfem.analyses.erosion.layering import Column, Layering
+from sfem.analyses.erosion.reserve_findings import telling_reserves
+from sfem.analyses.erosion.reserves import Columns
+from sfem.analyses.erosion.schema import ToeTable
+from sfem.analyses.erosion.worst_columns import peaks
 from sfem.probability.formula import Formula
-from sfem.section.material_points import MaterialPoints
-from sfem.section.water.seepage import Seepage
+from sfem.section.water.seepage import SeepingWater
+
+TOE_SPACING = 0.1
+"""The edges at the worst places, over the depth of the exit gradient."""
+RARE_FLOOD = 6.0
+"""Ground is behind the dike if other water stands higher in a flood of this many deviations, or in a lesser one."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Toe:
-    point: Floats
-    depths: Floats
-    """That of the exit gradient, then each at which uplift is checked."""
-    bases: MaterialPoints
-    """At those depths."""
-    ground: MaterialPoints
-    """Both ends of the boundary side that the point lies on."""
-    slices: MaterialPoints
-    thicknesses: Floats
-    critical_gradient: Formula | None
+    ground: Columns
+    """All along the ground behind the dike."""
+    checked: Columns
+    """The same, or else the one column at `water.toe.point`."""
 
-    def exit_gradient(self, state: Seepage) -> Linearised:
-        return self.outputs(state)["exit_gradient"]
 
-    def outputs(self, state: Seepage) -> dict[str, Linearised]:
-        """The exit gradient, and the margins `heave` and, where there is a layer to lift, `uplift` (kPa)."""
-        realisation = state.realisation
-        water_weight = realisation.evaluate(state.water.unit_weight)
-        level, head = taken(state.free_level(self.ground), [0]), state.head(self.bases)
-        flooded = float(level.value[0] >= self.point[1])
-        excess = chain(head.value - max(level.value[0], self.point[1]), (1.0, head), (-flooded, level))
-        gradients = chain(excess.value / self.depths, (1 / self.depths, excess))
-        weights = self._mean_unit_weights(state)
+class ToeSearch:
+    def __init__(self, water: SeepingWater, table: ToeTable, critical_gradient: Formula | None) -> None:
+        """Refuses a point that is in the wrong place. Nothing is solved yet."""
+        self.water, self.depth, self.critical_gradient = water, table.depth, critical_gradient
+        self.layering = Layering(water)
+        self.given = None if table.point is None else column_at(self.layering, water, table.point, table.depth)
 
-        if self.critical_gradient is None:
-            ratio = weights.value[0] / water_weight.value
-            critical = chain(
-                ratio - 1, (1 / water_weight.value, taken(weights, [0])), (-ratio / water_weight.value, water_weight)
-            )
-        else:
-            critical = realisation.evaluate(self.critical_gradient)
-        exit_gradient = taken(gradients, [0])
-        heave = chain(critical.value - exit_gradient.value, (1.0, critical), (-1.0, exit_gradient))
-        found = {"exit_gradient": exit_gradient, "critical_gradient": critical, "heave": heave}
-        if len(self.depths) > 1:
-            lift = product(chain(1 + gradients.value, (1.0, gradients)), water_weight)
-            stresses = chain(self.depths * (weights.value - lift.value), (self.depths, weights), (-self.depths, lift))
-            found["uplift"] = taken(stresses, [1 + np.argmin(stresses.value[1:])])
-        return found
+    def refined(self) -> Toe | None:
+        """None where there is no ground behind the dike, or the water never moves."""
+        water = self.water
+        levels = [water.levels(each).value for each in (*water.telling, *water.floods(RARE_FLOOD)[:1])]
+        moves = np.ptp(levels, axis=1).any() or any(flow.moves for flow in water.adapted.flows)
+        ground = self._columns(columns_behind(self.layering, levels, self.depth) if moves else [])
+        if self.given:
+            water.refine_around(self.given.point, TOE_SPACING * self.depth)
+            return Toe(ground, self._columns([self.given], anywhere=True))
+        # The head in an aquifer is smooth, so that uplift needs no finer mesh.
+        if (heave := ground.bases.get("heave")) and (
+            points := peaks(heave, telling_reserves(ground)["heave"], self.depth)
+        ):
+            water.refine_around(np.array(points), TOE_SPACING * self.depth)
+        return Toe(ground, ground) if ground.bases else None
 
-    def _mean_unit_weights(self, state: Seepage) -> Linearised:
-        """Of the soil above each base, saturated as far as it is wet."""
-        dry, wet = (
-            state.water.zones.material(key, self.slices, state.realisation)
-            for key in ("unit_weight", "saturated_unit_weight")
-        )
-        head, heights = state.head(self.slices), self.slices.xy[:, 1]
-        wetness = np.clip(0.5 + (head.value - heights) / self.thicknesses, 0, 1)
-        by_head = (wet.value - dry.value) / self.thicknesses * ((wetness > 0) & (wetness < 1))
-        weights = chain(
-            dry.value + wetness * (wet.value - dry.value), (1 - wetness, dry), (wetness, wet), (by_head, head)
-        )
-        above = heights > self.point[1] - self.depths[:, None]
-        return mapped(above * self.thicknesses / self.depths[:, None], weights)
+    def _columns(self, columns: list[Column], anywhere: bool = False) -> Columns:
+        found = {
+            "uplift": uplift_bases(columns, self.layering, self.water.zones, self.depth),
+            "heave": heave_bases(columns, self.layering, self.depth, anywhere),
+        }
+        return Columns({name: bases for name, bases in found.items() if bases}, self.water, self.critical_gradient)

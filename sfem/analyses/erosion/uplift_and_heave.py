@@ -1,86 +1,129 @@
-"""The limit states `heave` and `uplift`, on the real seepage."""
+"""The β and the verdicts of uplift and heave, and what casts doubt on them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sfem.analyses.assessment import assess
+from sfem.analyses.assessment import assess, record
 from sfem.analyses.context import Context
+from sfem.analyses.erosion.leakage_length import short_ends
+from sfem.analyses.erosion.limit_states import Trials
+from sfem.analyses.erosion.places import FARTHEST, Places
+from sfem.analyses.erosion.reserves import Columns
 from sfem.analyses.erosion.schema import ToeTable
-from sfem.analyses.erosion.toe import Toe
+from sfem.analyses.erosion.toe import RARE_FLOOD
 from sfem.arrays import Floats
-from sfem.perturbation.linearised import Linearised
-from sfem.perturbation.moments import first_order_moments
-from sfem.reliability.limit_state import LimitState
+from sfem.perturbation.random_vector import Realisation
+from sfem.reliability.estimate import Estimate
+from sfem.reliability.index import pf_from_beta
 from sfem.results.findings import Findings, Verdict
-from sfem.section.elastic import ElasticState
-from sfem.section.water.seepage import Seepage
+from sfem.section.schema import SectionStudy
 
-NODES_PER_BUDGET = 300_000
-"""The default budget of solves is this over the number of nodes, so that the time stays about the same."""
-FEWEST_CALLS, MOST_CALLS = 50, 150
+OUT_OF_REACH = 12.0
+"""A first-order β above this, and above any target, is not worth sampling."""
+TELLING_BETA = 6.0
+"""A design point further out is too rare a state to judge the length of the model by."""
+_SEEING_ALL = ("monte_carlo", "subset")
+"""These methods need no design point, so they take all places at once."""
 
 
-def toe_findings(toe: Toe, table: ToeTable, at_means: ElasticState, context: Context) -> Findings:
-    state = at_means.water
-    assert isinstance(state, Seepage)
-    section, water, outputs = at_means.model.section, state.water, toe.outputs(state)
-    moments = first_order_moments(outputs, section.random_vector)
-    spread = {name: float(np.sqrt(moments.variance(name)[0])) for name in outputs}
-    summary: dict[str, Any] = {}
-    for name, output in outputs.items():
-        key = f"{name}_reserve" if name in ("heave", "uplift") else name
-        summary |= {f"{key}_mean": float(output.value[0]), f"{key}_std": spread[name]}
-    summary["toe"] = {"point": toe.point.tolist(), "depth": toe.depths[0], "uplift_depths": toe.depths[1:].tolist()}
-    findings = Findings({"seepage": summary})
-    if not table.check:
-        return findings
-    names: list[str] = [name for name in ("uplift", "heave") if name in outputs]
+def judge(columns: Columns, table: ToeTable, study: SectionStudy, context: Context, findings: Findings) -> None:
+    """Adds to findings that already have the reserves at the means."""
+    water, random_vector = columns.water, columns.water.zones.random_vector
+    found = _estimates(columns, table, study, context, findings) if table.check else {}
+    design_points = {
+        name: random_vector.at(random_vector.joint.from_standard(standard)) for name, (_, standard) in found.items()
+    }
+    if flooded := [name for name, point in design_points.items() if water.overtops(point)]:
+        findings.warn(
+            f"{', '.join(flooded)}: At the design point the water stands above the crest, where the model holds it as "
+            "if behind a wall. The dike overflows sooner than that, so check overflow: this β does not cover it."
+        )
+    if not table.real_ends:
+        telling = sorted((beta, name) for name, (beta, _) in found.items() if 0 < beta < TELLING_BETA)
+        _doubt_short_model(columns, {name: design_points[name] for _, name in telling}, findings)
+
+
+def _estimates(
+    columns: Columns, table: ToeTable, study: SectionStudy, context: Context, findings: Findings
+) -> dict[str, tuple[float, Floats]]:
+    """Records them, and returns each β with its design point in standard space."""
+    water, trials, seepage = columns.water, Trials(columns), findings.summary["seepage"]
+    joint = water.zones.random_vector.joint
+    floods = [*water.telling[1:], *water.floods(RARE_FLOOD)[:1]]
+    starts = [np.zeros(joint.size), *(joint.to_standard(each.x) for each in floods)]
+    target = study.target if table.target_beta is None else table.target_beta
+    every = {name: Places(partial(trials.margins, name), joint, starts) for name in columns.bases if joint.size}
     # One random permeability everywhere changes the discharge, but no head.
-    certain = [name for name in names if spread[name] < 1e-6 and not state.flow.levels.push]
-    findings.verdicts += [_certain_verdict(name, outputs) for name in certain]
-
-    @lru_cache(maxsize=1)
-    def solved(point: bytes) -> dict[str, Linearised]:
-        return toe.outputs(water.solve(section.random_vector.at(np.frombuffer(point))))
-
-    @lru_cache(maxsize=10_000)
-    def margins(point: bytes) -> dict[str, float]:
-        return {name: float(solved(point)[name].value[0]) for name in names}
-
-    budget = int(np.clip(NODES_PER_BUDGET // state.flow.domain.size, FEWEST_CALLS, MOST_CALLS))
-    limit_states = [_limit_state(name, solved, margins, budget) for name in names if name not in certain]
-    targets = {} if table.target_beta is None else dict.fromkeys(names, table.target_beta)
-    assess(limit_states, section.random_vector.joint, section.study, context, findings, targets, system=False)
-    return findings
-
-
-def _limit_state(
-    name: str,
-    solved: Callable[[bytes], dict[str, Linearised]],
-    margins: Callable[[bytes], dict[str, float]],
-    budget: int,
-) -> LimitState:
-    def values(points: Floats) -> Floats:
-        return np.array([margins(point.tobytes())[name] for point in points])
-
-    def gradient(point: Floats) -> tuple[float, Floats]:
-        margin = solved(point.tobytes())[name]
-        return float(margin.value[0]), margin.gradient(np.ones(1), len(point))
-
-    return LimitState(values, gradient, name, budget)
+    moving = {name: places for name, places in every.items() if np.isfinite(places.betas.min())}
+    findings.verdicts += [_certain_verdict(name, seepage) for name in columns.bases if name not in moving]
+    whole = study.reliability.method in _SEEING_ALL
+    spent = max((places.calls for places in moving.values()), default=0)
+    limit_states = [
+        trials.limit_state(name, places, whole, spent)
+        for name, places in moving.items()
+        if places.betas.min() < OUT_OF_REACH or not places.settled
+    ]
+    own = Findings()
+    estimates = assess(limit_states, joint, study, context, own, system=False)
+    findings.warn(*own.warnings)
+    found = {}
+    for name, places in moving.items():
+        if name not in estimates:
+            beta = float(places.betas.min())
+            estimates[name] = Estimate(beta, float(pf_from_beta(beta)), "first_order")
+        elif not whole:
+            estimates[name] = places.completed(estimates[name])
+        record(
+            name, replace(estimates[name], warnings=(), calls=estimates[name].calls + places.calls), target, findings
+        )
+        seepage["toe"].setdefault("places", {})[name] = [
+            {"point": columns.bases[name].tops[row].tolist(), "depth": columns.bases[name].depths[row], "beta": beta}
+            for row in places.leaders[:10]
+            if (beta := float(places.betas[row])) < FARTHEST
+        ]
+        form = estimates[name].form
+        found[name] = estimates[name].beta, form.standard if form and form.converged else places.design_point
+    return found
 
 
-def _certain_verdict(name: str, outputs: Mapping[str, Linearised]) -> Verdict:
-    value = {key: float(output.value[0]) for key, output in outputs.items()}
+def _certain_verdict(name: str, seepage: dict[str, Any]) -> Verdict:
+    reserve = seepage[f"{name}_reserve_mean"]
     if name == "heave":
-        fact = f"The exit gradient is {value['exit_gradient']:.2f}, against a critical {value['critical_gradient']:.2f}"
+        gradient, critical = seepage["exit_gradient_mean"], seepage["critical_gradient_mean"]
+        x = seepage["toe"]["point"][0]
+        fact = f"The exit gradient at x = {x:.2f} m is {gradient:.2f}, against a critical {critical:.2f}"
     else:
-        fact = f"The effective stress under the soil at the toe is {value['uplift']:.1f} kPa"
-    if value[name] <= 0:
-        return Verdict(name, f"{fact}, so the toe fails.", met=False)
+        x = seepage["toe"]["uplift_point"][0]
+        fact = f"The effective stress under the soil at x = {x:.2f} m is {reserve:.1f} kPa"
+    if reserve <= 0:
+        return Verdict(name, f"{fact}, so the ground {'heaves' if name == 'heave' else 'lifts'}.", met=False)
     return Verdict(name, f"{fact}. No random variable moves it, so it has no β.")
+
+
+def _doubt_short_model(columns: Columns, design_points: dict[str, Realisation], findings: Findings) -> None:
+    water = columns.water
+    if design_points:
+        name, realisation = next(iter(design_points.items()))
+        flow, when = water.solve(realisation).flow, f"at the design point of {name}"
+    else:
+        flows, realisation = water.adapted.flows, water.telling[0]
+        used = [
+            max(each.utilisation.max() for each in columns.reserves(realisation, flow.head, flow.levels).values())
+            for flow in flows
+        ]
+        flow, when = flows[np.argmax(used)], "in a flood" if np.argmax(used) else "at the means"
+    flattered: set[str] = set()
+    for end in short_ends(columns, realisation, flow, when):
+        findings.warn(end.warning)
+        flattered.update(end.names)
+    for index, verdict in enumerate(findings.verdicts):
+        if verdict.name in flattered and verdict.met is not False:
+            statement = f"{verdict.statement} The model is too short to tell: an end of it lowers the head."
+            findings.verdicts[index] = replace(verdict, statement=statement, met=None)
+            if entry := findings.summary.get("limit_states", {}).get(verdict.name):
+                entry["met"] = None

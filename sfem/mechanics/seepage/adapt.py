@@ -53,13 +53,13 @@ class Adapted:
             flows.append(solve(domain, permeability, levels, start=_carried_over(before, domain) if before else None))
         return replace(self, flows=flows, errors=[Errors.of(flow) for flow in flows])
 
-    def refined_around(self, point: Floats, size: float) -> Adapted:
-        """With edges no longer than `size` near the point, and growing with the distance from it."""
+    def refined_around(self, points: Floats, size: float) -> Adapted:
+        """With edges no longer than `size` near one point or several, and growing with the distance."""
         mesh = self.mesh
         for _ in range(MOST_LOCAL_ROUNDS):
             corners = mesh.points[mesh.triangles]
             longest = length(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-            coarse = longest > np.maximum(size, GRADING * length(mesh.centroids - point))
+            coarse = longest > np.maximum(size, GRADING * length(mesh.centroids[:, None] - points).min(axis=1))
             if not coarse.any():
                 break
             mesh = refine(mesh, coarse)

@@ -74,6 +74,23 @@ class SeepingWater(Water):
             "cutoffs": polylines(self.lines.cutoffs, mesh),
         }
 
+    @property
+    def telling(self) -> list[Realisation]:
+        """The means, and the most uncertain level high or low where that drives more flow."""
+        means, floods = self.zones.random_vector.at_means(), self.floods(FLOOD_DEVIATIONS)
+        if not floods:
+            return [means]
+        fall, up, down = (np.ptp(self.levels(each).value) for each in (means, *floods))
+        return [means, *floods[:1] * bool(up >= fall), *floods[1:] * bool(down > fall)]
+
+    def floods(self, deviations: float) -> list[Realisation]:
+        """With the most uncertain level so far up, and so far down. Empty if no level is random."""
+        random_vector = self.zones.random_vector
+        levels = self.levels(random_vector.at_means())
+        gradients = [levels.gradient(row, random_vector.joint.size) for row in np.eye(len(levels.value))]
+        gradient = max(gradients, key=lambda each: variance(random_vector, each))
+        return both_ways(random_vector, gradient, deviations) if variance(random_vector, gradient) > 0 else []
+
     @cached_property
     def adapted(self) -> Adapted:
         """The flows at the means and in a flood, on a mesh that is refined for them."""
@@ -83,11 +100,11 @@ class SeepingWater(Water):
             return lambda mesh: (self._permeability(MaterialPoints.centroids(mesh), means), Linearised(levels))
 
         with progress.task("Seepage"):
-            return adapt(self._coarse, [scenario(levels) for levels in self._telling_levels(means)])
+            return adapt(self._coarse, [scenario(self.levels(each).value) for each in self.telling])
 
-    def refine_around(self, point: Floats, spacing: float) -> None:
+    def refine_around(self, points: Floats, spacing: float) -> None:
         assert "reference" not in vars(self), "all solves share one mesh, so it is refined before the first"
-        self.adapted = self.adapted.refined_around(point, spacing)
+        self.adapted = self.adapted.refined_around(points, spacing)
 
     @cached_property
     def reference(self) -> Reference:
@@ -139,17 +156,6 @@ class SeepingWater(Water):
 
     def _permeability(self, points: MaterialPoints, realisation: Realisation) -> Linearised:
         return stacked([self.zones.material(key, points, realisation) for key in ("permeability_x", "permeability_y")])
-
-    def _telling_levels(self, means: Realisation) -> list[Floats]:
-        """Those at the means, and those with the most uncertain one high or low where that drives more flow."""
-        levels, random_vector = self.levels(means), self.zones.random_vector
-        gradients = [levels.gradient(row, means.size) for row in np.eye(len(levels.value))]
-        gradient = max(gradients, key=lambda each: variance(random_vector, each))
-        if variance(random_vector, gradient) <= 0:
-            return [levels.value]
-        up, down = (self.levels(each).value for each in both_ways(random_vector, gradient, FLOOD_DEVIATIONS))
-        fall = np.ptp(levels.value)
-        return [levels.value, *[up] * bool(np.ptp(up) >= fall), *[down] * bool(np.ptp(down) > fall)]
 
 
 @dataclass(frozen=True, eq=False)

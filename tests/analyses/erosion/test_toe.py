@@ -11,10 +11,10 @@ from tests.section.water.dams import K, at_toe, covered_aquifer, lognormal, prep
 @pytest.mark.parametrize("depth", [0.5, 1.0, 4.0])
 def test_the_exit_gradient_at_a_sheet_pile(depth):
     study = dams.sheet_pile(water={"toe": {"depth": depth}})
-    found = {name: each.value[0] for name, each in at_toe(study).items()}
-    assert prepared(study)[1].point == pytest.approx([0, 20])
-    assert found["exit_gradient"] == pytest.approx(10 * dams.pavlovsky_head(10, depth) / depth, rel=0.01)
-    assert found["uplift"] == pytest.approx((20 - 9.81) * 10 - 9.81 * 5, rel=0.003)
+    found = at_toe(study)
+    assert found["toe"]["point"] == pytest.approx([0, 20])
+    assert found["exit_gradient_mean"] == pytest.approx(10 * dams.pavlovsky_head(10, depth) / depth, rel=0.01)
+    assert found["uplift_reserve_mean"] == pytest.approx((20 - 9.81) * 10 - 9.81 * 5, rel=0.003)
 
 
 def levee_on_a_cover():
@@ -28,7 +28,7 @@ def levee_on_a_cover():
 
 @pytest.mark.parametrize("study", [dams.weir()[0], levee_on_a_cover()])
 def test_the_exit_gradient_at_a_singular_toe_does_not_depend_on_the_mesh(study):
-    coarse, fine = (at_toe(study | {"mesh": {"size": size}})["exit_gradient"].value for size in (2.5, 0.7))
+    coarse, fine = (at_toe(study | {"mesh": {"size": size}})["exit_gradient_mean"] for size in (2.5, 0.7))
     assert coarse == pytest.approx(fine, rel=0.015)
 
 
@@ -52,9 +52,10 @@ def test_the_toe_is_found_in_the_flood_when_the_mean_river_is_low():
 def test_the_toe_is_in_the_ditch_where_the_cover_is_thinnest():
     ground = [[0, 0], [10, 0], [11, -1], [13, -1], [14, 0], [20, 0]]
     zones = {"clay": (soil(1e-8), [*ground, [20, -3], [0, -3]]), "sand": (soil(1e-3), rectangle(0, -6, 20, -3))}
-    toe = prepared(seeping(zones, [([[0, -6], [0, -3]], 2), (ground, -0.5)], 0.8))[1]
-    assert 11 <= toe.point[0] <= 13
-    assert toe.depths == pytest.approx([1, 2])
+    toe = at_toe(seeping(zones, [([[0, -6], [0, -3]], 2), (ground, -0.5)], 0.8))["toe"]
+    assert 11 <= toe["point"][0] <= 13
+    assert 11 <= toe["uplift_point"][0] <= 13
+    assert toe["uplift_depths"] == [2]
 
 
 def test_a_toe_that_nothing_random_moves_gets_a_plain_verdict():
@@ -65,8 +66,15 @@ def test_a_toe_that_nothing_random_moves_gets_a_plain_verdict():
 
 
 def test_a_given_toe_on_a_sheet_pile_is_on_its_low_side():
-    given, found = (at_toe(dams.sheet_pile(water={"toe": toe}, size=5)) for toe in ({"point": [0, 20]}, {}))
-    assert given["exit_gradient"].value == pytest.approx(found["exit_gradient"].value)
+    given = at_toe(dams.sheet_pile(water={"toe": {"point": [0, 20]}}, size=5))
+    assert given["exit_gradient_mean"] == pytest.approx(10 * dams.pavlovsky_head(10, 1), rel=0.01)
+
+
+def test_the_reserves_follow_a_mesh_that_another_analysis_refines_later():
+    model, toe = prepared(dams.sheet_pile(size=5))
+    model.water.refine_around(np.array([-8.0, 20.0]), 0.2)
+    gradient = toe.checked.exit_gradient(model.water.solve(model.random_vector.at_means())).value
+    assert gradient == pytest.approx(10 * dams.pavlovsky_head(10, 1), rel=0.01)
 
 
 def test_the_margins_derivatives_match_differences():
@@ -82,7 +90,8 @@ def test_the_margins_derivatives_match_differences():
     joint = model.random_vector.joint
 
     def margins(point):
-        return stacked(list(toe.outputs(model.water.solve(model.random_vector.at(point))).values()))
+        reserves = toe.checked.in_state(model.water.solve(model.random_vector.at(point))).values()
+        return stacked([part for each in reserves for part in (each.margin, each.load)])
 
     numeric = differences(lambda point: margins(point).value, joint.means, 1e-5 * joint.stds)
     assert pytest.approx(numeric, rel=1e-5, abs=1e-7) == margins(joint.means).pull(np.eye(4)).T

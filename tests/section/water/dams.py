@@ -5,6 +5,7 @@ from scipy.special import ellipk, ellipkinc
 
 from sfem.analyses.context import Context
 from sfem.analyses.erosion.analysis import Erosion
+from sfem.analyses.erosion.reserve_findings import reserve_findings
 from sfem.runs.section import Study, checked
 from sfem.section.material_points import MaterialPoints
 from tests.section.sections import CONCRETE, SOIL, rectangle, section
@@ -39,8 +40,10 @@ def built(study):
 
 
 def at_toe(study):
+    """The summary of the worst columns."""
     section, toe = prepared(study)
-    return toe.outputs(section.water.solve(section.random_vector.at_means()))
+    state, depth = section.water.solve(section.random_vector.at_means()), study["water"].get("toe", {}).get("depth", 1)
+    return reserve_findings(toe.checked, toe.ground, state, depth).summary["seepage"]
 
 
 def solved(study):

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from sfem.analyses.erosion.places import Places
+from sfem.perturbation.linearised import Linearised
+from sfem.probability.distributions import Normal
+from sfem.probability.joint_distribution import JointDistribution
+from sfem.reliability.estimate import Estimate
+from tests.analyses.erosion.polders import CLAY, polder
+from tests.section.sections import normal, rectangle, run
+from tests.section.water import dams
+
+
+def three_fields(*weights, head=2, **more):
+    zones = {
+        f"clay_{index}": (CLAY | {"unit_weight": weight}, rectangle(4 * index, -4, 4 * index + 4, 0))
+        for index, weight in enumerate(weights)
+    }
+    return polder([[0, 0], [12, 0]], head, zones=zones, size=2, **more)
+
+
+@pytest.mark.parametrize("method", ["auto", "form"])
+def test_three_places_that_are_as_likely_all_count(method):
+    """Each lifts when 4 γ < 60."""
+    study = three_fields(normal(18, 1), normal(16.5, 0.5), normal(21, 2), reliability={"method": method})
+    found = run(study).summary
+    assert found["limit_states"]["uplift"]["pf"] == pytest.approx(1 - norm.cdf(3) ** 3, rel=0.02)
+    assert [place["beta"] for place in found["seepage"]["toe"]["places"]["uplift"]] == pytest.approx([3] * 3, abs=0.01)
+
+
+def test_the_likeliest_place_need_not_have_the_least_reserve():
+    found = run(three_fields(15.5, normal(20, 2), 18)).summary
+    assert found["seepage"]["uplift_reserve_mean"] == pytest.approx(2, abs=0.01)
+    assert found["limit_states"]["uplift"]["beta"] == pytest.approx(2.5, abs=0.01)
+
+
+def test_a_random_field_along_the_ground_agrees_with_monte_carlo():
+    x, size = np.linspace(0, 12, 200), 30
+    values, vectors = np.linalg.eigh(np.exp(-((x[:, None] - x) ** 2)))
+    modes = vectors[:, -size:] * np.sqrt(values[-size:])
+    joint = JointDistribution({f"u{index}": Normal(0.0, 1.0) for index in range(size)})
+    places = Places(lambda point: Linearised.of(2.8 + modes @ point, modes), joint, [np.zeros(size)])
+    samples = np.random.default_rng(1).standard_normal((100_000, size))
+    counted = np.mean((samples @ modes.T).min(axis=1) < -2.8)
+    assert places.completed(Estimate(2.8, norm.sf(2.8), "form")).pf == pytest.approx(counted, rel=0.05)
+
+
+def test_what_is_added_to_a_sampled_pf_widens_its_interval():
+    joint = JointDistribution({name: Normal(0.0, 1.0) for name in "ab"})
+    places = Places(lambda point: Linearised.of(np.add([3, 3.4], point), np.eye(2)), joint, [np.zeros(2)])
+    pf = norm.sf(3)
+    whole = places.completed(Estimate(3, pf, "line_sampling", cov=0.01, interval=(0.98 * pf, 1.02 * pf)))
+    assert whole.pf == pytest.approx(pf + norm.sf(3.4), rel=0.002)
+    assert whole.method == "line_sampling"
+    assert whole.interval[0] < 0.95 * whole.pf < 1.05 * whole.pf < whole.interval[1]
+
+
+def test_a_river_that_only_a_rare_flood_brings_to_the_aquifer_counts():
+    """The river is under its line up to four deviations. The cover lifts at 3.2 m."""
+    zones = {"clay": (CLAY | {"unit_weight": normal(18, 0.01)}, rectangle(0, -4, 8, 0))}
+    study = polder([[0, 0], [8, 0]], normal(-46.8, 10), zones=zones, size=2, reliability={"method": "form"})
+    assert run(study).summary["limit_states"]["uplift"]["beta"] == pytest.approx(5, abs=0.02)
+
+
+def test_ground_that_is_far_from_heaving_is_not_sampled():
+    findings = run(dams.earth_dam(upstream=normal(6, 0.1), size=3))
+    heave = findings.summary["limit_states"]["heave"]
+    assert heave["beta"] > 12
+    assert heave["calls"] < 10
+    assert not [sentence for sentence in findings.warnings if "heave" in sentence]

@@ -7,6 +7,7 @@ import shapely
 
 from sfem.arrays import Floats, Integers
 from sfem.geometry.graph import components
+from sfem.geometry.plane import length
 
 
 @dataclass(frozen=True)
@@ -35,3 +36,11 @@ class Borders:
         """Number the groups of faces that have one name and hang together."""
         inner = (self.across >= 0) & (names[self.face] == names[self.across])
         return components(self.face[inner], self.across[inner], len(names))
+
+    def hosts(self, body: Integers, areas: Floats) -> dict[int, int]:
+        """For each body that is a lens, the larger body that lies along more than half of its outline."""
+        own, other = body[self.face], np.append(body, -1)[self.across]
+        spans, sizes = length(self.steps) * (own != other), np.bincount(body, areas)
+        pairs, pair = np.unique(np.column_stack([own, other]), axis=0, return_inverse=True)
+        around = np.bincount(pair.ravel(), spans) > np.bincount(own, spans)[pairs[:, 0]] / 2
+        return {lens: host for lens, host in pairs[around].tolist() if host >= 0 and sizes[host] > sizes[lens]}

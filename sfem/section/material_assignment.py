@@ -60,7 +60,7 @@ def _advice_on_drawn(mesh: Mesh, zone: int) -> str:
     inside = mesh.centroids[np.argmax(mesh.areas * (mesh.zone == zone))]
     return (
         f" If it is several soils, write each one's name in its area, or give [[zones]] a point in each, as in "
-        f"at = [{place(inside)[1:-1]}]. If it is no soil, list the layers to read in mesh.layers."
+        f"at = [{place(inside)[1:-1]}]. If it is no soil, list the layers to read in mesh.layers, or write void in it."
     )
 
 

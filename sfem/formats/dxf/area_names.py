@@ -10,7 +10,7 @@ from sfem.arrays import Flags
 from sfem.errors import InputError
 from sfem.formats.dxf.drawing import HOLE_LAYERS, Label
 from sfem.formats.dxf.interfaces import is_annotation
-from sfem.formats.dxf.legend import Legend, heading
+from sfem.formats.dxf.legend import VOID, Legend, heading
 from sfem.formats.dxf.linework import Linework
 from sfem.geometry.faces import Faces
 from sfem.geometry.plane import place
@@ -68,7 +68,9 @@ class Texts:
         ]:
             raise InputError(*problems)
         named = {face: names[0] for face, names in known.items()}
-        if renamed := [face for face, name in named.items() if name.casefold() != self._layers[face].casefold()]:
+        if renamed := [
+            face for face, name in named.items() if name.casefold() not in (self._layers[face].casefold(), VOID)
+        ]:
             # Beside texts that name soils, one that names none may well be a soil that the study lacks.
             beside = np.isin(self._body, self._body[renamed]) & ~(soil & (self._layers != self._claimed))
             guessed = free & (beside | ~soil) & (self._layers != "")

@@ -12,8 +12,8 @@ from sfem.geometry.plane import length
 
 _NO_SOIL = re.compile(
     r"(ground|grond|grund)?(water|wasser)(line|level|table|lijn|stand|peil|spiegel)?s?|phreatic\w*|freatisch\w*|piezo\w*"
-    r"|gwl?|stijghoogte\w*|slip|slip(circle|surface)s?|glij\w+|grid|axis|boreholes?|boring\w*|cpts?|sondering\w*"
-    r"|dim|dimensions?|maatvoering"
+    r"|gwl?|pl|mhw|\w*peil|stijghoogte\w*|slip|slip(circle|surface)s?|glij\w+|grid|axis|boreholes?|boring\w*|cpts?"
+    r"|sondering\w*|dim|dimensions?|maatvoering"
 )
 _STEEPEST_TOP = 0.1
 """The cosine of its slope. A steeper line has no soil beneath it, but one on either side."""
@@ -25,11 +25,16 @@ def is_annotation(layer: str) -> bool:
 
 
 def beneath_lines(linework: Linework, claimed: np.ndarray, legend: Legend) -> dict[int, str]:
-    """Faces of an outline that other layers' lines divide, each with the layer of the line over it."""
+    """Faces of an outline that other layers' lines divide, each with the layer of the line over it.
+
+    A lens that such a line runs through stays whole.
+    """
     borders, tops = linework.borders, _free_lines(linework, claimed)
     body = borders.bodies(claimed)
     inner = (borders.across >= 0) & (body[borders.face] == body[borders.across])
     divided = {layer: set(body[borders.face[sides & inner]].tolist()) for layer, sides in tops.items()}
+    hosts = borders.hosts(body, linework.faces.areas)
+    divided = {layer: {each for each in own if hosts.get(each) not in own} for layer, own in divided.items()}
     # With no study to ask, a line that runs through several bodies is taken for a note.
     soils = [layer for layer in tops if (legend.has(layer) if legend.materials else len(divided[layer]) <= 1)]
     roofs = {layer: _cover(linework, tops[layer], -1) for layer in soils}
@@ -38,7 +43,7 @@ def beneath_lines(linework: Linework, claimed: np.ndarray, legend: Legend) -> di
         dividers = [layer for layer in soils if body[face] in divided[layer]]
         if outline and dividers and (top := _widest(roofs, dividers if legend.has(outline) else soils, face)):
             layer_of[face] = top
-    return layer_of
+    return _carried_down(linework, layer_of, [sides & inner for layer, sides in tops.items() if layer not in soils])
 
 
 def between_lines(linework: Linework, claimed: np.ndarray, unclaimed: list[int], legend: Legend) -> dict[int, str]:
@@ -53,10 +58,22 @@ def between_lines(linework: Linework, claimed: np.ndarray, unclaimed: list[int],
     soils = [layer for layer in tops if legend.has(layer) or not legend.materials]
     roofs, floors = ({layer: _cover(linework, tops[layer], way) for layer in soils} for way in (-1, 1))
     by_top = {face: layer for face in by_sides if (layer := _widest(roofs, soils, face))}
+    inner = np.isin(borders.face, list(by_sides))
+    by_top = _carried_down(linework, by_top, [sides & inner for layer, sides in tops.items() if layer not in soils])
     # A layer with a line beneath its own area as well is drawn as outlines, not as tops.
     if len(by_top) == len(by_sides) and not any(floors[layer][face] for face, layer in by_top.items()):
         return by_top
     return by_sides
+
+
+def _carried_down(linework: Linework, layer_of: dict[int, str], other_lines: list[Flags]) -> dict[int, str]:
+    """A soil reaches down to the top of the next, through the lines that are no soil's."""
+    borders, layer_of = linework.borders, dict(layer_of)
+    overhead = np.flatnonzero(np.any(other_lines, axis=0) & (borders.steps[:, 0] < 0))
+    pairs = np.column_stack([borders.face, borders.across])[overhead].tolist()
+    while more := {face: layer_of[above] for face, above in pairs if face not in layer_of and above in layer_of}:
+        layer_of |= more
+    return layer_of
 
 
 def _free_lines(linework: Linework, claimed: np.ndarray) -> dict[str, Flags]:

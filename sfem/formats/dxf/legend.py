@@ -7,6 +7,10 @@ from typing import NamedTuple
 
 WIDEST_GAP = 0.5
 """Metres. A wider gap between borders is no slip of the pen, but a number in another unit."""
+VOID = "void"
+"""The text that leaves an area empty."""
+_PROPERTIES = re.compile(r"[\n(]|: |[\s,;]+(?i:c|cu|su|e|k|nu|phi|gamma|[γφϕν])(?:_?sat|')?\s*=")
+_NUMBERING = re.compile(r"^\d{1,2}(?:[.):]| -) +(?=[^\W\d])")
 
 
 class NamedPoint(NamedTuple):
@@ -35,17 +39,17 @@ class Legend:
     def named_by(self, text: str) -> str | None:
         """The group or material that a text, or else its heading, spells: "Soft clay" is soft_clay."""
         names = (*self.groups, *self.materials)
-        for words in (text, heading(text)):
+        for words in (text, heading(text), heading(re.sub(r"^\d{1,2} ", "", text))):
             if words in names:
                 return words
             if alike := [name for name in names if _plain(name) == _plain(words) != ""]:
                 return alike[0]
-        return None
+        return VOID if text.casefold() == VOID else None
 
 
 def heading(text: str) -> str:
-    """A label's name, without the soil's properties below or after it."""
-    return " ".join(re.split(r"[\n(]|: ", text)[0].split())
+    """A label's name, without a number before it, or the soil's properties below or after it."""
+    return " ".join(_PROPERTIES.split(_NUMBERING.sub("", text))[0].split())
 
 
 def _plain(name: str) -> str:

@@ -50,7 +50,7 @@ def drawn_zones(drawing: Drawing, legend: Legend, gap: float | None, chosen_laye
     if not zones:
         raise InputError(f"its lines enclose no area: {unused or 'draw closed outlines'}. Close each zone's outline.")
     if unused:
-        repairs.append(f"Left out {unused}. If a zone is missing, close its outline.")
+        repairs.append(f"Left out {unused}. If a zone is missing, close its outline, or raise mesh.gap.")
     with _advising_on(gap):
         layout = Layout.of(zones, linework.network, repairs)
     return replace(layout, renamed=tuple(sorted(set(claimed.values()) - set(names))))

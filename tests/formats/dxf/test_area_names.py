@@ -217,3 +217,41 @@ def test_a_point_must_name_one_area(blank, at, words):
     polygons(blank)
     with pytest.raises(InputError, match=words):
         blank.studied([{"material": "clay", "at": (5, -1)}, {"material": "sand", "at": at}])
+
+
+@pytest.mark.parametrize("draw", [interfaces, lambda sheet: loose(sheet, "frame", "fill", None)])
+def test_a_soil_reaches_down_through_lines_of_no_soil(blank, draw):
+    draw(blank)
+    for level in (-1, -2, -5):
+        blank.lines("survey", [(0, level), (40, level - 0.5)])
+    areas, warnings = blank.studied()
+    assert areas == AREAS
+    assert 'open line on layer "survey"' in warnings
+
+
+@pytest.mark.parametrize("left", [0, 10])
+def test_a_lens_across_an_interface_stays_whole(blank, left):
+    interfaces(blank)
+    blank.outline("peat", box(left, -4, left + 10, -2))
+    expected = {"fill": 56, "clay": 110, "sand": 190, "peat": 20}
+    blank.assert_areas(expected)
+    assert blank.studied(materials=list(expected))[0] == expected
+
+
+@pytest.mark.parametrize("form", ["2. {}", "2 - {}", "12) {}", "2 {}", "{} c=12 kPa", "{}, phi' = 33", "{} γsat=20"])
+def test_a_name_with_a_number_before_it_or_properties_after_it(blank, form):
+    polygons(blank, "fill")
+    for soil, at in INSIDE.items():
+        blank.text(form.format(soil), at)
+    blank.text("sand top = -3", (30, -2.9))
+    assert blank.studied() == (AREAS, "")
+
+
+@pytest.mark.parametrize("layer", ["0", "clay"])
+def test_the_text_void_leaves_an_area_empty(blank, layer):
+    blank.outline(layer, [(0, -5), (40, -5), (40, 0), (30, 0), (28, -2), (24, -2), (22, 0), (0, 0)])
+    blank.lines(layer, [(23, -1), (29, -1)])
+    label(blank, "clay")
+    blank.text("Void", (25, -1.5))
+    blank.assert_areas({"clay": 188})
+    assert blank.studied()[0] == {"clay": 188}

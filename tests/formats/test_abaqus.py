@@ -182,3 +182,7 @@ def test_a_flat_file_that_lost_its_last_lines_is_doubted(read):
 
 def test_a_set_that_is_not_defined_is_told_of(read):
     assert "taken as empty: cley" in remarks(read(block("*Elset, elset=soft\ncley\n"), "model.inp"))
+
+
+def test_a_closing_end_is_no_shortened_keyword(read):
+    assert zone_areas(read(block("*END\n"), "model.inp")) == {"all": 64}

@@ -6,11 +6,12 @@ from tests.geometry.samples import POINTS, group_lengths, zone_areas
 SPATIAL = np.pad(POINTS, [(0, 0), (0, 1)])
 
 
-def test_binary_as_gmsh_writes_it(read):
+@pytest.mark.parametrize("word", [b"BINARY", b"binary"])
+def test_binary_as_gmsh_writes_it(read, word):
     def numbers(values, kind=">i4"):
         return np.array(values, kind).tobytes() + b"\n"
 
-    data = b"# vtk DataFile Version 2.0\n, Created by Gmsh\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS 6 double\n"
+    data = b"# vtk DataFile Version 2.0\n, Created by Gmsh\n%b\nDATASET UNSTRUCTURED_GRID\nPOINTS 6 double\n" % word
     data += numbers(SPATIAL, ">f8") + b"CELLS 4 17\n" + numbers([3, 0, 1, 2, 4, 0, 1, 2, 3, 3, 3, 2, 4, 3, 3, 4, 5])
     data += b"CELL_TYPES 4\n" + numbers([4, 9, 5, 5]) + b"CELL_DATA 4\nSCALARS CellEntityIds int 1\n"
     mesh = read(data + b"LOOKUP_TABLE default\n" + numbers([10, 32, 9, 9]), "grid.vtk")

@@ -22,9 +22,9 @@ _PARAMETERS = {
 
 
 def full_keyword(written: str) -> str:
-    """Under three letters it could as well be one of the many that are not read."""
+    """Under three letters it could as well be one of the many that are not read. Some writers close with *END."""
     word = _squeezed(written)
-    return _spelt_out(word, _PARAMETERS) if len(word) > 2 else word
+    return _spelt_out(word, _PARAMETERS) if len(word) > 2 and word != "end" else word
 
 
 def full_parameter(written: str, keyword: str) -> str:

@@ -24,7 +24,7 @@ class LegacyStream:
         if not self._line().lower().startswith(b"# vtk datafile"):
             raise InputError('it is damaged, or no legacy VTK file: it does not begin with "# vtk DataFile".')
         self._line()  # The title, which may be blank
-        self.binary = self.words()[:1] == ["BINARY"]
+        self.binary = "".join(self.words()).upper() == "BINARY"
 
     def words(self) -> list[str]:
         """The next line that is not blank; nothing at the end of the file."""

@@ -27,10 +27,18 @@ def open_document(path: Path, repairs: list[str]) -> Any:
         raise broken("it does not end with EOF, as a DXF file does")
     if data.startswith(b"AutoCAD Binary DXF"):
         return readfile(path)
+    data = _free_of_code_pages(data)
     document, audit = recover.read(io.BytesIO(b"\n".join(map(bytes.rstrip, data.strip().splitlines()))))
     if lost := [f"{found[1]} #{found[2]}" for fix in audit.fixes if (found := _DISCARDED.match(fix.message))]:
         repairs.append(f"Left out what is damaged in the file: {listed(lost)}. Check that no soil is missing.")
     return document
+
+
+def _free_of_code_pages(data: bytes) -> bytes:
+    """Many programs write UTF-8 whatever code page the header names. DXF's own escapes are the same in all."""
+    with suppress(UnicodeDecodeError):
+        return re.sub(r"[\x80-\uffff]", lambda letter: f"\\U+{ord(letter[0]):04X}", data.decode()).encode()
+    return data
 
 
 def external_file(written: str, folder: Path) -> Path | None:

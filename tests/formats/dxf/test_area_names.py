@@ -4,7 +4,9 @@ from ezdxf.math import Vec2
 from ezdxf.render.mleader import ConnectionSide
 
 from sfem.errors import InputError
-from tests.geometry.samples import box, remarks
+from sfem.formats.mesh_files import read_mesh
+from tests.formats.dxf.sheets import Sheet
+from tests.geometry.samples import box, remarks, zone_areas
 
 DIKE = [(8, 0), (32, 0), (22, 4), (18, 4)]
 OUTLINE = [(0, -8), (40, -8), (40, 0), (32, 0), (22, 4), (18, 4), (8, 0), (0, 0)]
@@ -255,3 +257,19 @@ def test_the_text_void_leaves_an_area_empty(blank, layer):
     blank.text("Void", (25, -1.5))
     blank.assert_areas({"clay": 188})
     assert blank.studied()[0] == {"clay": 188}
+
+
+@pytest.mark.parametrize(
+    ("version", "encoding"), [("R2000", "cp1252"), ("R2000", "utf-8"), ("R2000", "utf-16"), ("R2010", "utf-8")]
+)
+def test_names_with_accents_whatever_the_header_says(tmp_path, version, encoding):
+    sheet = Sheet(tmp_path / "a.dxf", version)
+    polygons(sheet)
+    sheet.text("löss", INSIDE["fill"])
+    sheet.space.add_mtext("argile à silex", dxfattribs={"insert": INSIDE["clay"]})
+    sheet.text("sand", INSIDE["sand"])
+    sheet.outline("Geröll", box(20, -7, 30, -5))
+    sheet.document.saveas(sheet.path)
+    sheet.path.write_text(sheet.path.read_text(sheet.document.output_encoding), encoding)
+    expected = {"löss": 56, "argile à silex": 120, "sand": 180, "Geröll": 20}
+    assert zone_areas(read_mesh(sheet.path, size=4)) == pytest.approx(expected)

@@ -56,7 +56,9 @@ def _unit_doubts(values: dict[str, float], stated: dict[str, str]) -> Iterator[s
         cause = f'. Is it really in "{unit}"?' if unit else ", and looks like a value in Pa."
         yield f"young_modulus = {modulus:g} kPa is stiffer than steel{cause}"
     if 0 < weight < 3 or weight > 100:
-        yield f"unit_weight = {weight:g} kN/m³ looks like a density, or a value in N/m³. Soils weigh 10 to 23 kN/m³."
+        unit = stated.get("unit_weight")
+        cause = f'is unusual. Is it really in "{unit}"?' if unit else "looks like a density, or a value in N/m³."
+        yield f"unit_weight = {weight:g} kN/m³ {cause} Soils weigh 10 to 23 kN/m³."
     if 0 < angle < 1:
         yield f"friction_angle = {angle:g} is taken in degrees, but looks like radians or a tangent."
     if values.get("saturated_unit_weight", weight) < weight:

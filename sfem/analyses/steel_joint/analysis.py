@@ -1,6 +1,6 @@
 """The study kind `steel_joint`, in the five steps of Maystrenko et al."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -73,7 +73,7 @@ def _resolve(study: Study, context: Context, findings: Findings) -> _Steel:
     findings.include(input_findings(inputs))
     if combinations:
         formulas, loads = combinations.signed(formulas), combinations.signed(loads)
-    _doubt_the_units(evaluated(formulas, inputs.means), findings)
+    findings.warn(*_unit_doubts(evaluated(formulas, inputs.means), study, inputs, combinations))
     return _Steel(formulas, loads, variables, combinations)
 
 
@@ -84,10 +84,18 @@ def _load(name: str, quantity: Quantity, inputs: Inputs) -> Formula:
     return inputs.resolve(quantity, f"loads.{name}", getattr(quantity, "unit", None) or "")
 
 
-def _doubt_the_units(means: Mapping[str, Any], findings: Findings) -> None:
+def _unit_doubts(
+    means: Mapping[str, Any], study: Study, inputs: Inputs, combinations: Combinations | None
+) -> Iterator[str]:
+    slight = 2e-3 * means["yield_strength"]
     for key in STRESSES:
-        if 0 < abs(means[key]) < 2e-3 * means["yield_strength"]:
-            findings.warn(f'joint.{key} is only {means[key]:g} kPa. If it is in MPa, say so with unit = "MPa".')
+        if combinations and key in combinations.stresses:
+            if 0 < (largest := np.abs(combinations.stresses[key]).max()) < slight:
+                yield f"joint.{key} is at most {largest:g} kPa in combinations.file. Check the unit of its column."
+        elif 0 < abs(means[key]) < slight:
+            unit = inputs.stated_unit(getattr(study.joint, key))
+            advice = f'Is it really in "{unit}"?' if unit else 'If it is in MPa, say so with unit = "MPa".'
+            yield f"joint.{key} is only {means[key]:g} kPa. {advice}"
 
 
 def _statistics(steel: _Steel, study: Study, context: Context, findings: Findings) -> dict[str, Any]:

@@ -20,6 +20,7 @@ def test_a_sound_study_has_no_warnings():
         (wall({"young_modulus": 30_000}), "looks like a value in MPa"),
         (wall({"young_modulus": 3e10}), "value in Pa"),
         (column({"young_modulus": {"value": 0.04, "unit": "MPa"}}), 'really in "MPa"?'),
+        (column({"unit_weight": {"value": 19, "unit": "N/m3"}}), 'really in "N/m3"?'),
         (column({"permeability": 5}), "value in m/day"),
         (column({"permeability": [1e-6, 0.01], "friction_angle": 22}), "value in m/day"),
         (column({"unit_weight": 1900}), "density"),

@@ -109,6 +109,18 @@ def test_a_stress_that_looks_like_megapascals_is_doubted(steel):
     assert any("joint.tau is only 82.3 kPa" in each for each in steel_joint(**steel, reliability=QUICK).warnings)
 
 
+def test_the_unit_that_was_given_is_not_advised(steel):
+    steel["joint"]["tau"] = {"value": 0.08, "unit": "MPa"}
+    assert 'joint.tau is only 80 kPa. Is it really in "MPa"?' in steel_joint(**steel, reliability=QUICK).warnings
+
+
+@pytest.mark.parametrize(("unit", "is_doubted"), [("MPa", False), ("kPa", True)])
+def test_a_column_is_doubted_by_its_largest_stress_and_not_by_its_mean(tmp_path, stresses, unit, is_doubted):
+    about_zero = stresses - [0, 0, stresses[:, 2].mean() - 0.1]
+    summary = from_file(tmp_path / "cases.csv", about_zero, f"sigma_x [MPa],sigma_y [MPa],tau [{unit}]")
+    assert any(each.startswith("joint.tau is") for each in summary["warnings"]) == is_doubted
+
+
 @pytest.mark.parametrize("name", ["joint.sigma_y", "across"])
 def test_a_typed_correlation_keeps_its_sign_under_a_skewed_fit(tmp_path, stresses, name):
     signed, path = stresses * [1, -1, 1], tmp_path / "cases.csv"

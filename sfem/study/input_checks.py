@@ -10,7 +10,7 @@ import numpy as np
 
 from sfem import limits
 from sfem.errors import InputError
-from sfem.messages import suggestion
+from sfem.messages import listed, suggestion
 from sfem.probability.derived_laws import TruncatedLaw
 from sfem.probability.distributions import Distribution
 from sfem.probability.formula import Formula
@@ -170,8 +170,7 @@ def doubts(
 def unused(declared: Collection[str], uses: Sequence[Use], mentions: Mapping[str, Sequence[str]]) -> Iterator[str]:
     used = drawn_on((name for use in uses if use.written for name in use.written.names), mentions)
     if idle := [name for name in declared if name not in used]:
-        listed = ", ".join(idle[:10]) + (f" and {len(idle) - 10} more" if len(idle) > 10 else "")
-        yield f"Nothing uses the variable{'s' * (len(idle) > 1)} {listed}. Check the formulas for an omission."
+        yield f"Nothing uses the variable{'s' * (len(idle) > 1)} {listed(idle)}. Check the formulas for an omission."
 
 
 def _chance_outside(use: Use, variables: Mapping[str, Distribution | float], joint: JointDistribution) -> float:

@@ -77,14 +77,12 @@ def _draw_joint(axes: Axes, joint: dict[str, Any]) -> None:
     at_back = joint["opening_face"] == "back"
     opening, other = (joint["back_pressure"], joint["front_pressure"])[:: 1 if at_back else -1]
     from_opening = np.array([0.0, width - depth, width])
-    places = from_opening if at_back else width - from_opening
+    x = from_opening if at_back else width - from_opening
     water = np.array([opening, opening, other if depth else opening])
     if joint["condition"] == "closed":
-        stress = (
-            joint["effective_normal_force"] / width + 12 * joint["effective_moment"] * (places - width / 2) / width**3
-        )
+        stress = joint["effective_normal_force"] / width + 12 * joint["effective_moment"] * (x - width / 2) / width**3
     else:
         stress = np.array([0.0, 0.0, joint["edge_stress"] if depth else 0.0])
-    axes.fill_between(places, water, facecolor=SKY, edgecolor=WATER, label="Water in the joint")
-    axes.fill_between(places, water, water + stress, facecolor=GREY, edgecolor=INK, alpha=0.6, label="Effective stress")
+    axes.fill_between(x, water, facecolor=SKY, edgecolor=WATER, label="Water in the joint")
+    axes.fill_between(x, water, water + stress, facecolor=GREY, edgecolor=INK, alpha=0.6, label="Effective stress")
     axes.set(xlim=(0, width), ylim=(0, 1.1 * max(float(np.max(water + stress)), 1.0)))

@@ -31,7 +31,7 @@ def chapters(findings: Findings) -> list[Chapter]:
     return [
         _element_reliability(findings, section),
         _failure_zones(findings, section),
-        _random_vector(findings, section),
+        _uncertainty(findings, section),
         _response(findings, section),
     ]
 
@@ -80,7 +80,7 @@ def _failure_zones(findings: Findings, section: SectionFields) -> Chapter:
     return Chapter("Failure zones", blocks, [method.fuzzy(findings.summary.get("fuzzy"))] if fuzzy else [])
 
 
-def _random_vector(findings: Findings, section: SectionFields) -> Chapter:
+def _uncertainty(findings: Findings, section: SectionFields) -> Chapter:
     shares = findings.summary.get("variance_shares", {})
     if not shares:
         return Chapter("Sources of uncertainty", [])

@@ -41,7 +41,7 @@ def load_arrows(section: SectionFields, size: float) -> list[Arrows]:
 
 
 def spaced(segments: Floats, spacing: float) -> tuple[Integers, Floats]:
-    """Evenly spaced places along the segments: the index of each one's segment, and the fraction of the way."""
+    """Evenly spaced points along the segments: the index of each one's segment, and the fraction of the way."""
     order = np.lexsort(segments.mean(axis=1).T[::-1].round(3))  # a mesh file lists them in any order
     steps = segments[order, 1] - segments[order, 0]
     lengths = np.linalg.norm(steps, axis=1)

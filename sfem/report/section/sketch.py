@@ -86,12 +86,12 @@ def _draw_supports(axes: Axes, sketch: Sketch, size: float) -> None:
             continue
         segments = np.concatenate(held)
         index, fraction = spaced(segments, 0.03 * size)
-        places = segments[index, 0] * (1 - fraction) + segments[index, 1] * fraction
+        points = segments[index, 0] * (1 - fraction) + segments[index, 1] * fraction
         marker = {"xy": "^", "x": "o", "y": "s"}[fix]
         draw_segments(axes, segments, color=INK, linewidth=1.6, zorder=4)
         style: Style = {"markersize": 4.5 if fix == "xy" else 3.8, "markeredgewidth": 0.8, "color": INK, "zorder": 5}
         fill = INK if fix == "xy" else "white"
-        axes.plot(*places.T, linestyle="", marker=marker, markerfacecolor=fill, label=label, **style)
+        axes.plot(*points.T, linestyle="", marker=marker, markerfacecolor=fill, label=label, **style)
 
 
 def _draw_loads(axes: Axes, loads: list[Arrows]) -> None:
@@ -123,13 +123,13 @@ def _draw_gauges(axes: Axes, sketch: Sketch) -> None:
 
 
 def _tag(axes: Axes, point: Floats, text: str, colour: str) -> None:
-    """A name beside a point, in the first of a few places that lies in the frame and covers no other name."""
+    """A name beside a point, in the first of a few offsets that lies in the frame and covers no other name."""
     taken = [other.get_window_extent().padded(2) for other in axes.texts[-_NEIGHBOURS:]]
     backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "alpha": 0.75, "linewidth": 0}
     style: Style = {"size": 7.5, "color": colour, "zorder": 7, "bbox": backing, "textcoords": "offset points"}
     tag = axes.annotate(literal(text, 24), (point[0], point[1]), (0, 0), **style)
-    places = [(side, rise) for rise in (4, -10, 14, -20) for side in (4, -4)]
-    for side, rise in (*places, places[0]):
+    offsets = [(side, rise) for rise in (4, -10, 14, -20) for side in (4, -4)]
+    for side, rise in (*offsets, offsets[0]):
         tag.set(position=(side, rise), horizontalalignment="left" if side > 0 else "right")
         box = tag.get_window_extent()
         if axes.bbox.padded(8).count_contains(box.corners()) == 4 and not box.count_overlaps(taken):

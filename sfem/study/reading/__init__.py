@@ -1,1 +1,1 @@
-"""From a study file, as people type and save it, to a validated study or to all of its mistakes."""
+"""From a study file, as people type and save it, to plain data, and the words for its mistakes."""

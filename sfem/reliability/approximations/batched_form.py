@@ -29,7 +29,9 @@ class ManyForms:
     beta: Floats
     """Of all the design points of a limit state together. NaN where no search converged."""
     points: Floats
-    """(limit states, searches, n): the distinct design points, the nearest first, and NaN for the rest."""
+    """(limit states, searches, n): the distinct design points, the nearest first, and NaN for the rest.
+
+    Where a search finds nothing as near as its start on the surface, as at a jump, that start stands in."""
 
 
 def solve_many(margins: Margins, count: int, scouts: Floats, survey: Survey) -> ManyForms:
@@ -47,17 +49,21 @@ def solve_many(margins: Margins, count: int, scouts: Floats, survey: Survey) -> 
     borrowed = borrowed[:: 1 + len(borrowed) // _BORROWED]
     scouts, fails = survey(np.vstack([scouts, 1.15 * borrowed, 1.4 * borrowed]))
     lengths = np.linalg.norm(scouts, axis=1)
-    unexplained = fails == (side > 0)
+    unexplained, has_converged = fails == (side > 0), ~np.isnan(points[:, 0, 0])
     for search in range(1, 1 + _RESTARTS):
         unexplained &= ~_accounted_for(scouts, points[:, search - 1])
         states = np.flatnonzero(unexplained.any(axis=0) & ~(np.linalg.norm(points[:, 0], axis=1) < 1))
         starts = np.where(unexplained[:, states], lengths[:, None], np.inf).argmin(axis=0)
         unexplained[starts, states] = False
         start = _crossing(margins, states, side[states], scouts[starts])
-        points[states, search], ends_far = _Search(margins, states, side[states], start).run()
-        is_far[states] &= ends_far | (np.linalg.norm(start, axis=1) > FARTHEST)
+        found, reach = _Search(margins, states, side[states], start).run()[0], np.linalg.norm(start, axis=1)
+        is_lost = (reach <= FARTHEST) & ~(np.linalg.norm(found, axis=1) < reach + _OFF_AXIS)
+        points[states, search] = np.where(is_lost[:, None], start, found)
+        has_converged[states] |= ~np.isnan(found[:, 0])
+        is_far[states] &= reach > FARTHEST
     points = _distinct(points)
-    return ManyForms(side * _combined(np.linalg.norm(points, axis=2), is_far), points)
+    distances = np.where(has_converged[:, None], np.linalg.norm(points, axis=2), np.nan)
+    return ManyForms(side * _combined(distances, is_far), points)
 
 
 def _crossing(margins: Margins, states: Integers, side: Floats, scouts: Floats) -> Floats:
@@ -138,8 +144,9 @@ def _geometry(point: Floats, value: Floats, gradient: Floats) -> tuple[Floats, F
 
 
 def _accounted_for(scouts: Floats, design_points: Floats) -> Flags:
-    """(scouts, limit states): whether the scout has come at least a third of the way in that point's direction."""
-    return scouts @ design_points.T > _dot(design_points, design_points) / 3
+    """(scouts, limit states): whether the scout is no nearer, and has come a third of the way in that direction."""
+    squares = _dot(design_points, design_points)
+    return (scouts @ design_points.T > squares / 3) & (_dot(scouts, scouts)[:, None] >= squares)
 
 
 def _distinct(points: Floats) -> Floats:

@@ -59,3 +59,14 @@ def test_what_cannot_fail_or_cannot_survive_is_out_of_reach():
 
 def test_failure_that_no_search_can_find_is_never_called_safe():
     assert np.isnan(solve(lambda a, b: 1.0 if a < 3 else -1.0).beta).all()
+
+
+def test_a_failed_scout_nearer_than_the_design_point_disproves_it():
+    forms = solve(lambda a, b: min(0.1 * (7.5 - a), 3.5 - a + b**2))
+    assert forms.beta == pytest.approx([3.5], abs=1e-3)
+
+
+def test_a_jump_before_the_design_point_is_not_passed_over():
+    forms = solve(lambda a, b: 7 - a - 20 * (b > 3.2))
+    assert forms.beta == pytest.approx([3.2], abs=0.15)
+    assert forms.points[0, 0, 1] == pytest.approx(3.2, abs=0.15)

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from sfem.analyses.maps.sampled.training_samples import ROUND
 from sfem.results.findings import Columns, Findings
 
 _NEAR_TARGET = 1.5
-"""How far off a first-order β can be, with some room."""
+"""How far off a first-order β can be, with some room, unless other elements show more."""
 
 
 def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str], target: float) -> Findings:
@@ -15,7 +16,7 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
     if summary["model"] == "full":
         findings.warn(
             f"Each of the {summary['samples']:,} samples of the maps was solved in full, because {summary['reason']}. "
-            "There is no element-wise FORM without a reduced model."
+            "FORM then runs only for the elements that look weakest."
         )
     elif summary["error"] > summary["tolerance"]:
         missed = max(np.count_nonzero(elements["reduced_model_error"] > summary["tolerance"]), 1)
@@ -24,10 +25,16 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
             f"β can be off by up to about {summary['error']:.2g}: see the column reduced_model_error. With "
             "tolerance = 0, every sample is solved in full."
         )
+    if (unchecked := ROUND - summary.get("checked_samples", ROUND)) > ROUND // 10:
+        findings.warn(
+            f"{unchecked} of the {ROUND} full solves that check the reduced model have no solution, because the "
+            "seepage does not converge or a load is undefined. The maps only extrapolate there. With "
+            "maps.tolerance = 0, every sample is solved in full."
+        )
     if impossible:
         findings.warn(
-            f"With a probability of {summary['impossible_share']:.2g}, {' or '.join(impossible)} takes a value that no "
-            "solid has. Those samples are left out of the maps, as if the distribution were cut off there. Give it "
+            f"With a probability of {summary['impossible_share']:.2g}, {' or '.join(impossible)} is undefined or "
+            "impossible. Those samples are left out of the maps, as if the distribution were cut off there. Give it "
             "lower and upper bounds, or a distribution that has them."
         )
     if summary["unsolved_samples"]:
@@ -37,7 +44,12 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
         )
     for mode in summary["methods"]:
         rough = np.isin(elements[f"beta_{mode}_method"], ["first_order", "bound"])
-        if count := np.count_nonzero(rough & (np.abs(elements[f"beta_{mode}_best"] - target) < _NEAR_TARGET)):
+        best = elements[f"beta_{mode}_best"]
+        overrated, above_target = (
+            np.nanmax(-elements[f"beta_{mode}_shift"][best > 0], initial=_NEAR_TARGET),
+            best - target,
+        )
+        if count := np.count_nonzero(rough & (above_target > -_NEAR_TARGET) & (above_target < overrated)):
             findings.warn(
                 f"Neither sampling nor FORM resolves the β in {mode} of {count:,} elements near the target. Theirs is "
                 f"the first-order value or a bound, as beta_{mode}_method shows. More maps.samples would reach further."

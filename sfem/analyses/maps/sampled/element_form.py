@@ -11,10 +11,11 @@ from sfem import progress
 from sfem.analyses.context import Context
 from sfem.analyses.maps.sampled.full_model import FullModel
 from sfem.analyses.maps.sampled.importance_samples import SamplingDensity
+from sfem.analyses.maps.sampled.map_points import MapPoints
 from sfem.analyses.maps.sampled.pointwise_formulas import PointwiseFormulas
 from sfem.analyses.maps.sampled.reduced_model import ReducedModel
 from sfem.arrays import Flags, Floats, Integers
-from sfem.reliability.approximations.batched_form import solve_many
+from sfem.reliability.approximations.batched_form import ManyForms, solve_many
 
 _SCOUTS = 1024
 _SCOUT_SPREADS = (1.0, 2.5)
@@ -29,10 +30,20 @@ class Design:
     """That of a sample at the design point: the lower, the more samples lie there."""
     density: SamplingDensity
 
+    @classmethod
+    def unknown(cls, map_points: MapPoints, density: SamplingDensity) -> Design:
+        beta, weight = ({mode: np.full(map_points.count, np.nan) for mode in map_points.modes} for _ in range(2))
+        return cls(beta, weight, density)
 
-def no_design(full: FullModel) -> Design:
-    unknown = {mode: np.full(full.map_points.count, np.nan) for mode in full.map_points.modes}
-    return Design(unknown, unknown, SamplingDensity(np.zeros((0, full.map_points.random_vector.joint.size))))
+
+@dataclass(frozen=True)
+class Found:
+    beta: Floats
+    """For each limit state that was searched."""
+    points: Floats
+    """The design points that are worth aiming samples at."""
+    owners: Integers
+    """Their indices in `beta`."""
 
 
 def sketch_design(model: ReducedModel, full: FullModel, rounding: float, seed: int) -> SamplingDensity:
@@ -51,29 +62,41 @@ def find_design(model: ReducedModel, full: FullModel, rounding: float, context: 
             found.append(each)
             advance(1)
     density = SamplingDensity.around(np.concatenate([each.points for each in found]), context.seed)
-    beta, weight = ({mode: np.full(map_points.count, np.nan) for mode in map_points.modes} for _ in range(2))
+    design = Design.unknown(map_points, density)
     for patch, each in zip(map_points.patches, found, strict=True):
-        weights = np.full(each.beta.shape, 2.0 if len(density.centres) else 1.0)
-        owners, nearest = np.unique(each.owners, return_index=True)
-        weights.flat[owners] = density.weights(each.points[nearest])
-        for row, mode in enumerate(patch.envelopes):
-            beta[mode][patch.rows], weight[mode][patch.rows] = each.beta[row], weights[row]
-    return Design(beta, weight, density)
+        for by_mode, values in ((design.beta, each.beta), (design.sampling_weight, sampling_weights(each, density))):
+            for mode, own in zip(patch.envelopes, values.reshape(len(patch.envelopes), -1), strict=True):
+                by_mode[mode][patch.rows] = own
+    return design
 
 
-@dataclass(frozen=True)
-class _Found:
-    beta: Floats
-    """(modes, points)"""
-    points: Floats
-    """The design points that are worth aiming samples at."""
-    owners: Integers
-    """Their indices in the flattened `beta`."""
+def sampling_weights(found: Found, density: SamplingDensity) -> Floats:
+    weights = np.full(len(found.beta), 2.0 if len(density.centres) else 1.0)
+    owners, nearest = np.unique(found.owners, return_index=True)
+    weights[owners] = density.weights(found.points[nearest])
+    return weights
+
+
+def scouts(count: int, size: int, seed: int) -> Floats:
+    spreads = np.linspace(*_SCOUT_SPREADS, count)[:, None]
+    return spreads * np.random.default_rng((seed, 2)).standard_normal((count, size))
+
+
+def vetted(forms: ManyForms, full: FullModel) -> Found:
+    """A design point with impossible values is no answer."""
+    owners, searches = np.nonzero(~np.isnan(forms.points[:, :, 0]))
+    points, beta = forms.points[owners, searches], forms.beta.copy()
+    possible = full.possible(full.map_points.random_vector.joint.from_standard(points))
+    beta[owners[~possible & (searches == 0)]] = np.nan
+    # Plain samples resolve a β near zero, and one far beyond the target, or far below zero, decides nothing.
+    distance, furthest = np.linalg.norm(points, axis=1), max(full.map_points.model.section.study.target + 1, 4.5)
+    aimed = possible & (distance > 2) & (distance < np.where(beta[owners] < 0, 3.5, furthest))
+    return Found(beta, points[aimed], owners[aimed])
 
 
 def _search(
     model: ReducedModel, full: FullModel, rounding: float, seed: int, number: int, most: int | None = None
-) -> _Found:
+) -> Found:
     map_points, patch, joint = model.map_points, model.map_points.patches[number], model.map_points.random_vector.joint
     strengths = PointwiseFormulas(map_points.random_vector, patch.points)
     chosen = np.arange(len(patch.rows))[:: -(-len(patch.rows) // most) if most else 1]
@@ -89,15 +112,5 @@ def _search(
         reserves = map_points.reserves(patch, samples[usable], model.solve(samples[usable]).circles(patch))
         return points[usable], np.hstack([each[:, chosen] for each in reserves.values()]) <= rounding
 
-    scouts = np.random.default_rng((seed, 2)).standard_normal((_SCOUTS // 8 if most else _SCOUTS, joint.size))
-    scouts *= np.linspace(*_SCOUT_SPREADS, len(scouts))[:, None]
-    forms = solve_many(margins, len(patch.envelopes) * len(chosen), scouts, survey)
-
-    owners, searches = np.nonzero(~np.isnan(forms.points[:, :, 0]))
-    points = forms.points[owners, searches]
-    possible = full.possible(joint.from_standard(points))
-    forms.beta[owners[~possible & (searches == 0)]] = np.nan
-    # Plain samples resolve a β near zero, and one far beyond the target, or far below zero, decides nothing.
-    distance, furthest = np.linalg.norm(points, axis=1), max(map_points.model.section.study.target + 1, 4.5)
-    aimed = possible & (distance > 2) & (distance < np.where(forms.beta[owners] > 0, furthest, 3.5))
-    return _Found(forms.beta.reshape(len(patch.envelopes), -1), points[aimed], owners[aimed])
+    scouted = scouts(_SCOUTS // 8 if most else _SCOUTS, joint.size, seed)
+    return vetted(solve_many(margins, len(patch.envelopes) * len(chosen), scouted, survey), full)

@@ -14,7 +14,7 @@ from sfem.perturbation.linearised import Linearised, chain
 from sfem.probability.formula import Formula
 from sfem.section.elastic import ElasticState
 from sfem.section.materials import PROPERTIES
-from sfem.study.ranges import POSITIVE, Range
+from sfem.study.ranges import ANY, POSITIVE, Range
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,21 @@ class FullModel:
             *(("permeability_x", "permeability_y") if section.study.seeps else ()),
         )
         self._limits: list[tuple[str, Formula, Floats | None, Range]] = [
-            (f"{section.materials[zone].name}.{key}", formula, points, PROPERTIES[key][1])
+            (f"{section.materials[zone].name}.{key}", formula, points, PROPERTIES[key][1] if key in keys else ANY)
             for zone, _, points in map_points.model.actions.centroids.by_zone
             for key, formula in section.materials[zone].formulas.items()
-            if key in keys and len(map_points.random_vector.moving([formula]))
+            if (key in keys or not formula.sole_name) and len(map_points.random_vector.moving([formula]))
+        ]
+        levels = section.water_input.levels if section.water_input else ()
+        self._limits += [
+            (f'"{formula.text}"', formula, None, ANY)
+            for formula in (*section.loading.formulas, *(section.loading.seismic or ()), *levels)
+            if formula.names and not formula.sole_name and not {"x", "y"} & set(formula.names)
         ]
         self._limits += [(f"{each.name}.stiffness", each.stiffness, None, POSITIVE) for each in section.springs]
 
     def impossible(self, samples: Floats) -> dict[str, Flags]:
-        """For each property with values that no solver can take, the samples that have them."""
+        """For each property that is undefined, or has values that no solver can take, the samples that have them."""
         found: dict[str, Flags] = {}
         for name, formula, points, allowed in self._limits:
             wrong = ~allowed.holds(self.map_points.random_vector.values(formula, samples, points)).all(axis=1)
@@ -62,11 +68,12 @@ class FullModel:
         return ~np.any([np.zeros(len(samples), dtype=bool), *self.impossible(samples).values()], axis=0)
 
     def state(self, sample: Floats) -> ElasticState | None:
-        """None where the seepage does not converge."""
+        """None where the seepage does not converge, or a load is undefined."""
         try:
-            return self.map_points.model.solve(self.map_points.random_vector.at(sample))
+            state = self.map_points.model.solve(self.map_points.random_vector.at(sample))
         except ConvergenceError:
             return None
+        return state if np.isfinite(state.displacements.value).all() else None
 
     def results(self, state: ElasticState) -> Floats:
         points = self.map_points.joined

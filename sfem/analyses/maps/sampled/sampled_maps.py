@@ -13,7 +13,8 @@ from sfem.analyses.context import Context
 from sfem.analyses.maps.first_order import MapColumns
 from sfem.analyses.maps.sampled import advice, estimates
 from sfem.analyses.maps.sampled.batch_sums import BatchSums
-from sfem.analyses.maps.sampled.element_form import Design, find_design, no_design, sketch_design
+from sfem.analyses.maps.sampled.element_form import Design, find_design, sketch_design
+from sfem.analyses.maps.sampled.full_form import find_weakest_design
 from sfem.analyses.maps.sampled.full_model import FullModel
 from sfem.analyses.maps.sampled.map_points import MapPoints
 from sfem.analyses.maps.sampled.reduced_model import ReducedModel
@@ -51,7 +52,7 @@ def sampled_maps(
     }
     _refuse_the_impossible(full, context)
     scale = float(max(np.abs(first_order[name]).max() for name in ("sigma_1_mean", "sigma_2_mean", "sigma_1_std")))
-    plan = _plan(full, scale, context)
+    plan = _plan(full, first_order, scale, context)
     samples = table.samples or (FULL_SAMPLES if plan.solver is full else REDUCED_SAMPLES)
     usually_fails = {
         mode: np.where(np.isnan(beta), first_order[f"beta_{mode}"], beta) < 0 for mode, beta in plan.design.beta.items()
@@ -74,12 +75,12 @@ def _refuse_the_impossible(full: FullModel, context: Context) -> None:
     samples = joint.from_standard(np.random.default_rng((context.seed, 0)).standard_normal((256, joint.size)))
     if (share := 1 - full.possible(samples).mean()) > _MOST_IMPOSSIBLE:
         raise InputError(
-            f"{' and '.join(full.impossible(samples))}: {share:.0%} of the samples have values that no solid has. "
+            f"{' and '.join(full.impossible(samples))}: {share:.0%} of the samples are undefined or impossible. "
             "Give lower and upper bounds, or a distribution that has them, such as lognormal or beta."
         )
 
 
-def _plan(full: FullModel, stress_scale: float, context: Context) -> _Plan:
+def _plan(full: FullModel, first_order: Columns, stress_scale: float, context: Context) -> _Plan:
     tolerance, rounding = full.map_points.table.tolerance, _ROUNDING * stress_scale
     try:
         if tolerance == 0:
@@ -93,7 +94,8 @@ def _plan(full: FullModel, stress_scale: float, context: Context) -> _Plan:
             design = find_design(training.model, full, rounding, context)
         _require_accuracy(training)
     except NotReducible as reason:
-        return _Plan(full, no_design(full), {"model": "full", "reason": str(reason)}, {})
+        design = find_weakest_design(full, first_order, rounding, context)
+        return _Plan(full, design, {"model": "full", "reason": str(reason)}, {})
     summary = {
         "model": "reduced",
         "basis_size": training.model.size,

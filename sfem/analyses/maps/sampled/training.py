@@ -110,9 +110,8 @@ class Training:
         sources, section = load_sources(self._full.map_points), self._full.map_points.model.section
         if any(len(source.wet) > _MOST_CURVED or len(source.dry) > _MOST_LINEAR for source in sources):
             raise NotReducible("the weights, the loads or the water depend on too many variables")
-        probes = self._pick.opposite_corners()
         water = section.water.solve(section.random_vector.at(self._joint.means)) if section.water else None
-        loads = [Loads(source, probes, water) for source in sources]
+        loads = [Loads(source, self._pick.corners(source.dry), water) for source in sources]
         if any(len(each.curved) > _MOST_CURVED for each in loads):
             raise NotReducible("the loads depend on too many variables in a way that is not linear")
         return loads

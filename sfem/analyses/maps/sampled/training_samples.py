@@ -8,35 +8,41 @@ from sfem.arrays import Floats, Integers
 
 WIDEST = 1.6
 """Training samples are spread up to this many times as widely as usual ones, since the tails decide β."""
-_ROUND = 32
-_EXTREME = 4.5
+ROUND = 32
+_EXTREME, _BEYOND_TARGET = 4.5, 0.7
 
 
 class TrainingSamples:
     def __init__(self, full: FullModel, seed: int) -> None:
         self._full, self._joint = full, full.map_points.random_vector.joint
         self._generator = np.random.default_rng((seed, 1))
+        self._extreme = max(_EXTREME, full.map_points.model.section.study.target + _BEYOND_TARGET)
 
     def spread(self, count: int, widest: float = 1.0) -> Floats:
         return self._possible(np.linspace(1, widest, count)[:, None] * self._normal(count))
 
     def like(self, density: SamplingDensity, widest: float = 1.0) -> Floats:
         """Half of them around the design points, and the others up to `widest` times as widely spread as usual."""
-        points = self._normal(_ROUND)
-        points[1::2] *= np.linspace(1, widest, _ROUND // 2)[:, None]
+        points = self._normal(ROUND)
+        points[1::2] *= np.linspace(1, widest, ROUND // 2)[:, None]
         if len(density.centres):
             points[::2] = points[::2] / 2 + np.resize(self._generator.permutation(density.centres), points[::2].shape)
-        return self._possible(points.clip(-_EXTREME, _EXTREME))
+        return self._possible(points.clip(-self._extreme, self._extreme))
 
     def extremes(self, variables: Integers) -> Floats:
         """Each of these variables goes far out both ways, so that a model need not extrapolate in it."""
         points = 0.7 * self._normal(2 * len(variables) + 4)
-        points[np.arange(2 * len(variables)), np.repeat(variables, 2)] = np.tile([-_EXTREME, _EXTREME], len(variables))
+        points[np.arange(2 * len(variables)), np.repeat(variables, 2)] = np.resize(
+            [-self._extreme, self._extreme], 2 * len(variables)
+        )
         return self._possible(self._joint.uncorrelated(points))
 
-    def opposite_corners(self) -> Floats:
-        corner = self._generator.choice([-3.0, 3.0], self._joint.size)
-        return self._joint.from_standard(np.array([corner, -corner]))
+    def corners(self, variables: Integers) -> Floats:
+        """Each pair of these variables goes far out in all four ways, where a load may set in."""
+        digits = np.arange(len(variables)) >> np.arange(len(variables).bit_length() + 1)[:, None] & 1
+        signs = np.zeros((len(digits), self._joint.size))
+        signs[:, variables] = 1 - 2 * digits
+        return self._joint.from_standard(self._joint.uncorrelated(self._extreme * np.vstack([signs, -signs])))
 
     def directions(self, samples: Floats, count: int) -> Floats:
         """(samples, variables, count): random moves of about one standard deviation from each sample."""

@@ -91,8 +91,47 @@ def test_a_stiffness_field_is_solved_in_full_and_says_so():
     assert result.summary["sampling"]["model"] == "full"
     assert any("solved in full, because the stiffness varies" in warning for warning in result.warnings)
     assert elements["pf_shear_sampled"] == pytest.approx(special.ndtr(-exact), abs=0.1)
-    assert np.isnan(elements["beta_shear_form"]).all()
-    assert set(elements["beta_shear_method"][exact > 3.5]) <= {"first_order", "bound"}
+    searched = ~np.isnan(elements["beta_shear_form"])
+    assert 1 <= searched.sum() <= 2
+    assert elements["beta_shear_form"][searched] == pytest.approx(exact[searched], abs=0.02)
+    assert set(elements["beta_shear_method"][exact > 5.5]) <= {"first_order", "bound"}
+
+
+def loaded_column(pressure, soil=None, variables=None, **maps):
+    """Without weight, τ_max is 2/7 of the pressure everywhere, so it yields under 105 kPa."""
+    soil = {"cohesion": 30, "unit_weight": 0, "friction_angle": 0, "tensile_strength": 500} | (soil or {})
+    loads, maps = [{"line": [[0, 10], [2, 10]], "pressure": pressure}], SAMPLING | {"samples": 2048} | maps
+    return sfem.run(column(soil, size=3.0, variables=variables or {}, loads=loads, maps=maps))
+
+
+def test_full_solves_find_a_beta_below_the_target_that_first_order_and_plain_samples_miss():
+    result = loaded_column(lognormal(22, 0.5), samples=128, tolerance=0)
+    assert result.elements["beta_shear"].min() > 7
+    assert result.elements["beta_shear_best"] == pytest.approx(np.log(105 / 22) / SIGMA_E + SIGMA_E / 2, abs=0.15)
+    assert [each["met"] for each in result.summary["verdicts"] if each["name"] == "elements_shear"] == [False]
+
+
+@pytest.mark.parametrize("sign", ["+", "-"])
+@pytest.mark.parametrize("maps", [{}, {"tolerance": 0, "samples": 128}])
+def test_a_load_that_begins_only_far_out_in_a_tail_is_found(sign, maps):
+    variables = {"usual": normal(10, 0.01), "surge": normal(0, 1)}
+    result = loaded_column(f"usual + 475 * max({sign}surge - 3.2, 0)", variables=variables, **maps)
+    assert result.elements["beta_shear_best"].min() == pytest.approx(3.4, abs=0.15)
+
+
+@pytest.mark.parametrize(("pressure", "cohesion"), [(105, "30 * sqrt(a)"), ("105 / sqrt(a)", 30)])
+def test_samples_with_an_undefined_strength_or_load_do_not_count_as_safe(pressure, cohesion):
+    result = loaded_column(pressure, {"cohesion": cohesion}, {"a": normal(1.2, 1)})
+    undefined = special.ndtr(-1.2)
+    exact = (special.ndtr(-0.2) - undefined) / (1 - undefined)
+    assert result.summary["sampling"]["impossible_share"] == pytest.approx(undefined, rel=0.03)
+    assert result.elements["pf_shear_sampled"] == pytest.approx(exact, abs=0.01)
+    assert any("is undefined or impossible" in warning for warning in result.warnings)
+
+
+def test_a_reduced_model_that_could_not_be_checked_everywhere_says_so():
+    result = loaded_column("10 * sqrt(a + x / 100)", variables={"a": normal(1, 1)})
+    assert any("that check the reduced model have no solution" in warning for warning in result.warnings)
 
 
 def test_compression_is_sampled_where_a_strength_is_given():
@@ -106,7 +145,7 @@ def test_compression_is_sampled_where_a_strength_is_given():
 def test_impossible_samples_are_left_out_and_counted():
     result = sfem.run(column({"poisson_ratio": normal(0.4, 0.05)}, size=2.0, maps=SAMPLING | {"samples": 8192}))
     assert result.summary["sampling"]["impossible_share"] == pytest.approx(special.ndtr(-2), rel=0.05)
-    assert any("soil.poisson_ratio takes a value that no solid has" in warning for warning in result.warnings)
+    assert any("soil.poisson_ratio is undefined or impossible" in warning for warning in result.warnings)
     ratio = stats.truncnorm(-28, 2, 0.4, 0.05).expect(lambda nu: nu / (1 - nu))
     assert result.summary["probes"]["middle"]["sigma_xx_mean_sampled"] == pytest.approx(100 * ratio, rel=2e-3)
 

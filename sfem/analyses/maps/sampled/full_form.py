@@ -1,0 +1,95 @@
+"""FORM by full solves for the few elements that look weakest, where there is no reduced model to search them all.
+
+A few thousand plain samples see nothing of a β near the target, and first order can overrate it by several units.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from sfem import progress
+from sfem.analyses.context import Context
+from sfem.analyses.maps.sampled.element_form import Design, Found, sampling_weights, scouts, vetted
+from sfem.analyses.maps.sampled.full_model import FullModel
+from sfem.analyses.maps.sampled.importance_samples import SamplingDensity
+from sfem.arrays import Flags, Floats, Integers
+from sfem.reliability.approximations.batched_form import solve_many
+from sfem.results.findings import Columns
+
+_SCOUTS = 64
+_MOST_SEARCHES = 24
+_SEEN_BY_SAMPLES = 2.0
+
+
+class _Suspect(NamedTuple):
+    reserve_left: float
+    """The least share of its mean reserve that a scout leaves."""
+    mode: str
+    row: int
+    scout: int
+
+
+def find_weakest_design(full: FullModel, first_order: Columns, rounding: float, context: Context) -> Design:
+    map_points = full.map_points
+    points = scouts(_SCOUTS, map_points.random_vector.joint.size, context.seed)
+    suspects, found = _suspects(full, first_order, points, context), []
+    with progress.task("FORM for the weakest elements", len(suspects)) as advance:
+        for each in context.workers.map(partial(_search, full, rounding, points), suspects):
+            found.append(each)
+            advance(1)
+    density = SamplingDensity.around(np.concatenate([points[:0], *(each.points for each in found)]), context.seed)
+    design = Design.unknown(map_points, density)
+    for (_, mode, row, _), each in zip(suspects, found, strict=True):
+        design.beta[mode][row] = each.beta.item()
+        design.sampling_weight[mode][row] = sampling_weights(each, density).item()
+    return design
+
+
+def _suspects(full: FullModel, first_order: Columns, points: Floats, context: Context) -> list[_Suspect]:
+    """In each zone and mode, the cell with the lowest first-order β, and the one that the scouts weaken most."""
+    map_points, suspects = full.map_points, set()
+    solved = list(context.workers.map(partial(_reserves, full), points))
+    zones = map_points.joined.zone[: map_points.cell_count]
+    for mode in map_points.modes:
+        beta, mean = first_order[f"beta_{mode}"], first_order[f"{mode}_reserve_mean"]
+        unseen = np.flatnonzero(beta[: len(zones)] > _SEEN_BY_SAMPLES)
+        left = np.array([each[mode][unseen] / mean[unseen] for each in solved])
+        left[np.isnan(left)] = np.inf
+        least = left.min(axis=0)
+        for zone in np.unique(zones[unseen]):
+            own = np.flatnonzero(zones[unseen] == zone)
+            for index in (own[beta[unseen[own]].argmin()], own[least[own].argmin()]):
+                suspects.add(_Suspect(float(least[index]), mode, int(unseen[index]), int(left[:, index].argmin())))
+    return sorted(suspects)[:_MOST_SEARCHES]
+
+
+def _reserves(full: FullModel, point: Floats) -> Columns:
+    """By mode, at all points of the maps. NaN where the sample cannot be solved."""
+    map_points, samples = full.map_points, full.map_points.random_vector.joint.from_standard(point[None])
+    reserves = {mode: np.full(map_points.count, np.nan) for mode in map_points.modes}
+    if full.possible(samples)[0] and (solutions := full.solve(samples)).solved[0]:
+        for patch in map_points.patches:
+            for mode, values in map_points.reserves(patch, samples, solutions.circles(patch)).items():
+                reserves[mode][patch.rows] = values[0]
+    return reserves
+
+
+def _search(full: FullModel, rounding: float, scouted: Floats, suspect: _Suspect) -> Found:
+    map_points, joint = full.map_points, full.map_points.random_vector.joint
+    reader = np.eye(1, map_points.count, suspect.row)[0]
+
+    def margins(_: Integers, points: Floats) -> tuple[Floats, Floats]:
+        values, gradients = np.full(len(points), np.nan), np.zeros(points.shape)
+        for row, sample in enumerate(joint.from_standard(points)):
+            if full.possible(sample[None])[0] and (state := full.state(sample)):
+                reserve = state.results(map_points.joined)[0][f"{suspect.mode}_reserve"]
+                values[row], gradients[row] = reserve.value[suspect.row], reserve.gradient(reader, joint.size)
+        return values - rounding, joint.pull(points, gradients)
+
+    def survey(points: Floats) -> tuple[Floats, Flags]:
+        return points, np.array([[_reserves(full, point)[suspect.mode][suspect.row] <= rounding] for point in points])
+
+    return vetted(solve_many(margins, 1, scouted[[suspect.scout]], survey), full)

@@ -10,6 +10,7 @@ import numpy as np
 from sfem.arrays import Flags, Floats, Integers
 from sfem.probability.distributions import Distribution
 from sfem.probability.field_expansion import Expansion
+from sfem.probability.field_kernel import Kernel
 
 _STORED_ENTRIES = 12_000_000
 _CHUNK_ENTRIES = 250_000
@@ -23,6 +24,18 @@ class Readings:
     points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     values: Floats = field(default_factory=lambda: np.zeros(0))
     noise: Floats = field(default_factory=lambda: np.zeros(0))
+
+
+def reading_covariance(kernel: Kernel, correlation: Floats, readings: Sequence[Readings]) -> Floats:
+    """Of correlated fields at all their measured points, without the measuring errors."""
+    members = np.repeat(np.arange(len(readings)), [len(each.values) for each in readings])
+    points = np.concatenate([each.points for each in readings])
+    return kernel.between(points, points) * correlation[np.ix_(members, members)]
+
+
+def whitening(covariance: Floats, noise: Floats) -> Floats:
+    """The triangular matrix that turns readings into independent standard normal values."""
+    return np.linalg.inv(np.linalg.cholesky(covariance + np.diag(noise**2 + _JITTER)))
 
 
 class GaussianFields:
@@ -44,9 +57,7 @@ class GaussianFields:
         self._measured = np.repeat(np.arange(len(readings)), [len(each.values) for each in readings])
         self.points = np.concatenate([each.points for each in readings])
         noise = np.concatenate([each.noise for each in readings])
-        covariance = expansion.kernel.between(self.points, self.points)
-        covariance *= correlation[np.ix_(self._measured, self._measured)]
-        self._whitening = np.linalg.inv(np.linalg.cholesky(covariance + np.diag(noise**2 + _JITTER)))
+        self._whitening = whitening(reading_covariance(expansion.kernel, correlation, readings), noise)
         self.surprises = self._whitening @ np.concatenate([each.values for each in readings])
         """Each reading's distance from what those before it predict. They are standard normal if the model fits."""
         self.reading_rows = self._whitening @ self._readings_of_a_sample(readings)

@@ -13,6 +13,7 @@ from sfem.geometry.mesh import Mesh
 from sfem.probability.field import GaussianFields, RandomField
 from sfem.probability.field_expansion import Expansion, Truncation
 from sfem.probability.field_kernel import Kernel
+from sfem.probability.field_noise import weighed_fairly
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.section.field_measurements import judge_fit, read_measurements
 from sfem.study.inputs import FieldInput, Inputs
@@ -47,7 +48,11 @@ def build_fields(
         readings = [
             read_measurements(name, given[name], units[name], mesh, used[name], files, warnings) for name in names
         ]
-        family = GaussianFields(expansion, _gaussian_correlations(given, inputs.field_correlations), readings)
+        correlation = _gaussian_correlations(given, inputs.field_correlations)
+        weighed = weighed_fairly(
+            readings, [each.distribution for each in given.values()], expansion.kernel, correlation
+        )
+        family = GaussianFields(expansion, correlation, weighed)
         judge_fit(family, given, warnings)
         for member, name in enumerate(names):
             distribution = given[name].distribution

@@ -97,6 +97,19 @@ def test_a_noisy_measurement_updates_a_normal_field_as_bayes_does(tmp_path):
     assert middle["shear_reserve_std"] == pytest.approx(np.sqrt(36 * 9 / 45) * np.cos(np.radians(25)))
 
 
+@pytest.mark.parametrize("values", [[8], [9, 30], [11, 25, 14, 29, 8, 19, 22, 12]])
+def test_noisy_measurements_update_a_lognormal_field_as_bayes_does(tmp_path, values):
+    text = "x,y,value\n" + "".join(f"1,5,{value}\n" for value in values)
+    middle = sfem.run(measured(tmp_path, text, measurement_std=6)).summary["probes"]["middle"]
+    standard = np.linspace(-8, 8, 2001)
+    cohesion = sfem.Lognormal(20, cov=0.3).from_standard(standard)
+    posterior = np.exp(-(standard**2 + np.sum((cohesion[:, None] - values) ** 2, axis=1) / 6**2) / 2)
+    mean = np.average(cohesion, weights=posterior)
+    std = np.sqrt(np.average((cohesion - mean) ** 2, weights=posterior))
+    assert middle["cohesion"] == pytest.approx(mean, abs=0.1 * std)
+    assert middle["shear_reserve_std"] == pytest.approx(std * np.cos(np.radians(25)), rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [

@@ -25,6 +25,8 @@ def _judgement(estimate: Estimate, target_beta: float | None) -> tuple[bool | No
         return None, f"No failure was found, but the samples show only that pf is below {high:.1e}."
     if low < limit < high:
         return None, f"Too close to the target to call: pf lies between {low:.3g} and {high:.3g}."
+    if estimate.doubt and high <= limit < high + estimate.doubt:
+        return None, "The budget was too small to rule out a β below the target. Raise reliability.max_calls."
     return bool(estimate.beta >= target_beta), _basis(estimate)
 
 

@@ -12,10 +12,13 @@ from sfem.errors import InputError
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.fosm import Fosm
 from sfem.reliability.approximations.sorm import Sorm
+from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.sampling.failure_count import Sampled
 from sfem.reliability.sampling.mixture import Mixture
 
 METHODS = ("auto", "fosm", "form", "sorm", "monte_carlo", "importance", "subset")
+_DOUBTFUL_BETA = 3.0
+"""How much too high a doubtful β may be. Even on strongly curved surfaces, unconfirmed FORM is seldom further off."""
 _FINEST_COV = 1e-4
 
 
@@ -74,6 +77,8 @@ class Estimate:
     """Where the textbook search from the origin ended."""
     proposal: Mixture | None = field(default=None, repr=False)
     """The density that importance sampling drew from, which a system of limit states uses again."""
+    doubt: float = 0.0
+    """How far pf may lie above its interval, where the budget was too small to trust that."""
 
     @classmethod
     def of_samples(cls, sampled: Sampled, target_cov: float, **more: Any) -> Estimate:
@@ -102,11 +107,14 @@ class Estimate:
     def warning(self, *sentences: str) -> Estimate:
         return replace(self, warnings=(*self.warnings, *sentences))
 
+    def doubted(self) -> Estimate:
+        high = self.interval[1] if self.interval else self.pf
+        return replace(self, doubt=float(pf_from_beta(beta_from_pf(high) - _DOUBTFUL_BETA)) - high)
+
     def summary(self) -> dict[str, Any]:
         keys = ("beta", "pf", "method", "cov", "interval", "converged", "confirmed", "calls")
         summary = {key: getattr(self, key) for key in keys}
-        if self.undefined:
-            summary["undefined"] = self.undefined
+        summary |= {key: share for key in ("undefined", "doubt") if (share := getattr(self, key))}
         summary |= {key: part.summary() for key in ("fosm", "form", "sorm") if (part := getattr(self, key))}
         if len(self.design_points) > 1:
             summary["design_points"] = [

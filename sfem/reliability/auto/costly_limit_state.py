@@ -12,10 +12,11 @@ from sfem.reliability.approximations.multiple_design_points import Regions
 from sfem.reliability.auto.region_scouting import probe
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.index import beta_from_pf
+from sfem.reliability.sampling.adaptive_importance import adaptive_importance, hedged
 from sfem.reliability.sampling.cross_entropy import learn
 from sfem.reliability.sampling.failure_count import Sampled
-from sfem.reliability.sampling.importance import about, importance
-from sfem.reliability.sampling.line_sampling import line_sampling
+from sfem.reliability.sampling.importance import importance
+from sfem.reliability.sampling.line_sampling import is_scattered, line_sampling
 from sfem.reliability.sampling.mixture import Mixture
 from sfem.reliability.sampling.monte_carlo import monte_carlo
 from sfem.reliability.sampling.subset import subset
@@ -48,8 +49,10 @@ def sample_about(
     """Where the origin fails, failure is common and is sampled from the true density."""
     if points[0].beta <= 0:
         return monte_carlo(model, random, target_cov, max_samples), Mixture.standard(model.size)
-    proposal = about([point.standard for point in points])
-    if model.remaining >= 1000 and model.size <= 20:
+    proposal = hedged([point.standard for point in points])
+    if model.remaining < (1000 if model.size <= 20 else 5000):
+        return adaptive_importance(model, proposal, random, target_cov, max_samples)
+    if model.size <= 20:
         proposal = learn(model, proposal, random, int(min(model.remaining / 12, 5000)))
     least = 200 if model.limit_state.max_calls else 5000
     return importance(model, proposal, random, target_cov, max_samples, least), proposal
@@ -73,7 +76,17 @@ def auto_for_costly(model: Model, random: np.random.Generator, target_cov: float
         )
     elif model.size > 1:
         estimate = estimate.warning(brief_search(model))
+    if regions.unfinished or not (estimate.confirmed or _is_usable(sampled)) or _rests_on_few_lines(sampled):
+        estimate = estimate.doubted()
     return replace(estimate, proposal=proposal), regions
+
+
+def _is_usable(sampled: Sampled | None) -> bool:
+    return sampled is not None and sampled.cov <= _ROUGH and sampled.failures >= 10 and sampled.pf < 1
+
+
+def _rests_on_few_lines(sampled: Sampled | None) -> bool:
+    return sampled is not None and sampled.method == "line_sampling" and is_scattered(sampled)
 
 
 def _choose(points: list[DesignPoint], sampled: Sampled | None, target_cov: float, budget: int) -> Estimate:
@@ -84,9 +97,10 @@ def _choose(points: list[DesignPoint], sampled: Sampled | None, target_cov: floa
     if sampled is None or (sampled.pf == 0 and sampled.samples < 100) or sampled.pf == 1:
         return first_order.warning(f"The budget of {budget:,} calls left FORM unconfirmed by sampling.")
     low, high = sampled.interval
-    usable = sampled.cov <= _ROUGH and sampled.failures >= 10
+    usable = _is_usable(sampled)
+    agrees = low <= first_order.pf <= (sampled.pf * math.exp(2 * sampled.cov) if usable else high)
     left = f"The budget of {budget:,} calls ended before sampling reached target_cov = {target_cov:g}."
-    if first_order.converged and low <= first_order.pf <= high and sampled.error > 0.15 and sampled.pf > 0:
+    if first_order.converged and agrees and sampled.error > 0.15 and sampled.pf > 0:
         return replace(first_order, interval=sampled.interval, undefined=sampled.undefined).warning(
             f"{left} It puts pf between {low:.2g} and {high:.2g}, which agrees with FORM but does not confirm it."
         )
@@ -121,7 +135,9 @@ def _without_design_point(
         return Estimate.of_samples(sampled, target_cov, converged=not start.out_of_calls).warning(
             f"{lost}, nor did {probes} probes far into the tails cross the failure surface."
         )
-    return Estimate.of_samples(sampled, target_cov, converged=sampled.cov <= _ROUGH).warning(
+    estimate = Estimate.of_samples(sampled, target_cov, converged=sampled.cov <= _ROUGH)
+    # A few short runs of subset simulation can all follow g away from the likeliest region.
+    return (estimate.doubted() if sampled.method == "subset" else estimate).warning(
         f"{lost}, so the budget of {int(model.max_calls):,} calls went to sampling, which reached a coefficient of "
         f"variation of {sampled.cov:.0%}."
     )

@@ -10,6 +10,8 @@ from sfem.arrays import Floats
 from sfem.reliability.index import beta_from_pf
 
 Z_95 = 1.959963984540054
+_UNSEEN = 3.0
+"""The upper limit allows for one more sample, this many times as heavy as the heaviest that was drawn."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Sampled:
 
     @classmethod
     def of_mean(cls, method: str, parts: Floats, samples: int, failures: int, undefined: float = 0.0) -> "Sampled":
-        """From a few independent, unbiased estimates, with Student's interval on the logarithm."""
+        """From a few independent, unbiased estimates, with Student's quantile."""
         pf = float(parts.mean())
         cov = float((parts / pf).std(ddof=1)) / math.sqrt(len(parts)) if pf > 0 and len(parts) > 1 else math.inf
         quantile = float(special.stdtrit(max(len(parts) - 1, 1), 0.975))
@@ -39,10 +41,25 @@ class Sampled:
 
     @classmethod
     def of(
-        cls, method: str, pf: float, cov: float, samples: int, failures: int, undefined: float, quantile: float = Z_95
+        cls,
+        method: str,
+        pf: float,
+        cov: float,
+        samples: int,
+        failures: int,
+        undefined: float,
+        quantile: float = Z_95,
+        heaviest: float = 0.0,
     ) -> "Sampled":
-        pf, factor = min(pf, 1.0), math.exp(min(quantile * cov, 700.0))
-        interval = (max(pf - undefined, 0.0) / factor, min(pf * factor, 1.0)) if pf > 0 else (0.0, 1.0)
+        """`heaviest` is the largest share of pf that is due to one sample.
+
+        Weights are skewed: a run that has missed the rare, heavy ones is too low, and looks precise as well. Like Fay
+        and Feuer's for weighted counts, the upper limit therefore supposes that one such sample is still to come.
+        """
+        pf, unseen = min(pf, 1.0), _UNSEEN * heaviest
+        down = max(1 - cov * (cov + 3 * quantile) / 9, 0.0) ** 3  # a gamma law's fractile, by Wilson and Hilferty
+        up = math.exp(min(quantile * math.hypot(cov, unseen) / (1 + unseen), 700.0))
+        interval = (max(pf - undefined, 0.0) * down, min(pf * (1 + unseen) * up, 1.0)) if pf > 0 else (0.0, 1.0)
         return cls(method, pf, float(beta_from_pf(pf)), cov, interval, samples, failures, undefined)
 
     @property
@@ -93,7 +110,8 @@ class Tally:
         cov = math.sqrt(max(self._squares / self._sum**2 - 1 / count, 0.0)) if self._sum else math.inf
         pf = self._sum * unit if self._weighted else self.failures / count
         method = "importance" if self._weighted else "monte_carlo"
-        sampled = Sampled.of(method, pf, cov, self.samples, self.failures, self._undefined * unit)
+        heaviest = 1 / self._sum if self._sum else 0.0
+        sampled = Sampled.of(method, pf, cov, self.samples, self.failures, self._undefined * unit, heaviest=heaviest)
         return sampled if self._weighted else replace(sampled, interval=self._binomial_interval())
 
     def _binomial_interval(self) -> tuple[float, float]:

@@ -3,18 +3,26 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.index import pf_from_beta
 from sfem.reliability.sampling.failure_count import Sampled
+from sfem.reliability.sampling.mixture import Blob, Mixture, widening
+from sfem.reliability.sampling.mixture_fit import effective_count
 from sfem.reliability.standard_space import Model, unsafe
 
 _STEPS = 7
 _TOLERANCE = 0.02
 _FEWEST, _ENOUGH = 15, 40
-_SKEW_ALLOWANCE = 1.4
-"""A few dozen lines tend to understate their own scatter, since the largest contributions are rare."""
+_SKEW_ALLOWANCE = 1.15
+"""A few dozen lines tend to understate their own scatter."""
+_WIDENINGS = (0.0, 1.3)
+"""Every other line lies further out, where a surface that curves towards the origin has much of its probability."""
+_WORTH_ANOTHER_METHOD = 60
+_IRRELEVANT = 4.0
+"""A line that is still safe this far behind the tangent plane adds nothing that matters."""
 
 
 def line_sampling(
@@ -24,26 +32,44 @@ def line_sampling(
     first_call, sense = model.calls, math.copysign(1.0, point.beta)
     if model.remaining < _FEWEST + _STEPS or not _is_deep(model, point):
         return None
+    scales = [widening(model.size - 1, steps) for steps in _WIDENINGS]
+    feet = Mixture.of([Blob(np.zeros(model.size), scale, point.normal[None], np.ones(1)) for scale in scales])
     tails: list[float] = []
+    weights: list[float] = []
     result = None
     while model.calls - first_call + _STEPS <= min(max_calls, model.max_calls - first_call):
-        foot = random.standard_normal(model.size)
-        crossing = _crossing(model, point, foot - (foot @ point.normal) * point.normal)
-        if crossing is None:
+        foot = scales[len(tails) % len(scales)] * random.standard_normal(model.size)
+        foot -= (foot @ point.normal) * point.normal
+        if (crossing := _crossing(model, point, foot)) is None:
             return None
         tails.append(float(pf_from_beta(sense * crossing)))
+        weights.append(math.exp(feet.log_weights(foot[None])[0]))
         if len(tails) < _FEWEST:
             continue
-        result = Sampled.of_mean("line_sampling", np.array(tails), len(tails), len(tails))
-        if result.cov * math.sqrt(len(tails)) > 1:  # so skewed that the lines not yet drawn would matter most
+        result = _weighted_mean(np.array(tails), np.array(weights))
+        if is_scattered(result) and model.remaining >= _WORTH_ANOTHER_METHOD:
             return None
         if len(tails) >= _ENOUGH and result.cov <= target_cov / 2:
             break
-    if result is None:
-        return None
-    cov = max(_SKEW_ALLOWANCE * result.cov, 1e-3)  # the crossings themselves are no better than that
-    result = Sampled.of(result.method, result.pf, cov, result.samples, result.failures, 0.0, quantile=2.1)
-    return result if sense > 0 else result.complement()
+    return result if result is None or sense > 0 else result.complement()
+
+
+def is_scattered(lines: Sampled) -> bool:
+    """Whether the lines differ so much that those not yet drawn would matter most."""
+    return lines.error * math.sqrt(lines.samples) > 1
+
+
+def _weighted_mean(tails: Floats, weights: Floats) -> Sampled:
+    """The weights are scaled to a sum of 1, so that a plane gives its exact pf."""
+    count, shares = len(tails), weights / weights.sum()
+    pf = float(shares @ tails)
+    if pf == 0:
+        return Sampled.of("line_sampling", 0.0, math.inf, count, count, 0.0)
+    pulls = shares * (tails / pf - 1) / (1 - shares)  # what leaving out each line would change
+    cov = max(_SKEW_ALLOWANCE * float(np.linalg.norm(pulls)), 1e-3)  # the crossings themselves are no better
+    heaviest = max(float(pulls.max()), min(cov, 1 / count))
+    quantile = float(special.stdtrit(effective_count(weights) - 1, 0.975))
+    return Sampled.of("line_sampling", pf, cov, count, count, 0.0, quantile, heaviest)
 
 
 def _is_deep(model: Model, point: DesignPoint) -> bool:
@@ -57,6 +83,8 @@ def _crossing(model: Model, point: DesignPoint, foot: Floats) -> float | None:
     distance, slope, before = point.beta, point.slope, None
     for _ in range(_STEPS):
         value = float(model.values((foot - distance * point.normal)[None])[0])
+        if math.copysign(1.0, point.beta) * (distance - point.beta) >= _IRRELEVANT and value * point.beta > 0:
+            return distance
         if before:
             slope = (before[1] - value) / (distance - before[0])
         if not (math.isfinite(value) and slope > 0):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,14 @@ from numpy.typing import ArrayLike
 
 from sfem.arrays import Floats
 from sfem.reliability.sampling.monte_carlo import standard_points
+
+
+def widening(size: int, steps: float) -> float:
+    """The scale that moves the squared length of `size` standard normal variables by about `steps` of its deviations.
+
+    In many dimensions it is close to 1, since the points of a much wider density would all weigh nothing.
+    """
+    return min(math.exp(steps / math.sqrt(2 * max(size, 1))), 3.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,7 @@ def series(
     weakest, total = min(parts.values(), key=lambda part: part.beta), sum(part.pf for part in parts.values())
     if total - weakest.pf <= 1e-4 * weakest.pf or weakest.pf > 1 - 1e-9:
         alone = replace(weakest, fosm=None, form=None, sorm=None, design_points=(), warnings=(), calls=0)
+        alone = replace(alone, interval=_interval_from(parts, weakest.pf))
         return _series_of(alone, parts, (weakest.pf, min(total, 1.0)))
     live = [each for each in limit_states if parts[each.name].pf > 0]
     system = combined(live, [slope_of(parts[each.name]) for each in live])
@@ -76,8 +77,22 @@ def _first_order_series(parts: Mapping[str, Estimate], joint: JointDistribution)
             own = np.eye(len(parts))[number] * (not normal.any())
             normals.append(np.append(normal / (np.linalg.norm(normal) or 1.0), own))
     pf = series_probability(betas, normals)
-    estimate = Estimate(float(beta_from_pf(pf)), pf, "first_order")
+    estimate = Estimate(float(beta_from_pf(pf)), pf, "first_order", interval=_interval_from(parts, pf))
     return _series_of(estimate, parts, ditlevsen_bounds(pair_probabilities(betas, normals)))
+
+
+def _interval_from(parts: Mapping[str, Estimate], pf: float) -> tuple[float, float] | None:
+    """A system that is not sampled itself is as uncertain as its components, should they all err the same way."""
+    sampled = [(part.pf, *part.interval) for part in parts.values() if part.interval and not _never_fails(part)]
+    if not sampled:
+        return min(parts.values(), key=lambda part: part.beta).interval
+    below, above = sum(own - low for own, low, _ in sampled), sum(high - own for own, _, high in sampled)
+    return max(pf - below, 0.0), min(pf + above, 1.0)
+
+
+def _never_fails(part: Estimate) -> bool:
+    """The full search found no failure, which says more than the bound from its plain samples."""
+    return part.pf == 0 and part.confirmed
 
 
 def _within(estimate: Estimate, lowest: float, highest: float) -> Estimate:
@@ -107,5 +122,6 @@ def _series_of(estimate: Estimate, parts: Mapping[str, Estimate], bounds: tuple[
     """A system is no better known than its least known component."""
     converged = estimate.converged and all(part.converged for part in parts.values())
     confirmed = estimate.confirmed and all(part.confirmed for part in parts.values())
-    estimate = replace(estimate, converged=converged, confirmed=confirmed)
+    doubt = min(sum(part.doubt for part in parts.values()), 1.0)
+    estimate = replace(estimate, converged=converged, confirmed=confirmed, doubt=doubt)
     return as_system(estimate, independent_series([part.pf for part in parts.values()]), bounds, parts)

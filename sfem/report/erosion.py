@@ -139,7 +139,9 @@ def _draw_curves(axes: Axes, curves: Sequence[ReserveCurve]) -> None:
     axes.axhline(0, color=RED, linewidth=0.9)
     # Under the dike itself the reserve is so large that it would flatten the rest.
     typical = min(np.nanmedian(curve.mean + BAND * curve.std) for curve in curves)
-    top = max(2.5 * typical, 1.3 * sorted(np.nanmin(curve.mean) for curve in curves)[:3][-1])
+    widest = max(curves, key=lambda curve: np.nanmax(curve.x) - np.nanmin(curve.x))
+    third_least = sorted(np.nanmin(curve.mean) for curve in curves)[:3][-1]
+    top = float(max(2.5 * typical, 1.3 * third_least, 1.3 * np.nanmedian(widest.mean)))
     lowest = min(0.0, *(np.nanmin(curve.mean - BAND * curve.std) for curve in curves))
     if 0 < top < axes.get_ylim()[1]:
         axes.set_ylim(lowest - 0.06 * (top - lowest), top)

@@ -68,7 +68,8 @@ def heave_bases(columns: Sequence[Column], layering: Layering, depth: float, any
 
 def uplift_bases(columns: Sequence[Column], layering: Layering, zones: Zones, depth: float) -> Bases | None:
     """At every border and at the tips of cut-offs. None if no column has a cover or a cut-off."""
-    found, permeabilities = [], _permeabilities(columns, layering, zones)
+    found: list[_Base] = []
+    permeabilities = _permeabilities(columns, layering, zones)
     for index, (column, (above, below)) in enumerate(zip(columns, permeabilities, strict=True)):
         contrast = (below > above) & (below >= COVER_CONTRAST * np.minimum.accumulate(above, axis=1))
         found += _in_column(index, column, contrast.any(axis=0), layering, depth)

@@ -36,7 +36,8 @@ def column_at(layering: Layering, water: SeepingWater, point: Sequence[float], d
             f"{place}: it must lie on the surface of the soil, to within {1000 * layering.tolerance:.2g} mm."
         )
     levels = np.append(water.given.mean_levels, -np.inf)[layering.level[near]]
-    side = near[np.lexsort(([abs(layering.slope(each)) for each in near], levels, ~layering.is_open[near]))[0]]
+    slopes = np.abs([layering.slope(each) for each in near.tolist()])
+    side = near[np.lexsort((slopes, levels, ~layering.is_open[near]))[0]]
     x, y = ends[side, 0] + fractions[side] * (ends[side, 1] - ends[side, 0])
     column = layering.column(x, -1.0 if fractions[side] > 0.5 else 1.0, y)
     if column is None or column.depths[-1] < depth - layering.tolerance:

@@ -81,8 +81,9 @@ def _estimates(
         record(
             name, replace(estimates[name], warnings=(), calls=estimates[name].calls + places.calls), target, findings
         )
+        bases = columns.bases[name]
         seepage["toe"].setdefault("places", {})[name] = [
-            {"point": columns.bases[name].tops[row].tolist(), "depth": columns.bases[name].depths[row], "beta": beta}
+            {"point": bases.tops[row].tolist(), "depth": round(float(bases.depths[row]), 3), "beta": beta}
             for row in places.leaders[:10]
             if (beta := float(places.betas[row])) < FARTHEST
         ]
@@ -116,7 +117,8 @@ def _doubt_short_model(columns: Columns, design_points: dict[str, Realisation], 
             max(each.utilisation.max() for each in columns.reserves(realisation, flow.head, flow.levels).values())
             for flow in flows
         ]
-        flow, when = flows[np.argmax(used)], "in a flood" if np.argmax(used) else "at the means"
+        most = int(np.argmax(used))
+        flow, when = flows[most], "in a flood" if most else "at the means"
     flattered: set[str] = set()
     for end in short_ends(columns, realisation, flow, when):
         findings.warn(end.warning)

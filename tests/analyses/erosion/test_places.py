@@ -59,7 +59,7 @@ def test_what_is_added_to_a_sampled_pf_widens_its_interval():
 def test_a_river_that_only_a_rare_flood_brings_to_the_aquifer_counts():
     """The river is under its line up to four deviations. The cover lifts at 3.2 m."""
     zones = {"clay": (CLAY | {"unit_weight": normal(18, 0.01)}, rectangle(0, -4, 8, 0))}
-    study = polder([[0, 0], [8, 0]], normal(-46.8, 10), zones=zones, size=2, reliability={"method": "form"})
+    study = polder([[0, 0], [8, 0]], normal(-46.8, 10), zones=zones, size=4, reliability={"method": "form"})
     assert run(study).summary["limit_states"]["uplift"]["beta"] == pytest.approx(5, abs=0.02)
 
 

@@ -14,12 +14,19 @@ from sfem.section.water.seepage import SeepingWater
 
 FIRST_STEP, WIDENING = 0.1, 0.15
 """Beside a corner the columns are this share of `depth` apart, and the step grows by this share of the distance."""
+STEPS_PER_SCALE, FEWEST_STEPS, MOST_STEPS = 15, 100, 1000
+"""Properties may vary between the corners. So many steps span a random field's scale, and the whole section."""
 
 
-def columns_behind(layering: Layering, levels: Sequence[Floats], depth: float) -> list[Column]:
-    """From left to right. `levels` are the water levels in each of the states that are telling."""
+def columns_behind(layering: Layering, levels: Sequence[Floats], depth: float, scale: float) -> list[Column]:
+    """From left to right. `levels` are the water levels in each of the states that are telling.
+
+    `scale` is the shortest horizontal fluctuation scale of any random field.
+    """
     behind = _is_behind(layering, np.array(levels))
-    columns = [layering.column(x, towards) for x, towards in _stations(layering.corners, FIRST_STEP * depth)]
+    width = np.ptp(layering.corners)
+    widest = np.clip(scale / STEPS_PER_SCALE, width / MOST_STEPS, width / FEWEST_STEPS)
+    columns = [layering.column(x, towards) for x, towards in _stations(layering.corners, FIRST_STEP * depth, widest)]
     for left, right in list(pairwise(columns)):
         if left and right:
             columns += [layering.column(x, 1.0) for x in _where_as_thick(left, right, depth, layering.tolerance)]
@@ -45,12 +52,14 @@ def column_at(layering: Layering, water: SeepingWater, point: Sequence[float], d
     return column
 
 
-def _stations(corners: Floats, first_step: float) -> Iterator[tuple[float, float]]:
+def _stations(corners: Floats, first_step: float, widest: float) -> Iterator[tuple[float, float]]:
     """Each x with the side of it to stand on. Between two corners they lie the same seen from either."""
     for left, right in pairwise(corners):
         half = np.log1p(WIDENING * (right - left) / 2 / first_step)
         count = int(np.ceil(half / np.log1p(WIDENING) - 1e-6))
         offsets = first_step / WIDENING * np.expm1(np.linspace(0, half, max(count, 1) + 1))
+        parts = np.maximum(np.ceil(np.diff(offsets) / widest - 1e-6), 1)
+        offsets = np.interp(np.arange(parts.sum() + 1), np.cumsum([0, *parts]), offsets)
         yield from ((left + offset, 1.0) for offset in offsets)
         yield from ((right - offset, -1.0) for offset in offsets[-2::-1])
 

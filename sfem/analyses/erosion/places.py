@@ -24,7 +24,7 @@ NEAR = 0.25
 """A plane holds if it was taken this near to its design point."""
 DOUBT, MOST_ADDED = 1.5, 1 / 3
 """The factor by which what is added to first order may be off, and the share of it in a pf that counts as sampled."""
-MOST_PLACES, MOST_STEPS, MOST_PLANES = 6, 4, 150
+MOST_PLACES, MOST_STEPS, MOST_PLANES = 6, 4, 400
 _RARER = 2 * np.log(300)
 _BLOCK = 64
 
@@ -78,10 +78,10 @@ class Places:
             return estimate
         more = pf - estimate.pf
         estimate = replace(estimate, pf=pf, beta=float(beta_from_pf(pf)))
-        if not estimate.interval or estimate.cov is None:
+        if not estimate.interval:
             return replace(estimate, method="first_order", confirmed=False)
         low, high = estimate.interval[0] + more / DOUBT, min(estimate.interval[1] + more * DOUBT, 1.0)
-        if more > MOST_ADDED * pf:
+        if estimate.cov is None or more > MOST_ADDED * pf:
             return replace(estimate, interval=(low, high), method="first_order", cov=None, confirmed=False)
         return replace(estimate, interval=(low, high), cov=max(estimate.cov, (high - low) / (2 * 1.96 * pf)))
 

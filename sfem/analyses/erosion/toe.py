@@ -42,7 +42,9 @@ class ToeSearch:
         water = self.water
         levels = [water.levels(each).value for each in (*water.telling, *water.floods(RARE_FLOOD)[:1])]
         moves = np.ptp(levels, axis=1).any() or any(flow.moves for flow in water.adapted.flows)
-        ground = self._columns(columns_behind(self.layering, levels, self.depth) if moves else [])
+        fields = water.zones.random_vector.fields.values()
+        scale = min((field.family.expansion.kernel.scale[0] for field in fields), default=np.inf)
+        ground = self._columns(columns_behind(self.layering, levels, self.depth, scale) if moves else [])
         if self.given:
             water.refine_around(self.given.point, TOE_SPACING * self.depth)
             return Toe(ground, self._columns([self.given], anywhere=True))

@@ -46,6 +46,15 @@ def test_a_random_field_along_the_ground_agrees_with_monte_carlo():
     assert places.completed(Estimate(2.8, norm.sf(2.8), "form")).pf == pytest.approx(counted, rel=0.05)
 
 
+def test_the_columns_are_close_enough_for_a_random_field_on_long_level_ground():
+    """Rice: failing stretches come at the rate exp(−β²/2) / (√(2π) θ) a metre."""
+    weight = normal(18, 0.75) | {"fluctuation_scale": [10, 1e6], "kernel": "squared_exponential"}
+    zones = {"clay": (CLAY | {"unit_weight": weight}, rectangle(0, -4, 150, 0))}
+    study = polder([[0, 0], [150, 0]], 2, zones=zones, size=6, toe={"depth": 5}, reliability={"method": "form"})
+    expected = norm.sf(4) + 150 / 10 * norm.pdf(4)
+    assert run(study).summary["limit_states"]["uplift"]["pf"] == pytest.approx(expected, rel=0.05)
+
+
 def test_what_is_added_to_a_sampled_pf_widens_its_interval():
     joint = JointDistribution({name: Normal(0.0, 1.0) for name in "ab"})
     places = Places(lambda point: Linearised.of(np.add([3, 3.4], point), np.eye(2)), joint, [np.zeros(2)])
@@ -53,6 +62,8 @@ def test_what_is_added_to_a_sampled_pf_widens_its_interval():
     whole = places.completed(Estimate(3, pf, "line_sampling", cov=0.01, interval=(0.98 * pf, 1.02 * pf)))
     assert whole.pf == pytest.approx(pf + norm.sf(3.4), rel=0.002)
     assert whole.method == "line_sampling"
+    rough = places.completed(Estimate(3, pf, "form", interval=(0.9 * pf, 1.1 * pf)))
+    assert rough.interval[0] < rough.pf < rough.interval[1]
     assert whole.interval[0] < 0.95 * whole.pf < 1.05 * whole.pf < whole.interval[1]
 
 

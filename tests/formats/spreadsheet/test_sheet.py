@@ -128,7 +128,8 @@ def test_a_faulty_table_is_refused_with_the_cause(sheet, text, words):
     st.sampled_from([[], [["Title, with; marks"], []], [["Year", "2024"], ["Port", "Emden"], []]]),
 )
 def test_numbers_are_read_right_or_called_ambiguous(sheet, rows, separator, marks, decimals, title):
-    assume((separator, marks, decimals) != (",", ",.", 0))  # nothing tells that from a clean file with three decimals
+    # Nothing tells these from a clean file with three decimals.
+    assume((separator, marks, decimals) not in ((",", ",.", 0), (";", ".,", 0)))
     values = np.array(rows) / 10**decimals
     table = str.maketrans({".": marks[0], ",": marks[1:]})
     cells = [[f"{value:,.{decimals}f}".translate(table) for value in row] for row in values]

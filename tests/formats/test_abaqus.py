@@ -186,3 +186,15 @@ def test_a_set_that_is_not_defined_is_told_of(read):
 
 def test_a_closing_end_is_no_shortened_keyword(read):
     assert zone_areas(read(block("*END\n"), "model.inp")) == {"all": 64}
+
+
+@pytest.mark.parametrize(
+    ("nodes", "metres"),
+    [("7, 8, 13", 2), ("6, 7, 8, 13, 18", 4), ("1, 2, 3, 4, 5, 8, 13", 6), ("1, 7, 8, 3", 2 + 2**0.5)],
+)
+def test_a_node_set_does_not_cut_the_corner_of_a_bend(read, nodes, metres):
+    lines = ["*Node", *(f"{node + 1}, {node % 5}, {node // 5}" for node in range(25)), "*Element, type=CPE3"]
+    for first in (node for node in range(1, 20) if node % 5):
+        lines += [f"{first}, {first}, {first + 1}, {first + 6}", f"{first + 50}, {first}, {first + 6}, {first + 5}"]
+    mesh = read("\n".join([*lines, "*Nset, nset=wall", nodes]), "bend.inp")
+    assert mesh.describe()["edge_groups"]["wall"]["length"] == pytest.approx(metres)

@@ -34,7 +34,7 @@ def assemble(contents: Contents, metres: float = 1.0) -> Mesh:
     cell_groups = {name: members for name, members in cell_groups.items() if len(members)}
     zone, zone_names = choose_zones(cell_groups, contents.zones, len(areas), repairs)
     node_sets = {name: nodes.find(np.concatenate(pieces)) for name, pieces in contents.node_sets.items()}
-    edge_groups = sides_among(node_sets, cells.corners)
+    edge_groups = sides_among(node_sets, cells.corners, nodes.points)
     edge_groups |= {name: nodes.find(np.vstack(pieces)) for name, pieces in contents.edge_groups.items()}
 
     # The spare last entry keeps -1, which stands for no point, as it is.

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from sfem.arrays import Integers
+from sfem.arrays import Floats, Integers
 from sfem.formats.mesh_repair.cells import Curves, cell_sides
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import edge_keys
+from sfem.geometry.plane import edge_keys, length
 from sfem.messages import counted, listed
 
 UNNAMED = "unnamed"
@@ -55,7 +55,7 @@ def choose_zones(
     return zone, zone_names
 
 
-def sides_among(node_sets: Mapping[str, Integers], corners: Integers) -> dict[str, Integers]:
+def sides_among(node_sets: Mapping[str, Integers], corners: Integers, points: Floats) -> dict[str, Integers]:
     """The sides of cells between each set's nodes, where they run along the boundary or form a line inside."""
     if not node_sets:
         return {}
@@ -69,9 +69,22 @@ def sides_among(node_sets: Mapping[str, Integers], corners: Integers) -> dict[st
         reached = len(np.unique(sides[among]))
         if len(np.unique(sides[outer])) == reached:
             found[name] = sides[outer]
-        elif among.sum() <= reached:
-            found[name] = sides[among]
+        elif len(line := _without_short_cuts(sides[among], sides[outer], corners, points)) <= reached:
+            found[name] = line
     return {name: edges for name, edges in found.items() if len(edges)}
+
+
+def _without_short_cuts(edges: Integers, outer: Integers, corners: Integers, points: Floats) -> Integers:
+    """A triangle in a line's bend has its third side between the line's nodes too, but that is no part of the line.
+
+    It is the inner side whose ends have most edges to spare or, of two such, the longer.
+    """
+    triangles = corners[(corners[:, 3] < 0) & np.isin(corners[:, :3], edges).all(axis=1)]
+    sides = cell_sides(triangles)[:, :3]
+    meeting = np.bincount(edges.ravel())[sides].sum(axis=2) * ~np.isin(edge_keys(sides), edge_keys(outer))
+    spans = length(points[sides[..., 0]] - points[sides[..., 1]])
+    short_cuts = sides[np.arange(len(sides)), np.lexsort((spans, meeting))[:, -1]]
+    return edges[~np.isin(edge_keys(edges), edge_keys(short_cuts))]
 
 
 def through_curves(edges: Integers, curves: Curves) -> Integers:

@@ -23,7 +23,9 @@ from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout
 
-_PLAUSIBLE_EXTENT = (0.5, 3000.0)
+_LEAST_EXTENT, _GREATEST_EXTENT = 0.5, 3000.0
+_LEAST_EXTENT_IN_INCHES = 5.0
+"""Metres. A CAD program's template may say inches whatever is drawn, which makes 100 m into 2.54 m."""
 
 
 def is_drawing(path: Path) -> bool:
@@ -70,7 +72,7 @@ def read_layout(
         drawing = read_drawing(path, _metres(unit) if unit else None, layers)
         layout = drawn_zones(drawing, legend or Legend(), gap, chosen_layers=bool(layers))
     left, bottom, right, top = layout.section.bounds
-    doubts = [] if unit else _doubts(max(right - left, top - bottom), drawing.unit_source)
+    doubts = [] if unit else _doubts_of_header(max(right - left, top - bottom), drawing.header_unit)
     return replace(layout, repairs=(*doubts, *layout.repairs))
 
 
@@ -118,8 +120,15 @@ def _metres(unit: str) -> float:
     return METRES[unit]
 
 
-def _doubts(extent: float, source: str) -> list[str]:
-    if _PLAUSIBLE_EXTENT[0] <= extent <= _PLAUSIBLE_EXTENT[1]:
+def _doubts_of_header(extent: float, unit: str) -> list[str]:
+    if not unit:
+        return _doubts(extent, "Read in metres, as the header gives no usual unit")
+    least = _LEAST_EXTENT_IN_INCHES if unit == "inches" else _LEAST_EXTENT
+    return _doubts(extent, f"Read in {unit}, as the drawing's header says", least)
+
+
+def _doubts(extent: float, source: str, least: float = _LEAST_EXTENT) -> list[str]:
+    if least <= extent <= _GREATEST_EXTENT:
         return []
     return [
         f"{source}, the section is {extent:.5g} m across, which is implausible. If the file is in another unit, "

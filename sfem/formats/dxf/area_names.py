@@ -45,6 +45,8 @@ class Texts:
     ) -> None:
         self._faces, self._borders, self._layers, self._legend = linework.faces, linework.borders, layers, legend
         self._claimed, self._body = claimed, linework.borders.bodies(claimed)
+        # A boring's log tells what was found at one place, not what the area is.
+        labels = [label for label in labels if legend.has(label.layer) or not is_annotation(label.layer)]
         self._inside = _inside(labels, linework.faces, layers)
         self._known = {
             face: names
@@ -84,7 +86,7 @@ class Texts:
             f'{quoted(text)} in {self._faces.told(face)}, which is "{names[face]}"'
             for face, texts in self._known.items()
             for text in texts
-            if text.casefold() != names[face].casefold()
+            if not self._legend.is_same(text, names[face])
         ]
         return [f"Passed over texts that name another soil: {listed(each, 6)}. Check which is right."] if each else []
 
@@ -120,7 +122,7 @@ def _likely_names(inside: dict[int, list[Label]]) -> dict[int, list[str]]:
     spelling: dict[str, str] = {}
     for face, labels in inside.items():
         for label in labels:
-            if _NAME.fullmatch(name := heading(label.text)) and not is_annotation(label.layer):
+            if _NAME.fullmatch(name := heading(label.text)):
                 by_layer[label.layer][face][spelling.setdefault(name.casefold(), name)] = None
     ranked = sorted(by_layer.values(), key=lambda faces: sum(len(names) == 1 for names in faces.values()))
     return {face: list(names) for faces in ranked for face, names in faces.items()}

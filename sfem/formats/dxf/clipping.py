@@ -1,6 +1,6 @@
 """What is left of a block inside the boundary that XCLIP gave it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +9,9 @@ import shapely
 from ezdxf.math import BoundingBox2d
 from ezdxf.xclip import XClip
 
-from sfem.errors import InputError
 from sfem.formats.dxf.drawing import HOLE_LAYERS, Label, Stroke, is_ring
+
+_EVERYWHERE = shapely.box(-1e12, -1e12, 1e12, 1e12)
 
 
 def clip_window(insert: Any) -> shapely.Geometry | None:
@@ -20,11 +21,14 @@ def clip_window(insert: Any) -> shapely.Geometry | None:
     if spatial is None or not clip.is_clipping_enabled:
         return None
     if clip.is_inverted_clip:
-        raise InputError(f'block "{insert.dxf.name}" has an inverted clip, which is not read. Explode and trim it.')
+        return _EVERYWHERE - _enclosed(clip.get_block_clipping_path().inner_polygon())
     given = spatial.boundary_vertices
     corners = BoundingBox2d(given).rect_vertices() if len(given) == 2 else given
-    in_block = spatial.inverse_insert_matrix.transform_vertices(corners)
-    return shapely.make_valid(shapely.Polygon([(corner.x, corner.y) for corner in in_block]), method="structure")
+    return _enclosed(spatial.inverse_insert_matrix.transform_vertices(corners))
+
+
+def _enclosed(corners: Iterable[Any]) -> shapely.Geometry:
+    return shapely.make_valid(shapely.Polygon([(corner.x, corner.y) for corner in corners]), method="structure")
 
 
 def clipped(shown: list[Stroke | Label], window: shapely.Geometry) -> list[Stroke | Label]:

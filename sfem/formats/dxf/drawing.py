@@ -28,8 +28,8 @@ class Label:
 class Drawing:
     strokes: list[Stroke]
     labels: list[Label]
-    unit_source: str
-    """The start of a sentence about where the unit came from."""
+    header_unit: str
+    """Its name in the plural; empty if the header gives no usual one."""
     repairs: list[str]
 
 

@@ -1,15 +1,16 @@
 """Mending the small gaps that hand drafting leaves."""
 
+from collections import Counter
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import shapely
 
-from sfem.arrays import Floats
+from sfem.arrays import Flags, Floats
 from sfem.formats.dxf.drawing import Stroke, is_ring
+from sfem.formats.dxf.loose_ends import ends_joined
 from sfem.formats.dxf.traced_borders import drawn_together
-from sfem.geometry.plane import SLIVER_WIDTH, cross, length, place
+from sfem.geometry.plane import SLIVER_WIDTH, length, place
 from sfem.messages import counted, listed
 
 _NEARLY_CLOSED = 0.01
@@ -21,8 +22,8 @@ def mended(strokes: list[Stroke], tolerance: float, widest: float, repairs: list
     of two that were traced up to `widest` apart."""
     gaps: list[tuple[float, str]] = []
     paths = [_closed(stroke.points, tolerance, widest, gaps) for stroke in strokes]
-    paths = _ends_joined(paths, tolerance, widest, gaps)
-    paths = drawn_together(paths, tolerance, widest, gaps)
+    paths = ends_joined(paths, tolerance, widest, gaps)
+    paths = drawn_together(paths, _round_thin_layers(strokes, tolerance, widest), tolerance, widest, gaps)
     if gaps:
         each = [f"{width * 1e3:.3g} mm at {where}" for width, where in sorted(set(gaps), reverse=True)]
         repairs.append(f"Closed {counted(len(each), 'gap')} in the outlines: {listed(each, 20)}.")
@@ -39,35 +40,13 @@ def _closed(points: Floats, tolerance: float, widest: float, gaps: list[tuple[fl
     return np.vstack([points[:-1] if opening <= max(SLIVER_WIDTH * tolerance, widest) else points, points[:1]])
 
 
-def _ends_joined(paths: list[Floats], tolerance: float, widest: float, gaps: list[tuple[float, str]]) -> list[Floats]:
-    paths, farthest = [points.copy() for points in paths], max(SLIVER_WIDTH * tolerance, widest)
-    lines = np.array([shapely.LineString(points) for points in paths])
-    tree = shapely.STRtree(lines)
-    ends = [(index, end) for index, points in enumerate(paths) if not is_ring(points) for end in (0, -1)]
-    # First lengthen or shorten lines, which keeps their directions. Only then move ends sideways.
-    for sideways, (index, end) in product((False, True), ends):
-        tip, inner = paths[index][end], paths[index][1 if end == 0 else -2]
-        reach = min(farthest, lines[index].length / 10)
-        near = tree.query(shapely.Point(tip), "dwithin", 2 * farthest)
-        target = _nearest(tip, lines[near[near != index]], tolerance, reach)
-        if target is not None and (
-            sideways or abs(cross(target - tip, tip - inner)) <= tolerance * length(tip - inner)
-        ):
-            gaps.append((float(length(target - tip)), place(tip)))
-            paths[index][end] = target
-            lines[index] = shapely.LineString(paths[index])
-    return paths
-
-
-def _nearest(tip: Floats, lines: np.ndarray, tolerance: float, reach: float) -> Floats | None:
-    """The corner, or else the place on a line, within reach of a loose end that touches none of them yet."""
-    others = shapely.multilinestrings(lines)
-    if not len(lines) or not tolerance < shapely.distance(shapely.Point(tip), others) <= reach:
-        return None
-    corners = shapely.get_coordinates(others)
-    corner = corners[np.argmin(length(corners - tip))]
-    return (
-        corner
-        if length(corner - tip) <= reach
-        else np.array(shapely.shortest_line(shapely.Point(tip), others).coords[1])
-    )
+def _round_thin_layers(strokes: list[Stroke], tolerance: float, widest: float) -> Flags:
+    """Two soils' only tops, close together all the way. To make them one would do away with a soil."""
+    counts, found = Counter(stroke.layer for stroke in strokes), np.zeros(len(strokes), dtype=bool)
+    alone = [index for index, stroke in enumerate(strokes) if counts[stroke.layer] == 1 and not is_ring(stroke.points)]
+    tops = np.array([shapely.LineString(strokes[index].points) for index in alone], dtype=object)
+    for first, second in shapely.STRtree(tops).query(tops, "dwithin", widest).T.tolist():
+        top, beside = tops[first], tops[second]
+        if top.distance(beside) > tolerance and (top & beside.buffer(widest)).length > 0.9 * top.length:
+            found[[alone[first], alone[second]]] = True
+    return found

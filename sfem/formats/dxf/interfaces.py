@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 
 from sfem.arrays import Flags, Floats
 from sfem.formats.dxf.legend import Legend
@@ -11,9 +12,10 @@ from sfem.formats.dxf.linework import Linework
 from sfem.geometry.plane import length
 
 _NO_SOIL = re.compile(
-    r"(ground|grond|grund)?(water|wasser)(line|level|table|lijn|stand|peil|spiegel)?s?|phreatic\w*|freatisch\w*|piezo\w*"
-    r"|gwl?|pl|mhw|\w*peil|stijghoogte\w*|slip|slip(circle|surface)s?|glij\w+|grid|axis|boreholes?|boring\w*|cpts?"
-    r"|sondering\w*|dim|dimensions?|maatvoering"
+    r"(ground|grond|grund|high|hoog|hoch|low|laag|buiten|binnen)?(water|wasser)(line|level|table|lijn|stand|peil|spiegel)?s?"
+    r"|phreatic\w*|freatisch\w*|piezo\w*|gw[lst]?|[hl]?wl|pl|mhw|\w*peil|stijghoogte\w*|sickerlinie"
+    r"|slip|slip(circle|surface)s?|glij\w+|gleit\w+|boreholes?|boring\w*|bohrung\w*|cpts?|sondering\w*"
+    r"|grid|raster|axis|cent(er|re)lines?|hulplijn\w*|nap|datum|dim|dimensions?|maatvoering"
 )
 _STEEPEST_TOP = 0.1
 """The cosine of its slope. A steeper line has no soil beneath it, but one on either side."""
@@ -37,7 +39,7 @@ def beneath_lines(linework: Linework, claimed: np.ndarray, legend: Legend) -> di
     divided = {layer: {each for each in own if hosts.get(each) not in own} for layer, own in divided.items()}
     # With no study to ask, a line that runs through several bodies is taken for a note.
     soils = [layer for layer in tops if (legend.has(layer) if legend.materials else len(divided[layer]) <= 1)]
-    roofs = {layer: _cover(linework, tops[layer], -1) for layer in soils}
+    roofs, _ = _roofs_and_floors(linework, {layer: tops[layer] for layer in soils})
     layer_of = {}
     for face, outline in enumerate(claimed):
         dividers = [layer for layer in soils if body[face] in divided[layer]]
@@ -56,7 +58,7 @@ def between_lines(linework: Linework, claimed: np.ndarray, unclaimed: list[int],
     }
     by_sides = {face: layer for face in unclaimed if (layer := _widest(shares, shares, face))}
     soils = [layer for layer in tops if legend.has(layer) or not legend.materials]
-    roofs, floors = ({layer: _cover(linework, tops[layer], way) for layer in soils} for way in (-1, 1))
+    roofs, floors = _roofs_and_floors(linework, {layer: tops[layer] for layer in soils})
     by_top = {face: layer for face in by_sides if (layer := _widest(roofs, soils, face))}
     inner = np.isin(borders.face, list(by_sides))
     by_top = _carried_down(linework, by_top, [sides & inner for layer, sides in tops.items() if layer not in soils])
@@ -84,6 +86,22 @@ def _free_lines(linework: Linework, claimed: np.ndarray) -> dict[str, Flags]:
         for layer, lines in linework.open_lines.items()
         if len(lines.lengths)
     }
+
+
+def _roofs_and_floors(linework: Linework, tops: dict[str, Flags]) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """The width over which each layer's lines are a face's top, and that over which they are beneath it.
+
+    Of several lines over a face, the deepest soil's is its top. The others run on where their own soil has ended,
+    as the ground line does beside a dike.
+    """
+    if not tops:
+        return {}, {}
+    roofs, floors = (np.array([_cover(linework, sides, way) for sides in tops.values()]) for way in (-1, 1))
+    stacked = roofs @ floors.T
+    over = np.isfinite(shortest_path(stacked > stacked.T))
+    # A line both over and beneath a face is round a lens in it.
+    has_deeper_top = (over & ~over.T) @ ((roofs > 0) & (floors == 0))
+    return dict(zip(tops, roofs * ~has_deeper_top, strict=True)), dict(zip(tops, floors, strict=True))
 
 
 def _cover(linework: Linework, sides: Flags, way: int) -> Floats:

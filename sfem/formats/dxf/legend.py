@@ -32,6 +32,11 @@ class Legend:
     def has(self, layer: str) -> bool:
         return any(name.casefold() == layer.casefold() for name in (*self.groups, *self.materials))
 
+    def is_same(self, name: str, other: str) -> bool:
+        """Whether two layers or texts stand for one material."""
+        materials = {group.casefold(): material.casefold() for group, material in self.groups.items()}
+        return len({materials.get(each.casefold(), each.casefold()) for each in (name, other)}) == 1
+
     def unused(self, zones: Iterable[str]) -> list[str]:
         used = {name.casefold() for name in (*zones, *self.groups.values())}
         return [name for name in self.materials if name.casefold() not in used]

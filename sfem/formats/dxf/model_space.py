@@ -16,7 +16,7 @@ from sfem.formats.dxf.clipping import clip_window, clipped
 from sfem.formats.dxf.curves import CURVES, FILLS, boundaries, trace
 from sfem.formats.dxf.document import external_file, open_document
 from sfem.formats.dxf.drawing import Label, Stroke
-from sfem.formats.dxf.texts import TEXTS, arrow_tips, placed_texts
+from sfem.formats.dxf.texts import TEXTS, arrow_tips, is_shown, placed_texts
 from sfem.messages import listed
 
 _UNREADABLE = ("REGION", "BODY", "MLINE", "XLINE", "RAY", "ACAD_PROXY_ENTITY")
@@ -85,7 +85,7 @@ class ModelSpace:
                 continue
             elif kind in TEXTS:
                 self._drawn[own.layer.casefold()] = own.layer
-                if not own.hidden and not (kind == "ATTRIB" and entity.is_invisible):
+                if not own.hidden and is_shown(entity):
                     shown += [Label(own.layer, np.array([at.xyz]), text) for text, at in placed_texts(entity, tips)]
             elif kind in CURVES + FILLS + _UNREADABLE + _SOLIDS:
                 shown += self._strokes(entity, own)

@@ -32,8 +32,9 @@ def zone_of_faces(
     beneath = beneath_lines(linework, claimed, legend)
     between = between_lines(linework, claimed, faces[unclaimed].tolist(), legend)
     layers = _given(claimed, beneath | between)
-    texts, named = Texts(labels, linework, claimed, layers, legend), by_points(linework, legend)
-    named |= texts.names(named)
+    texts, pointed = Texts(labels, linework, claimed, layers, legend), by_points(linework, legend)
+    written = texts.names(pointed)
+    named = pointed | written
     spelling = {layer.casefold(): layer for layer in layers if layer not in legend.materials}
     names = _given(layers, {face: spelling.get(name.casefold(), name) for face, name in named.items()})
 
@@ -49,6 +50,9 @@ def zone_of_faces(
     ):
         if told := _told(linework, (face for face in chosen if face not in named and face not in hosts), names):
             repairs.append(f"{how} {told}. To be sure of an area, {_HOW_TO_NAME}.")
+    tops = {face: layer for face, layer in beneath.items() if legend.has(layer) and face in written}
+    if told := _told(linework, (face for face in tops if not legend.is_same(tops[face], names[face])), names):
+        repairs.append(f"Texts gave areas another soil than that of the line over them: {told}. Check which is right.")
     repairs += [*slivers.remarks(), *texts.overruled(names)]
     lumped = np.where(among_named | slivers.thin, "", names)
     repairs += _lumps(linework, lumped, legend.unused(names), texts, legend)

@@ -49,10 +49,7 @@ def read_drawing(path: Path, metres: float | None, layers: Sequence[str] | None)
         raise InputError(" ".join(["its model space has no lines, polylines or hatches.", *repairs]))
     if (count := sum(len(stroke.points) for stroke in strokes)) > limits.POLYGON_VERTICES:
         raise InputError(f"it has {count:,} points; the limit is {limits.POLYGON_VERTICES:,}. Keep only the section.")
-    source = (
-        f"Read in {name}, as the drawing's header says" if name else "Read in metres, as the header gives no usual unit"
-    )
-    return Drawing(*_flattened(strokes, labels, metres, repairs), source, repairs)
+    return Drawing(*_flattened(strokes, labels, metres, repairs), name, repairs)
 
 
 def _flattened(

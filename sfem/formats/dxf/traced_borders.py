@@ -11,15 +11,17 @@ _CORNER = np.cos(np.radians(20))
 """Where a line turns by less, as along a curve, it has no corner."""
 
 
-def drawn_together(paths: list[Floats], tolerance: float, widest: float, gaps: list[tuple[float, str]]) -> list[Floats]:
-    """Each path gives way to those before it, and open ones to closed ones. A thin outline is meant, and stays."""
+def drawn_together(
+    paths: list[Floats], meant: Flags, tolerance: float, widest: float, gaps: list[tuple[float, str]]
+) -> list[Floats]:
+    """Each path gives way to those before it, and open ones to closed ones. The `meant` and thin outlines stay."""
     if widest <= tolerance:
         return paths
     paths = [_without_repeats(points) for points in paths]
     lines = np.array([shapely.LineString(points) for points in paths])
     closed = np.array([is_ring(points) for points in paths])
     areas = np.array([shapely.Polygon(points).area if is_ring(points) else np.inf for points in paths])
-    thin = 2 * areas < 1.5 * widest * shapely.length(lines)
+    thin = meant | (2 * areas < 1.5 * widest * shapely.length(lines))
     rank = np.argsort(np.lexsort((~closed, ~thin)))
     tree, pinned = shapely.STRtree(lines), _Lines([paths[index] for index in np.flatnonzero(thin)])
     for index in sorted(_near_misses(paths, tolerance, widest) - set(np.flatnonzero(thin)), key=rank.__getitem__):

@@ -15,6 +15,7 @@ from sfem.formats.dxf.interfaces import is_annotation
 from sfem.formats.dxf.legend import Legend
 from sfem.formats.dxf.linework import Linework
 from sfem.formats.dxf.naming import zone_of_faces
+from sfem.formats.dxf.open_sides import missing_sides
 from sfem.formats.dxf.slivers import Slivers
 from sfem.geometry.faces import self_crossing
 from sfem.geometry.layout import Layout
@@ -30,14 +31,15 @@ def drawn_zones(drawing: Drawing, legend: Legend, gap: float | None, chosen_laye
     notes, strokes = _notes_and_strokes(drawing.strokes, legend) if not chosen_layers else ([], drawing.strokes)
     tolerance = snap_tolerance(np.vstack([stroke.points for stroke in strokes]))
     gap = _TRACED_GAP * tolerance / SNAP_DISTANCE if gap is None else gap
-    strokes = mended(strokes, tolerance, gap, repairs)
+    sides = missing_sides(strokes, drawing.labels, legend, max(gap, tolerance), repairs)
+    strokes = mended([*strokes, *sides], tolerance, gap, repairs)
     for stroke in strokes:
         if is_ring(stroke.points) and (crossing := self_crossing(stroke.points, tolerance)):
             raise InputError(f'an outline on layer "{stroke.layer}" crosses itself at {crossing}. Redraw it.')
     linework = Linework(strokes, tolerance)
     slivers = Slivers(linework.faces, gap)
     with _advising_on(gap):
-        claimed = claimed_faces(linework, slivers)
+        claimed = claimed_faces(linework, slivers, legend)
     names = zone_of_faces(linework, claimed, drawing.labels, slivers, legend, repairs)
     layers = list(dict.fromkeys(stroke.layer for stroke in strokes))
     zones = [

@@ -273,3 +273,38 @@ def test_names_with_accents_whatever_the_header_says(tmp_path, version, encoding
     sheet.path.write_text(sheet.path.read_text(sheet.document.output_encoding), encoding)
     expected = {"löss": 56, "argile à silex": 120, "sand": 180, "Geröll": 20}
     assert zone_areas(read_mesh(sheet.path, size=4)) == pytest.approx(expected)
+
+
+def test_leaders_that_are_not_tied_to_their_text(blank):
+    polygons(blank)
+    label(blank, "fill", "sand")
+    blank.outline("0", box(20, -7, 30, -6.8))
+    blank.space.add_text("clay", height=0.3, dxfattribs={"insert": (35.1, 3)})
+    for tip in (INSIDE["clay"], (25, -6.9)):
+        blank.space.add_leader([tip, (34, 3), (35, 3)])
+    assert blank.studied() == ({"fill": 56, "clay": 122, "sand": 198}, "")
+
+
+def test_a_blocks_constant_attribute_is_a_text_but_a_default_is_none(blank):
+    polygons(blank)
+    for soil, at in INSIDE.items():
+        tag = blank.document.blocks.new(soil)
+        tag.add_attdef("SOIL", (0, 0), soil).is_const = True
+        tag.add_attdef("OTHER", (0, 0), "sand")
+        blank.space.add_blockref(soil, at)
+    assert blank.studied() == (AREAS, "")
+
+
+def test_a_borings_log_names_no_area(blank):
+    interfaces(blank)
+    blank.text("sand", (21, -2.5), "borings")
+    assert blank.studied()[0] == AREAS
+
+
+def test_a_text_against_the_line_over_it_is_told_of(blank):
+    interfaces(blank)
+    blank.text("klei", INSIDE["clay"])
+    zones = [{"group": "klei", "material": "clay"}]
+    assert "Check which" not in blank.studied(zones)[1]
+    blank.text("fill", INSIDE["sand"])
+    assert 'line over them: 200 m² around (20, -5.5) to "fill"' in blank.studied(zones)[1]

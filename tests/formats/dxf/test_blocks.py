@@ -65,13 +65,16 @@ def test_clips_nest_and_a_hole_that_is_cut_stays_empty(blank):
     blank.assert_areas({"clay": 78})
 
 
-def test_an_inverted_clip_is_refused(ground):
-    block(ground, "berm", FILL)
-    clip = XClip(ground.space.add_blockref("berm", (0, 0)))
-    clip.set_block_clipping_path([(4, 4), (5, 5)])
+@pytest.mark.parametrize("kind", ["outline", "lines", "hatch"])
+@pytest.mark.parametrize(("hidden", "area"), [([(20, -2), (30, 9)], 230), ([(20, -3), (30, -2)], 240)])
+def test_an_inverted_clip_hides_what_is_inside_it(blank, kind, hidden, area):
+    blank.space, model = blank.document.blocks.new("ground"), blank.space
+    ring = box(0, -5, 50, 0)
+    getattr(blank, kind)("clay", [*ring, ring[0]])
+    clip = XClip(model.add_blockref("ground", (100, 0)))
+    clip.set_block_clipping_path(hidden)
     clip.invert_clipping_path(ignore_acad_compatibility=True)
-    with pytest.raises(InputError, match='"berm" has an inverted clip'):
-        ground.read()
+    blank.assert_areas({"clay": area})
 
 
 def test_an_external_reference(ground, tmp_path):

@@ -181,3 +181,24 @@ def test_a_bad_drawing_is_named(blank, draw, words):
     draw(blank)
     with pytest.raises(InputError, match=rf"drawing\.dxf: .*{words}"):
         blank.read()
+
+
+def test_metres_under_a_header_that_says_inches_are_doubted(blank):
+    blank.document.units = 1
+    blank.outline("clay", box(0, 0, 100, 8))
+    assert "inches, as the drawing's header says, the section is 2.54 m across" in remarks(blank.read())
+    blank.outline("sand", box(0, -80, 1000, 0))
+    assert blank.read().repairs == ()
+
+
+def test_a_hatch_on_a_soils_layer_is_a_lens_in_an_outline(ground):
+    ground.outline("fill", FILL)
+    ground.hatch("fill", box(4, 1, 6, 2))
+    assert ground.studied(materials=["clay", "fill"]) == ({"clay": 38, "fill": 10}, "")
+
+
+def test_an_outline_on_a_soils_layer_is_a_lens_in_a_hatch(blank):
+    blank.hatch("clay", GROUND)
+    blank.hatch("fill", FILL)
+    blank.outline("fill", box(4, 1, 6, 2))
+    assert blank.studied(materials=["clay", "fill"]) == ({"clay": 38, "fill": 10}, "")

@@ -1,5 +1,6 @@
 """Bringing the ends of open lines to the lines that they nearly meet."""
 
+from collections.abc import Iterable
 from itertools import product
 
 import numpy as np
@@ -8,6 +9,9 @@ import shapely
 from sfem.arrays import Floats
 from sfem.formats.dxf.drawing import is_ring
 from sfem.geometry.plane import SLIVER_WIDTH, length, place
+
+_GLANCING = 4
+"""A line that is this many times farther ahead than aside is not run into, but run along."""
 
 
 def ends_joined(paths: list[Floats], tolerance: float, widest: float, gaps: list[tuple[float, str]]) -> list[Floats]:
@@ -24,7 +28,7 @@ def ends_joined(paths: list[Floats], tolerance: float, widest: float, gaps: list
         if not tolerance < shapely.distance(shapely.Point(tip), others) <= reach:
             continue
         if not sideways:
-            target = _in_line(tip, inner, others, reach)
+            target = _in_line(tip, inner, others.geoms, reach)
         elif _overshoots_beside(tip, lines[index], lines[tree.query(lines[index], "crosses")], others, reach):
             continue
         else:
@@ -36,13 +40,19 @@ def ends_joined(paths: list[Floats], tolerance: float, widest: float, gaps: list
     return paths
 
 
-def _in_line(tip: Floats, inner: Floats, others: shapely.Geometry, reach: float) -> Floats | None:
+def _in_line(tip: Floats, inner: Floats, others: Iterable[shapely.Geometry], reach: float) -> Floats | None:
     """The nearest place within reach where a line's last segment, or its continuation, meets the others."""
     if not (span := float(length(tip - inner))):
         return None
     way = (tip - inner) / span
-    met = shapely.get_coordinates(shapely.LineString([tip - way * min(reach, span / 2), tip + way * reach]) & others)
-    return met[np.argmin(length(met - tip))] if len(met) else None
+    ray = shapely.LineString([tip - way * min(reach, span / 2), tip + way * reach])
+    met = [
+        point
+        for other in others
+        for point in shapely.get_coordinates(ray & other)
+        if length(point - tip) <= _GLANCING * other.distance(shapely.Point(tip))
+    ]
+    return min(met, key=lambda point: float(length(point - tip)), default=None)
 
 
 def _overshoots_beside(

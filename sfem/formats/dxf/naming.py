@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
+import shapely
 
 from sfem.formats.dxf.area_names import Texts, by_points
 from sfem.formats.dxf.drawing import HOLE_LAYERS, Label
@@ -13,6 +14,7 @@ from sfem.formats.dxf.slivers import Slivers
 from sfem.messages import listed
 
 _HOW_TO_NAME = "write its soil's name in it, or give a point in it as zones[].at"
+_FEWEST_CELLS = 20
 
 
 def zone_of_faces(
@@ -74,10 +76,16 @@ def _lumps(linework: Linework, layers: np.ndarray, spare: list[str], texts: Text
     for layer in dict.fromkeys(layers[touching]):
         faces = np.flatnonzero((layers == layer) & touching)
         labels = {name for face in faces.tolist() for name in texts.likely.get(face, ())}
-        settled = legend.has(layer) and layer != "0" and not spare and len(labels) < 2
+        is_one_soil = legend.has(layer) if legend.materials else _are_cells(linework.faces.polygons[faces])
+        settled = is_one_soil and layer != "0" and not spare and len(labels) < 2
         if layer and layer.casefold() not in HOLE_LAYERS and not settled:
             areas = listed(map(linework.faces.told, faces[np.argsort(-linework.faces.areas[faces], kind="stable")]), 6)
             yield (
                 f'Layer "{layer}" has {len(faces)} areas that touch, and all are taken as one soil: {areas}. '
                 f"If one is {'of ' + ' or '.join(spare[:6]) if spare else 'another soil'}, {_HOW_TO_NAME}."
             )
+
+
+def _are_cells(polygons: np.ndarray) -> bool:
+    """Whether these are a drawn mesh of triangles and quadrilaterals, rather than bodies of soil."""
+    return len(polygons) >= _FEWEST_CELLS and bool((shapely.get_num_coordinates(polygons) <= 5).all())

@@ -59,7 +59,7 @@ def test_cells_on_one_layer_inside_its_outline_are_not_holes(ground):
     for left in range(0, 10, 2):
         for bottom in range(4):
             ground.outline("clay", box(left, bottom, left + 2, bottom + 1))
-    ground.assert_areas({"clay": 40})
+    assert ground.assert_areas({"clay": 40}).repairs == ()
 
 
 @pytest.mark.parametrize(

@@ -101,3 +101,9 @@ def test_a_level_is_no_soils_top(blank, layer):
     blank.outline("clay", box(0, -8, 20, 0))
     blank.lines(layer, level(-1, -2, 22))
     assert_soils(blank, {"clay": 160}, f'open line on layer "{layer}"')
+
+
+def test_an_end_is_not_slid_along_a_line_that_it_glances(blank):
+    blank.outline("clay", box(0, -8, 20, 0))
+    draw(blank, sand=[(0, -1), (10, -0.004)])
+    blank.assert_areas({"clay": 5.02, "sand": 154.98}, "4 mm at (10, -0.004)", rel=0.005)

@@ -23,7 +23,7 @@ from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout
 
-_LEAST_EXTENT, _GREATEST_EXTENT = 0.5, 3000.0
+_LEAST_EXTENT, _USUAL_EXTENT, _GREATEST_EXTENT = 0.5, 50.0, 3000.0
 _LEAST_EXTENT_IN_INCHES = 5.0
 """Metres. A CAD program's template may say inches whatever is drawn, which makes 100 m into 2.54 m."""
 
@@ -124,13 +124,18 @@ def _doubts_of_header(extent: float, unit: str) -> list[str]:
     if not unit:
         return _doubts(extent, "Read in metres, as the header gives no usual unit")
     least = _LEAST_EXTENT_IN_INCHES if unit == "inches" else _LEAST_EXTENT
-    return _doubts(extent, f"Read in {unit}, as the drawing's header says", least)
+    from sfem.formats.dxf.reader import HEADER_UNITS
+
+    return _doubts(extent, f"Read in {unit}, as the drawing's header says", dict(HEADER_UNITS.values())[unit], least)
 
 
-def _doubts(extent: float, source: str, least: float = _LEAST_EXTENT) -> list[str]:
+def _doubts(extent: float, source: str, metres: float = 1.0, least: float = _LEAST_EXTENT) -> list[str]:
+    """The unit that is advised is the usual one which brings the section nearest to a usual size."""
     if least <= extent <= _GREATEST_EXTENT:
         return []
+    others = [unit for unit in ("m", "mm", "km") if METRES[unit] != metres]
+    unit = min(others, key=lambda unit: abs(np.log(extent / metres * METRES[unit] / _USUAL_EXTENT)))
     return [
         f"{source}, the section is {extent:.5g} m across, which is implausible. If the file is in another unit, "
-        'name it, as in unit = "mm" under [mesh] or --unit m.'
+        f'name it: with unit = "{unit}" under [mesh], or --unit {unit}, it is {extent / metres * METRES[unit]:.5g} m.'
     ]

@@ -28,7 +28,7 @@ def test_what_vtk_writes_with_metadata_and_other_arrays(read, tmp_path, version,
     image = pyvista.ImageData(dimensions=(4, 3, 1), spacing=(2, 1, 1), origin=(5, 7, 0))
     grid = {
         "unstructured": image.cast_to_unstructured_grid,
-        "surface": lambda: image.extract_surface(algorithm=None),
+        "surface": image.extract_surface,
         "structured": image.cast_to_structured_grid,
         "rectilinear": image.cast_to_rectilinear_grid,
         "image": image.copy,

@@ -117,7 +117,9 @@ def test_dropping_a_flat_cell_does_not_hide_the_crack_that_it_leaves(read):
 
 
 def test_units(read):
-    assert "implausible" in remarks(read(gmsh_text(POINTS * 10_000)))
+    assert 'implausible. If the file is in another unit, name it: with unit = "mm"' in remarks(
+        read(gmsh_text(POINTS * 10_000))
+    )
     assert zone_areas(read(gmsh_text(POINTS * 1000), unit="mm")) == pytest.approx(AREAS)
     assert zone_areas(read(gmsh_text(), unit="ft"))["clay"] == pytest.approx(2 * 0.3048**2)
     with pytest.raises(InputError, match='unit = "kPa"'):

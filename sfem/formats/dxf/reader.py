@@ -15,7 +15,7 @@ from sfem.formats.mesh_contents import broken
 from sfem.formats.mesh_repair.nodes import in_plane
 from sfem.geometry.plane import SNAP_DISTANCE
 
-_UNITS = {
+HEADER_UNITS = {
     1: ("inches", 0.0254),
     2: ("feet", 0.3048),
     4: ("millimetres", 0.001),
@@ -33,7 +33,7 @@ def read_drawing(path: Path, metres: float | None, layers: Sequence[str] | None)
     repairs: list[str] = []
     try:
         document = open_document(path, repairs)
-        name, header_metres = _UNITS.get(document.header.get("$INSUNITS", 0), ("", 1.0))
+        name, header_metres = HEADER_UNITS.get(document.header.get("$INSUNITS", 0), ("", 1.0))
         metres = metres or header_metres
         with np.errstate(all="ignore"):
             shown = ModelSpace(document, layers, repairs).shown(path.parent, SNAP_DISTANCE / 4 / metres)

@@ -140,6 +140,7 @@ def test_hidden_layers_and_chosen_layers(ground):
 def test_a_header_in_the_wrong_unit_is_doubted_and_can_be_overruled(ground):
     ground.document.units = 4
     ground.assert_areas({"clay": 40e-6}, "millimetres, as the drawing's header says, the section is 0.01 m across")
+    assert 'unit = "m" under [mesh], or --unit m, it is 10 m' in remarks(ground.read())
     assert ground.assert_areas({"clay": 40}, unit="m").repairs == ()
 
 

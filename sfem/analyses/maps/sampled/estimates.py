@@ -80,6 +80,7 @@ def _indices(mode: str, total: Arrays, batch_sums: BatchSums, design: Design) ->
     is_sampled = np.isfinite(sampled) & (is_resolved | (pf_from_beta(other) < least))
     is_sampled |= np.isfinite(sampled) & (plain_hits >= _ENOUGH_HITS / 2) & ~has_form
     is_sampled |= (sampled < other) & (effective_hits >= _ENOUGH_HITS / 2) & (chance < 1) & ~has_form
+    is_sampled |= (sampled + 2 * error < other) & (plain_hits >= _ENOUGH_HITS)
     is_bounded = ~is_sampled & ((pf_from_beta(other) > most) | (chance == 1))
     bound = np.where(chance == 1, -beta_from_pf(-np.log(_DOUBT) / plain), beta_from_pf(most))
     best = side * np.select([is_sampled, is_bounded], [sampled, bound], other)

@@ -20,6 +20,7 @@ from sfem.reliability.approximations.batched_form import solve_many
 from sfem.results.findings import Columns
 
 _SCOUTS = 64
+_BEYOND_TARGET = 1.5
 _MOST_SEARCHES = 24
 _SEEN_BY_SAMPLES = 2.0
 
@@ -33,8 +34,12 @@ class _Suspect(NamedTuple):
 
 
 def find_weakest_design(full: FullModel, first_order: Columns, rounding: float, context: Context) -> Design:
-    map_points = full.map_points
-    points = scouts(_SCOUTS, map_points.random_vector.joint.size, context.seed)
+    map_points, size = full.map_points, full.map_points.random_vector.joint.size
+    # So few random scouts would miss a load that sets in far out in one variable.
+    axes = (map_points.model.section.study.target + _BEYOND_TARGET) * np.eye(
+        map_points.random_vector.scalar_count, size
+    )
+    points = np.vstack([scouts(_SCOUTS, size, context.seed), axes, -axes])
     suspects, found = _suspects(full, first_order, points, context), []
     with progress.task("FORM for the weakest elements", len(suspects)) as advance:
         for each in context.workers.map(partial(_search, full, rounding, points), suspects):

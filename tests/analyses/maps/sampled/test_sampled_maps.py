@@ -119,6 +119,12 @@ def test_a_load_that_begins_only_far_out_in_a_tail_is_found(sign, maps):
     assert result.elements["beta_shear_best"].min() == pytest.approx(3.4, abs=0.15)
 
 
+def test_full_solves_find_a_load_that_sets_in_beyond_their_random_scouts():
+    variables = {"usual": normal(45, 10), "surge": normal(0, 1)}
+    result = loaded_column("usual + 6000 * max(-surge - 4.5, 0)", variables=variables, tolerance=0, samples=128)
+    assert result.elements["beta_shear_best"].min() == pytest.approx(4.51, abs=0.15)
+
+
 @pytest.mark.parametrize(("pressure", "cohesion"), [(105, "30 * sqrt(a)"), ("105 / sqrt(a)", 30)])
 def test_samples_with_an_undefined_strength_or_load_do_not_count_as_safe(pressure, cohesion):
     result = loaded_column(pressure, {"cohesion": cohesion}, {"a": normal(1.2, 1)})

@@ -20,11 +20,11 @@ def refine(mesh: Mesh, marked: ArrayLike) -> Mesh:
     finer = MeshTri(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(mesh.triangles.T)).refined(marked)
     points, triangles = finer.p.T, finer.t.T
     zone = mesh.zone[mesh.locate(points[triangles].mean(axis=1))] if len(mesh.zone_names) > 1 else 0
-    groups = _halved(mesh.edge_groups, points) if mesh.edge_groups else {}
+    groups = halved(mesh.edge_groups, points) if mesh.edge_groups else {}
     return Mesh.of_triangles(points, triangles, zone, mesh.zone_names, groups, mesh.repairs)
 
 
-def _halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
+def halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
     """Lead each edge through the new point at its middle, where there is one."""
     tree = KDTree(points)
     halved = {}

@@ -24,12 +24,25 @@ _METHOD = (
     "shears. The mesh is refined along the mechanism, and F falls towards its true value. The dual solution is the "
     "mechanism, and gives the gradient of F."
 )
+_BOUND = (
+    "The lower bound is the largest F for which a field of stress was found that is in equilibrium in every triangle "
+    "and across every edge, and nowhere yields. The true F lies between the two, whatever the shape of the slide. The "
+    "bound holds for this model: plane strain, perfectly plastic soil with associated flow, and the pore pressures as "
+    "computed. A force on a line is spread over a tenth of the structure's height."
+)
 _SEARCH = (
-    "FORM follows that gradient to F = 1, and the mesh is refined again for the mechanism "
-    "there. Further searches start from mechanisms elsewhere in the section, from each material weakened in turn, and "
-    "from each load and water level raised and lowered. The modes found form a series system."
+    "FORM follows the gradient to F = 1, and F is bracketed again there. Further searches start from slides elsewhere "
+    "in the section, from each material weakened in turn, and from each load and water level raised and lowered. "
+    "Where F jumps, as at uplift, the jump is closed in from both sides. The modes found form a series system."
+)
+_DEEP = (
+    "The slide that governs is a minor one. A slide counts as minor if it is less than {depth} m deep, which is a "
+    "tenth of the structure's height or skin_depth, or if it stays below half that height, as at a ditch or a toe. "
+    "Here such slides are stopped by added cohesion, and its share in the deeper slide that then forms is subtracted "
+    "again. A minor slide can still start erosion, or a larger slide after it. That is not part of this result."
 )
 _MECHANISM_HEADER = ("Moves", "From x (m)", "To x (m)", "Depth (m)", "Resistance from")
+_MODE_KEYS = ("beta", "beta_error", "beta_lower_bound")
 _DIRECTIONS = {"left": "to the left", "right": "to the right", "neither": "up, down or apart"}
 
 
@@ -37,12 +50,26 @@ def chapters(findings: Findings) -> list[Chapter]:
     if not (summary := findings.summary.get("collapse")):
         return []
     drawings = findings.drawings.get("collapse", CollapseDrawings())
-    blocks: list[Block] = [_DIFFERENCE, *_safety_factor(summary, drawings, findings)]
+    methods = [_METHOD, *[_BOUND] * ("lower_bound" in summary), *[_SEARCH] * ("modes" in summary)]
+    found = [Chapter("Collapse", [_DIFFERENCE, *_blocks(summary, drawings, findings)], methods)]
+    if deep := summary.get("deep"):
+        opening = _DEEP.format(depth=number(deep["least_depth"], 2))
+        blocks = _blocks(deep, drawings.deep or CollapseDrawings(), findings)
+        found.append(Chapter("The slide that would damage the structure", [opening, *blocks]))
+    return found
+
+
+def _blocks(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
+    blocks = _safety_factor(summary, drawings, findings)
     if summary.get("modes"):
         blocks += _modes(summary, drawings, findings)
     if "fragility" in summary:
-        blocks += _fragility(summary["fragility"], drawings, findings)
-    return [Chapter("Collapse", blocks, [_METHOD, *[_SEARCH] * ("modes" in summary)])]
+        blocks += _fragility(summary, drawings, findings)
+    return blocks
+
+
+def _name(summary: dict[str, Any]) -> str:
+    return str(summary.get("name", "collapse"))
 
 
 def _safety_factor(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
@@ -51,11 +78,19 @@ def _safety_factor(summary: dict[str, Any], drawings: CollapseDrawings, findings
     blocks: list[Block] = [_accuracy(summary)]
     if summary["skin_depth"]:
         blocks.append(f"Slides within {number(summary['skin_depth'])} m of the surface are passed over.")
-    if drawings.at_means and findings.section:
-        caption = "The soil shears in the coloured band, and moves along the arrows. Only the pattern has a meaning."
-        draw = partial(mechanism_figure, findings.section, drawings.at_means, with_water=True)
-        blocks.append(Picture("collapse_mechanism", caption, draw))
+    captions = (
+        "The soil shears in the coloured band, and moves along the arrows. Only the pattern has a meaning.",
+        "The bracket is wide. This is where no field of stress was found for more than the lower bound.",
+    )
+    for name, drawing, caption in zip(
+        ("mechanism", "doubt"), (drawings.at_means, drawings.doubtful), captions, strict=True
+    ):
+        if drawing and findings.section:
+            draw = partial(mechanism_figure, findings.section, drawing, with_water=True)
+            blocks.append(Picture(f"{_name(summary)}_{name}", caption, draw))
     rows = [("governing", fixed(summary["safety_factor"]), *_mechanism(summary["mechanism"]))]
+    if shallower := summary.get("shallower"):
+        rows.append(("shallower", f"about {fixed(shallower['safety_factor'])}", *_mechanism(shallower)))
     rows += [("elsewhere", f"at most {fixed(each['safety_factor'])}", *_mechanism(each)) for each in summary["rivals"]]
     blocks.append(Table(("Mechanism", "F", *_MECHANISM_HEADER), rows, "Mechanisms at the means."))
     if shares := summary["variance_shares"]:
@@ -73,15 +108,20 @@ def _accuracy(summary: dict[str, Any]) -> str:
     if summary["safety_factor"] == 0:
         return "No realistic strength holds the section at the means. The figure shows what falls."
     steps = ", ".join(f"{fixed(step['safety_factor'], 3)} on {step['elements']:,}" for step in summary["refinements"])
-    return (
+    text = (
         f"The safety factor is {fixed(summary['safety_factor'], 3)} with every variable at its mean. Refining the mesh "
         f"gave {steps} triangles. These values come from the unsafe side: the remaining error is estimated at "
         f"{percent(summary['error'])}, which points to {fixed(summary['extrapolated'], 3)}."
     )
+    if "lower_bound" in summary:
+        text += f" The lower bound, from the safe side, is {fixed(summary['lower_bound'], 3)}."
+    if share := summary.get("added_share"):
+        text += f" Added cohesion gave {percent(share)} of the resistance, and has been subtracted."
+    return text
 
 
 def _modes(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
-    modes, estimate = summary["modes"], findings.summary["limit_states"]["collapse"]
+    modes, estimate = summary["modes"], findings.summary["limit_states"][_name(summary)]
     text = f"The probability of collapse is {probability(estimate['pf'])}, or β = {fixed(estimate['beta'])}"
     if sampling := summary.get("sampling"):
         text += (
@@ -89,37 +129,45 @@ def _modes(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findin
             f"{sampling['elements']:,} triangles, and counted as collapsed below F = {fixed(sampling['bias'], 3)} to "
             "make up for that mesh."
         )
+    elif estimate["method"] == "fragility":
+        text += ", from the fragility curve below. FORM found these modes."
     else:
         text += ", by FORM" + (f" on {len(modes)} modes in series." if len(modes) > 1 else ".")
+    if "beta_lower_bound" in summary:
+        text += f" On the lower bound, β is {fixed(summary['beta_lower_bound'])}."
     rows = [
-        (str(rank), fixed(mode["beta"]), fixed(mode["beta_error"]), _leading(mode["alpha"]), *_mechanism(mode))
+        (str(rank), *(fixed(mode.get(key)) for key in _MODE_KEYS), _leading(mode["alpha"]), *_mechanism(mode))
         for rank, mode in enumerate(modes, 1)
     ]
-    header = ("Mode", "β", "Mesh error in β", "Led by", *_MECHANISM_HEADER)
+    header = ("Mode", "β", "Mesh error in β", "β at least", "Led by", *_MECHANISM_HEADER)
     blocks: list[Block] = [text, Table(header, rows, "The ways to collapse, each at its own design point.")]
     if findings.section:
         caption = "The mechanism at the likeliest values that make it fail."
         blocks += [
             Picture(
-                f"collapse_mode_{rank}", caption, partial(mechanism_figure, findings.section, mode, with_water=False)
+                f"{_name(summary)}_mode_{rank}",
+                caption,
+                partial(mechanism_figure, findings.section, mode, with_water=False),
             )
             for rank, mode in enumerate(drawings.modes, 1)
         ]
     return blocks
 
 
-def _fragility(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
-    name = summary["variable"]
+def _fragility(whole: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
+    summary, picture = whole["fragility"], _name(whole).replace("collapse", "fragility")
+    name, is_used = summary["variable"], findings.summary["limit_states"][_name(whole)]["method"] == "fragility"
     blocks: list[Block] = [
         f"The fragility curve is the probability of collapse given {name}. Weighted with the distribution of {name}, "
         f"it gives pf = {probability(summary['annual_pf'])}, or β = {fixed(summary['annual_beta'])}. That is the "
-        "annual probability if the distribution is that of the yearly maximum. It differs a little from the verdict's, "
-        f"since the curve takes {name} exactly where FORM takes one plane through all variables."
+        "annual probability if the distribution is that of the yearly maximum."
+        + f" The verdict uses it, since the curve takes {name} exactly where FORM takes one plane."
+        * is_used
     ]
     if drawings.fragility:
         unit = findings.summary["variables"][name]["unit"]
         draw = partial(fragility_figure, drawings.fragility, summary, unit, findings.summary["target_beta"])
-        blocks.append(Picture("fragility", "The fragility curve. The shaded areas are not to scale.", draw))
+        blocks.append(Picture(picture, "The fragility curve. The shaded areas are not to scale.", draw))
     columns = (summary[key] for key in ("levels", "safety_factor", "beta", "pf"))
     rows = [
         (level, fixed(factor), fixed(beta), probability(pf)) for level, factor, beta, pf in zip(*columns, strict=True)

@@ -20,6 +20,7 @@ _NAMES = {
     "importance": "importance sampling",
     "subset": "subset simulation",
     "line_sampling": "line sampling",
+    "fragility": "the fragility curve",
     "first_order": "planes at the design points",
 }
 _METHOD = (

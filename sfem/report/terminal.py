@@ -43,7 +43,7 @@ def print_findings(findings: Findings, console: Console) -> None:
         missed = sum(verdict.met is False for verdict in indexed[_MOST_ROWS:])
         console.print(f"... and {len(indexed) - _MOST_ROWS} more in the report, of which {missed} are not met.")
     for verdict in findings.verdicts:
-        adds_to_its_row = verdict.local or verdict.met is None or verdict.name == "collapse"
+        adds_to_its_row = verdict.local or verdict.met is None or verdict.name in ("collapse", "collapse_deep")
         if verdict.beta is None or (verdict in indexed[:_MOST_ROWS] and adds_to_its_row):
             console.print(text(f"{verdict.name}: {verdict.statement}"))
     for warning in findings.warnings:

@@ -14,6 +14,7 @@ _KINDS = {
     "steel_joint": "Steel joint",
 }
 _MOST_NAMED = 5
+_COLLAPSE = ("collapse", "collapse_deep")
 _YIELD = "The element results show where the ground or the structure starts to yield. "
 _WITH_COLLAPSE = _YIELD + "A section can yield in places and still stand: collapse is judged above."
 _WITHOUT_COLLAPSE = _YIELD + "They are not the probability that the section collapses, which this report does not give."
@@ -32,7 +33,7 @@ class Opening:
 
 
 def opening_of(findings: Findings) -> Opening:
-    ordered = sorted(findings.verdicts, key=lambda verdict: verdict.name != "collapse")
+    ordered = sorted(findings.verdicts, key=lambda verdict: verdict.name not in _COLLAPSE)
     local = [verdict for verdict in ordered if verdict.local]
     whole = [verdict for verdict in ordered if not verdict.local]
     note = _WITH_COLLAPSE if "collapse" in findings.summary else _WITHOUT_COLLAPSE
@@ -45,8 +46,9 @@ def _headline(whole: list[Verdict], local: list[Verdict], findings: Findings) ->
     met = [verdict.name for verdict in whole if verdict.met]
     undecided = [verdict.name for verdict in whole if verdict.met is None and verdict.target_beta is not None]
     yields = any(verdict.met is not None and not verdict.met for verdict in local)
-    if missed[:1] == ["collapse"] and whole[0].target_beta is None:
-        return "not-met", whole[0].statement
+    on_collapse = " ".join(verdict.statement for verdict in whole if verdict.name in _COLLAPSE)
+    if missed and missed[0] in _COLLAPSE and whole[0].target_beta is None:
+        return "not-met", on_collapse
     if missed:
         return "not-met", f"The target is not met for {_listed(missed)}."
     if findings.unconverged:
@@ -56,8 +58,8 @@ def _headline(whole: list[Verdict], local: list[Verdict], findings: Findings) ->
     if met:
         checks = _listed(met) if len(met) <= _MOST_NAMED else f"all {len(met)} checks"
         return "met", f"The target is met for {checks}." + " Some elements fall short of it." * yields
-    if whole and whole[0].name == "collapse":
-        return "open", whole[0].statement
+    if on_collapse:
+        return "open", on_collapse
     if yields:
         return "not-met", "Some elements fall short of the target."
     if local and all(verdict.met for verdict in local):

@@ -1,5 +1,7 @@
 """What the figures of collapse show."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from sfem.arrays import Floats, Integers
@@ -29,5 +31,8 @@ class FragilityDrawing:
 @dataclass
 class CollapseDrawings:
     at_means: MechanismDrawing | None = None
+    doubtful: MechanismDrawing | None = None
+    """What limits the lower bound, where the bracket is wide."""
     modes: list[MechanismDrawing] = field(default_factory=list)
     fragility: FragilityDrawing | None = None
+    deep: CollapseDrawings | None = None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
@@ -49,6 +50,10 @@ class EdgeSet:
                 "start and end at nodes."
             )
         return mesh.edges_on(self.line, boundary_only)
+
+    def outline(self, mesh: Mesh) -> shapely.Geometry:
+        """Those on the boundary, joined into as few lines as can be."""
+        return shapely.line_merge(shapely.multilinestrings(mesh.points[self.edges(mesh, boundary_only=True)]))
 
     def _group_edges(self, mesh: Mesh, boundary_only: bool) -> Integers:
         place = f'{self.key}.group = "{self.group}"'

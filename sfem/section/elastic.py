@@ -95,7 +95,7 @@ class ElasticModel:
             return None
         section, actions = self.section, self.actions
         everywhere = Linearised(np.ones(3 * len(actions.centroids)))
-        weights = [(section.material("unit_weight", actions.centroids, realisation), everywhere)]
+        weights = [(actions.unit_weight(realisation), everywhere)]
         if section.water:
             gain, water_weight = actions.gain_on_wetting(realisation), realisation.evaluate(section.water.unit_weight)
             buoyancy = chain(gain.value - water_weight.value, (1.0, gain), (-1.0, water_weight))

@@ -1,33 +1,70 @@
 """The free surface of a section: the boundary that no support holds."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 import shapely
 
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import edge_keys
+from sfem.geometry.plane import cross, edge_keys
 from sfem.section.section import Section
 
-
-def free_edges(section: Section, mesh: Mesh) -> Flags:
-    """For each of the mesh's boundary edges."""
-    held = np.vstack([edges for _, edges in section.supports.edges(mesh)])
-    keys = edge_keys(np.vstack([held, mesh.boundary_edges]))
-    return ~np.isin(keys[len(held) :], keys[: len(held)])
+_SHARP_TURN = np.radians(15)
 
 
-def depth_below_surface(section: Section, points: Floats) -> Floats:
-    """The distance to the nearest point of the surface. Infinite in a section that is held all round."""
-    mesh = section.mesh
-    segments = mesh.points[mesh.boundary_edges[free_edges(section, mesh)]]
-    if not len(segments):
-        return np.full(len(points), np.inf)
-    surface = shapely.simplify(shapely.line_merge(shapely.multilinestrings(segments)), mesh.tolerance / 10)
-    return shapely.distance(surface, shapely.points(points))
+@dataclass(frozen=True, eq=False)
+class GroundSurface:
+    section: Section
 
+    def free_edges(self, mesh: Mesh) -> Flags:
+        """For each boundary edge of any mesh of the section."""
+        held = np.vstack([edges for _, edges in self.section.supports.edges(mesh)])
+        return ~np.isin(edge_keys(mesh.boundary_edges), edge_keys(held))
 
-def beside_cliff(section: Section, mesh: Mesh) -> Flags:
-    """The triangles behind a free face steeper than 60°, from which a slab without tensile strength can topple."""
-    run, rise = np.abs(np.diff(mesh.points[mesh.boundary_edges], axis=1))[:, 0].T
-    steep = free_edges(section, mesh) & (rise > np.sqrt(3) * run)
-    return np.isin(np.arange(len(mesh.triangles)), mesh.boundary_triangles[steep])
+    @cached_property
+    def segments(self) -> Floats:
+        """With the soil on their left."""
+        mesh = self.section.mesh
+        return mesh.points[mesh.boundary_edges[self.free_edges(mesh)]]
+
+    @cached_property
+    def levels(self) -> tuple[float, float]:
+        """The lowest and the highest ground."""
+        heights = self.segments[..., 1] if len(self.segments) else self.section.mesh.points[:, 1]
+        return float(heights.min()), float(heights.max())
+
+    @cached_property
+    def corners(self) -> Floats:
+        """Where it turns sharply, the sharpest first."""
+        mesh = self.section.mesh
+        edges = mesh.boundary_edges[self.free_edges(mesh)]
+        corners, arriving, leaving = np.intersect1d(edges[:, 1], edges[:, 0], return_indices=True)
+        along = self.segments[:, 1] - self.segments[:, 0]
+        before, after = along[arriving], along[leaving]
+        turn = np.abs(np.arctan2(cross(before, after), (before * after).sum(axis=1)))
+        sharpest = np.argsort(-turn, kind="stable")
+        return mesh.points[corners[sharpest[turn[sharpest] > _SHARP_TURN]]]
+
+    @property
+    def ends(self) -> Floats:
+        """Where it meets a support."""
+        return shapely.get_coordinates(shapely.boundary(self.line)) if len(self.segments) else np.empty((0, 2))
+
+    def depth(self, points: Floats) -> Floats:
+        """The distance to the nearest point of the surface. Infinite in a section that is held all round."""
+        if not len(self.segments):
+            return np.full(len(points), np.inf)
+        return shapely.distance(self.line, shapely.points(points))
+
+    def beside_cliff(self, mesh: Mesh) -> Flags:
+        """The triangles behind a free face steeper than 60°, from which a slab without tensile strength can topple."""
+        run, rise = np.abs(np.diff(mesh.points[mesh.boundary_edges], axis=1))[:, 0].T
+        steep = self.free_edges(mesh) & (rise > np.sqrt(3) * run)
+        return np.isin(np.arange(len(mesh.triangles)), mesh.boundary_triangles[steep])
+
+    @cached_property
+    def line(self) -> shapely.Geometry:
+        merged = shapely.line_merge(shapely.multilinestrings(self.segments))
+        return shapely.simplify(merged, self.section.mesh.tolerance / 10)

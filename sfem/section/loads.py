@@ -23,6 +23,10 @@ class Traction:
     end: Formula | None
     """None where `start` holds all along."""
 
+    @property
+    def is_drawn_by_formula(self) -> bool:
+        return not {"x", "y"}.isdisjoint(self.start.names)
+
 
 @dataclass(frozen=True)
 class LineLoad:

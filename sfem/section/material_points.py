@@ -10,6 +10,11 @@ import numpy as np
 from sfem.arrays import Floats, Integers
 from sfem.geometry.mesh import Mesh
 
+_UPRIGHT = [(i + 1 / 3, j + 1 / 3, 3 - i - j + 1 / 3) for i in range(4) for j in range(4 - i)]
+_INVERTED = [(i + 2 / 3, j + 2 / 3, 2 - i - j + 2 / 3) for i in range(3) for j in range(3 - i)]
+LATTICE = np.array([*_UPRIGHT, *_INVERTED]) / 4
+"""The centroids of the sixteen equal parts of a triangle, in barycentric coordinates."""
+
 
 @dataclass(frozen=True, eq=False)
 class MaterialPoints:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from sfem.arrays import Integers
+from sfem.arrays import Floats, Integers
 from sfem.mechanics.space import Space
 from sfem.parallel.checkpoint import fingerprint
 from sfem.section.loads import Loading, Spring
 from sfem.section.schema import SectionStudy
 from sfem.section.supports import Supports
+from sfem.section.tractions import profile
 from sfem.section.water.base import Water
 from sfem.section.water.levels import WaterInput
 from sfem.section.water.phreatic_line import PhreaticWater
@@ -35,6 +36,11 @@ class Section(Zones):
 
             return SeepingWater(self.water_input, self)
         return PhreaticWater(self.water_input, self) if self.water_input else None
+
+    @cached_property
+    def load_profiles(self) -> list[tuple[Floats, Floats]]:
+        """For each traction, the points at which it jumps and those at which it bends."""
+        return [profile(traction, self.mesh, self.random_vector.at_means()) for traction in self.loading.tractions]
 
     @cached_property
     def fingerprint(self) -> str:

@@ -34,6 +34,11 @@ class Zones:
         """Whether each zone's material gives this property."""
         return np.array([key in material.formulas for material in self.materials])
 
+    def is_drawn_by_formula(self, *keys: str) -> Flags:
+        """Whether any of these properties of each zone's material is a formula in x or y."""
+        names = [{name for key in keys for name in material.formula(key).names} for material in self.materials]
+        return np.array([not each.isdisjoint("xy") for each in names])
+
     def material(self, key: str, points: MaterialPoints, realisation: Realisation) -> Linearised:
         """A property at each point, with defaults filled in. Angles are in degrees."""
         parts = [

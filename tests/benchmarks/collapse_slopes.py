@@ -9,7 +9,8 @@ from tests.benchmarks.measure import print_table
 def row(name, slope):
     start = time.process_time()
     result = refined(slope.study)
-    ours = f"{result.last.factor:.3f}", f"{100 * result.error:.1f} %", len(result.last.mesh.triangles)
+    bounds = f"{result.bound:.3f}", f"{result.upper.factor:.3f}", f"{100 * result.width:.1f} %"
+    ours = *bounds, f"{100 * result.error:.1f} %", len(result.upper.mesh.triangles)
     return (
         name,
         slope.published,
@@ -20,5 +21,15 @@ def row(name, slope):
 
 
 if __name__ == "__main__":
-    header = ("Case", "Published", "Converged or exact", "sfem", "Estimated error", "Triangles", "CPU seconds")
+    header = (
+        "Case",
+        "Published",
+        "Converged or exact",
+        "Lower bound",
+        "F",
+        "Bracket",
+        "Estimated error",
+        "Triangles",
+        "CPU seconds",
+    )
     print_table(header, [row(name, slope) for name, slope in SLOPES.items()])

@@ -2,11 +2,15 @@
 
 from typing import Any
 
+import shapely
+
 from sfem.analyses.collapse.schema import CollapseTable
 from sfem.analyses.context import Context
 from sfem.analyses.section_analysis import SectionAnalysis
+from sfem.errors import InputError
 from sfem.results.findings import Findings
 from sfem.section.elastic import ElasticModel, ElasticState
+from sfem.section.section import Section
 from sfem.study.inputs import Inputs
 
 
@@ -19,13 +23,32 @@ class Collapse(SectionAnalysis):
         inputs.name_result("collapse")
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
+        self._check_held(model.section)
         if self.table.fragility:
             from sfem.analyses.collapse.fragility import check_fragility
 
             check_fragility(self.table.fragility, model.section)
         return Findings()
 
+    def prepare(self, section: Section) -> None:
+        if section.study.seeps:
+            from sfem.analyses.collapse.seepage_faces import refine_seepage_faces
+
+            refine_seepage_faces(section)
+
     def run(self, at_means: ElasticState, context: Context) -> Findings:
-        from sfem.analyses.collapse.factor_findings import collapse_findings
+        from sfem.analyses.collapse.findings import collapse_findings
 
         return collapse_findings(at_means.model.section, self.table, context)
+
+    def _check_held(self, section: Section) -> None:
+        if not self.table.held:
+            return
+        whole = shapely.union_all(shapely.polygons(section.mesh.points[section.mesh.triangles]))
+        for number, polygon in enumerate(map(shapely.Polygon, self.table.held)):
+            if not polygon.is_valid or not polygon.area:
+                raise InputError(f"collapse.held.{number}: the polygon crosses itself or has no area.")
+            if not whole.intersection(polygon).area:
+                raise InputError(f"collapse.held.{number}: the polygon lies outside the section.")
+        if whole.difference(shapely.union_all(list(map(shapely.Polygon, self.table.held)))).area < 1e-6 * whole.area:
+            raise InputError("collapse.held covers the whole section, so that nothing could slide.")

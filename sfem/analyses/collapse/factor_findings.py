@@ -1,92 +1,117 @@
-"""The safety factor at the means as findings, and the verdict on collapse."""
+"""The safety factor at the means and its bracket, as a summary, as warnings and in words."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from sfem.analyses.collapse import mechanism
-from sfem.analyses.collapse.adaptive_mesh import Refined, starting_model, with_rivals
-from sfem.analyses.collapse.schema import CollapseTable
-from sfem.analyses.collapse.strength_reduction import Scenario, Solution
-from sfem.analyses.context import Context
+from sfem.analyses.collapse import advice, mechanism
+from sfem.analyses.collapse.answer import Answer
+from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.crust import with_least_crust
+from sfem.analyses.collapse.rivals import Slides
+from sfem.analyses.collapse.solution import Solution
 from sfem.errors import ConvergenceError
 from sfem.mechanics.collapse.safety_factor import LEAST_FACTOR
-from sfem.results.collapse import CollapseDrawings
-from sfem.results.findings import Findings, Verdict
-from sfem.section.section import Section
 
-NAME = "collapse"
 UNTRUSTED_ERROR = 0.03
-"""An error above both this and the tolerance makes the safety factor unconverged."""
+"""An error above both this and the tolerance makes the safety factor unconverged, unless a bracket holds it."""
+_TIGHT = 0.03
+"""Within a bracket as narrow as this, or for a minor slide that takes place anyway, the error is nothing to act on."""
 
 
-def collapse_findings(section: Section, table: CollapseTable, context: Context) -> Findings:
-    start, findings = starting_model(section, table), Findings()
-    try:
-        governing, rivals = with_rivals(start, Scenario(section, section.random_vector.at_means()))
-    except ConvergenceError as error:
-        findings.warn(f"{NAME}: {error}")
-        findings.unconverged.append("the safety factor")
-        findings.verdicts.append(Verdict(NAME, "The safety factor was not found, so there is no verdict."))
-        return findings
-    drawings = findings.drawings[NAME] = CollapseDrawings()
-    converged = _add_safety_factor(governing, rivals, drawings, findings)
-    verdict = Verdict(NAME, "", met=False if governing.last.factor <= 1 else None)
-    if mechanism.punches(governing.last):
-        statement = "A line load punches through, which hides whether the section stands. There is no verdict."
-        findings.verdicts.append(Verdict(NAME, statement))
-        return findings
-    if section.random_vector.joint.size:
-        from sfem.analyses.collapse.probability_findings import add_probability
-
-        verdict = add_probability(start, [governing, *rivals], drawings, context, findings)
-    statement = f"{_stated(governing.last.factor)} {verdict.statement}".strip()
-    if not converged:
-        statement += " The safety factor has not converged, and the true one is lower."
-    met = verdict.met if converged or verdict.met is False else None
-    findings.verdicts.append(replace(verdict, statement=statement, met=met))
-    return findings
-
-
-def _add_safety_factor(
-    governing: Refined, rivals: Sequence[Refined], drawings: CollapseDrawings, findings: Findings
-) -> bool:
-    solution, error = governing.last, governing.error
-    settings = solution.model.settings
-    converged = error <= max(settings.tolerance, UNTRUSTED_ERROR) and not mechanism.punches(solution)
-    summary = findings.summary[NAME] = {
+def add_safety_factor(slides: Slides, answer: Answer) -> None:
+    bracket, problem, findings, summary = slides.governing, slides.problem, answer.findings, answer.summary
+    solution, settings, error = bracket.upper, problem.settings, bracket.error + bracket.allowance
+    is_known = bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR) or bracket.width <= bracket.widest
+    converged = is_known and not advice.punches(solution, bracket)
+    summary |= {
         "safety_factor": solution.factor,
+        **({"lower_bound": bracket.bound} if bracket.lowers else {}),
         "error": error,
         "extrapolated": solution.factor * (1 - error) if error < 0.5 else math.nan,
         "converged": converged,
         "elements": len(solution.mesh.triangles),
         "refinements": [
-            {"elements": len(each.mesh.triangles), "safety_factor": each.factor} for each in governing.levels
+            {"elements": len(each.mesh.triangles), "safety_factor": each.factor} for each in bracket.uppers
         ],
         "skin_depth": settings.skin_depth,
+        **({"added_share": solution.added_share} if solution.added_share else {}),
         **_sensitivities(solution),
     }
-    if error > settings.tolerance:
-        findings.warn(_shortfall(governing, settings.tolerance))
+    is_idle = converged and (bracket.width < _TIGHT or (solution.factor < 1 and problem.is_minor(solution.slide)))
+    if bracket.error > settings.tolerance and not (bracket.is_wide or is_idle):
+        findings.warn(advice.on_error(bracket))
     if not converged:
-        findings.unconverged.append("the safety factor")
-    _add_springs(solution, summary, findings)
-    if math.isinf(solution.factor):
-        findings.warn(mechanism.no_mechanism())
-        return converged
-    summary["mechanism"] = mechanism.described(solution)
-    summary["rivals"] = [
-        {"safety_factor": rival.last.factor, "error": rival.error} | mechanism.described(rival.last) for rival in rivals
+        findings.unconverged.append("the safety factor" + " of the deep slide" * problem.is_deep)
+    if not problem.is_deep:
+        _add_springs(solution, answer)
+    if bracket.decisive.limit.mechanism is None:
+        findings.warn(*[advice.on_no_mechanism(bracket)] * (not problem.is_deep))
+        return
+    _add_slides(slides, answer)
+
+
+def stated(bracket: Bracket) -> str:
+    problem, factor, lower = bracket.upper.model.problem, bracket.upper.factor, bracket.bound
+    subject = "The safety factor" + " of the deep slide" * problem.is_deep
+    if math.isinf(factor) and not bracket.is_wide:
+        return f"No {'deep slide' if problem.is_deep else 'mechanism'} forms at the means."
+    is_minor = bracket.decisive.limit.mechanism is not None and problem.is_minor(bracket.decisive.slide)
+    outcome = "a minor slide takes place" if is_minor else "the section collapses"
+    if factor == 0:
+        return f"{subject} is below {LEAST_FACTOR} at the means: {outcome}."
+    if math.isinf(factor):
+        value = f"{subject} is only known to be at least {lower:.2f} at the means"
+    else:
+        value = f"{subject} is {factor:.2f} at the means" + f", and at least {_down(lower):.2f}" * bool(bracket.lowers)
+    if factor <= 1:
+        return f"{value}: {outcome}."
+    if lower < 1 or bracket.estimate < 1:
+        return f"{value}: it is in doubt whether the section stands."
+    return f"{value}." + " It is that of a minor slide." * is_minor
+
+
+def _down(factor: float) -> float:
+    """A bound stays one when it is rounded."""
+    return math.floor(100 * factor) / 100 if math.isfinite(factor) else factor
+
+
+def _add_slides(slides: Slides, answer: Answer) -> None:
+    bracket, is_deep = slides.governing, slides.problem.is_deep
+    shown = bracket.upper if bracket.upper.limit.mechanism else bracket.decisive
+    answer.summary["mechanism"] = mechanism.described(shown)
+    answer.summary["rivals"] = [
+        {"safety_factor": rival.upper.factor, "error": rival.error} | mechanism.described(rival.upper)
+        for rival in slides.rivals
     ]
-    findings.warn(*mechanism.advice(solution, summary["mechanism"], "at the means"))
-    drawings.at_means = mechanism.drawing(solution, "Collapse mechanism at the means")
-    findings.element_columns, findings.node_columns = mechanism.on_own_mesh(solution)
-    return converged
+    answer.advise(advice.on_slide(shown, bracket, "at the means"))
+    answer.drawings.at_means = mechanism.drawing(
+        shown, f"{'Deep slide' if is_deep else 'Collapse mechanism'} at the means"
+    )
+    if bracket.is_wide and bracket.decisive.limit.mechanism:
+        answer.summary["doubtful"] = mechanism.described(bracket.decisive)
+        answer.drawings.doubtful = mechanism.drawing(bracket.decisive, "What limits the lower bound")
+    if not is_deep and shown is bracket.upper:
+        answer.findings.element_columns, answer.findings.node_columns = mechanism.on_own_mesh(shown)
+        _add_shallower(bracket, answer)
+
+
+def _add_shallower(bracket: Bracket, answer: Answer) -> None:
+    """The crust of a `skin_depth` also stops some slides that go a little deeper, and those can be the weaker."""
+    if not (bracket.upper.strengthening.crust and bracket.upper.is_finite):
+        return
+    try:
+        coarse = bracket.upper.again(bracket.uppers[0].model)
+        least = with_least_crust(coarse, keeps_slide=False)
+    except ConvergenceError:
+        return
+    if (factor := bracket.upper.factor * least.factor / coarse.factor) < (1 - _TIGHT) * bracket.upper.factor:
+        answer.summary["shallower"] = {"safety_factor": factor} | mechanism.described(least)
+        answer.findings.warn(
+            f"The safety factor depends on skin_depth, since each shallower slide is weaker. One that is "
+            f"{least.slide.depth:.2g} m deep, {advice.place(least)}, has about {factor:.2f}."
+        )
 
 
 def _sensitivities(solution: Solution) -> dict[str, Any]:
@@ -105,29 +130,14 @@ def _sensitivities(solution: Solution) -> dict[str, Any]:
     }
 
 
-def _add_springs(solution: Solution, summary: dict[str, Any], findings: Findings) -> None:
-    if not solution.model.section.springs:
+def _add_springs(solution: Solution, answer: Answer) -> None:
+    problem = solution.model.problem
+    if not problem.section.springs:
         return
-    summary["springs"] = solution.model.settings.springs
-    findings.warn(
+    answer.summary["springs"] = problem.settings.springs
+    answer.findings.warn(
         "At collapse the springs count as rigid and unbreakable. Check each anchor and strut by itself."
-        if solution.model.struts
+        if problem.struts
         else "At collapse the springs carry nothing, since they have no strength. Give an anchor's resistance as a "
         'line load, or set springs = "rigid" under [collapse].'
     )
-
-
-def _shortfall(refined: Refined, tolerance: float) -> str:
-    amount = f"about {100 * refined.error:.1f} %" if np.isfinite(refined.error) else "an unknown amount"
-    cause = (
-        refined.failure or f"Refinement stopped at {len(refined.last.mesh.triangles):,} triangles; see max_elements."
-    )
-    return f"The safety factor is too high by {amount}, against a tolerance of {100 * tolerance:g} %. {cause}"
-
-
-def _stated(factor: float) -> str:
-    if math.isinf(factor):
-        return "No mechanism forms at the means."
-    if factor == 0:
-        return f"The section collapses at the means: the safety factor is below {LEAST_FACTOR}."
-    return f"The safety factor is {factor:.2f} at the means" + (": the section collapses." if factor <= 1 else ".")

@@ -1,55 +1,56 @@
-"""The competing ways in which a section can collapse, each with its design point on a mesh of its own.
+"""The competing ways in which a section can collapse. A direct run and each level of a fragility curve search alike.
 
-Each seed is followed by FORM on a coarse mesh. Where it ends, the mesh is refined for the mechanism that forms there,
-and FORM finishes on that mesh.
+Points are probed on a coarse mesh, from below so that no slide is missed. FORM follows each new slide that shows.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from sfem.analyses.collapse.adaptive_mesh import extrapolate
-from sfem.analyses.collapse.form_search import FLAT, REACH, FormSearch, Plane, is_out_of_reach, within_reach
-from sfem.analyses.collapse.strength_reduction import CollapseModel
+from sfem.analyses.collapse.descent import descend
+from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.mode import Mode, refined, with_less_doubt
+from sfem.analyses.collapse.probing import Probe
+from sfem.analyses.collapse.search_start import SearchStart
 from sfem.arrays import Floats
-from sfem.reliability.approximations.design_point import DesignPoint
+from sfem.errors import ConvergenceError
 from sfem.reliability.approximations.linearised_systems import series_probability
 from sfem.reliability.index import beta_from_pf
 
 MOST_SEARCHES = 16
-MOST_REFINED = 4
+MOST_REFINED = 6
+RELEVANT = 1.5
+"""A mode whose β exceeds the least by more than this adds hardly anything to pf."""
 _ALIKE = 0.95
 """Two modes whose normals have this cosine are one."""
-_RELEVANT = 1.5
-"""A mode whose β exceeds the least by more than this adds hardly anything to pf."""
 
 
-@dataclass(frozen=True)
-class Mode:
-    point: DesignPoint
-    plane: Plane
-    """The last solution, at or close to the design point."""
-    error: float = math.inf
-    """The relative error that the mesh leaves in F there."""
+class LooseEnd(NamedTuple):
+    """Where the search came to no end, the β that it seemed to lead to, and why it stopped."""
 
-    @property
-    def beta_error(self) -> float:
-        """By how much that makes β too high."""
-        return self.error / self.point.slope
+    point: Floats
+    beta: float
+    reason: str
 
 
 @dataclass(eq=False)
 class ModeSearch:
+    start: SearchStart
     form_search: FormSearch
     modes: list[Mode] = field(default_factory=list)
     """By rising β."""
-    stalled: list[tuple[float, str]] = field(default_factory=list)
-    """For each search that came to no end: the β that it seemed to lead to, and why it stopped."""
+    suspects: list[Mode] = field(default_factory=list)
+    """Until the modes are refined, these are kept apart, so that they draw no attention from the real ones."""
+    stalled: list[LooseEnd] = field(default_factory=list)
     searches: int = 0
+    failing_at_origin: list[Plane] = field(default_factory=list)
 
     @property
     def least_beta(self) -> float:
@@ -58,103 +59,195 @@ class ModeSearch:
     @property
     def beta(self) -> float:
         """Of the series system. Infinite if no mode is within reach."""
-        if len(self.modes) < 2 or self.least_beta < -5:
-            return self.least_beta if self.modes else math.inf
-        points = [mode.point for mode in self.modes]
-        return float(beta_from_pf(series_probability([each.beta for each in points], [each.normal for each in points])))
+        return self._series([mode.point.beta for mode in self.modes])
+
+    @property
+    def doubt(self) -> float:
+        """By how much β is lower on the lower bound."""
+        if not (doubts := [mode.doubt for mode in self.modes]):
+            return 0.0
+        if not np.isfinite(doubts).all():
+            return math.inf
+        return self.beta - self._series([mode.point.beta - each for mode, each in zip(self.modes, doubts, strict=True)])
 
     @property
     def always_collapses(self) -> bool:
         """Whether every solve gave an answer, and none of them stood."""
-        return not (self.modes or self.form_search.has_stood or self.form_search.failures)
+        return not (self.modes or self.form_search.has_stood or self.form_search.unsolved)
 
     @property
-    def loose_ends(self) -> list[str]:
-        """Why searches stalled that might have led to a mode that matters."""
-        return [reason for beta, reason in self.stalled if beta < self.least_beta + 0.5]
+    def loose_ends(self) -> list[LooseEnd]:
+        """What might hide a mode that matters: searches that stalled, and points that no mode accounts for."""
+        if self.always_collapses:
+            return []
+        points = [
+            (point, "it collapses at values that no design point accounts for") for point in self.form_search.collapses
+        ]
+        points += [(point, f"a solve gave no answer ({why})") for point, why in self.form_search.unsolved]
+        ends = [
+            LooseEnd(point, float(np.linalg.norm(point)), why) for point, why in points if self._margin(point) > 0.5
+        ]
+        ends += [
+            LooseEnd(mode.point.standard, mode.point.beta, mode.point.reason)
+            for mode in self.modes
+            if not mode.point.converged
+        ]
+        limit = max(self.least_beta, 0.0) + 0.5 if self.modes else math.inf
+        return [end for end in self.stalled + ends if end.beta < limit and self.least_beta > -1]
 
-    def follow(self, seed: Plane, model: CollapseModel | None = None) -> None:
-        """Search from where the seed's plane fails, unless a known mode explains it."""
-        promising = seed.beta < self.least_beta + 2 * _RELEVANT or not self.modes
-        if seed.slope <= FLAT or not promising or self._is_known(seed):
+    def run(self) -> ModeSearch:
+        origin = np.zeros(self.form_search.joint.size)
+        at_origin = self._prober.at(origin, self._is_new)
+        self.failing_at_origin = [plane for plane in at_origin if plane.value < 0]
+        if not self.failing_at_origin:
+            self._probe_rivals(origin)
+        for plane in at_origin:
+            self._follow(plane)
+        if self.failing_at_origin and self._may_have_more:
+            self._probe_rivals(origin)
+        for direction in self._free(self.start.directions):
+            radius = min(max(self.least_beta + RELEVANT, 1.4 * self.least_beta, 3.0), 8.0)
+            if self._may_have_more:
+                self._probe(self._clear_of_modes(radius * direction, 0.5))
+        for direction in self._free(self.start.last_resort):
+            if not (self.modes or self.suspects) and all(plane.is_flat for plane in at_origin):
+                self._probe(REACH * direction)
+        self._refine()
+        return self
+
+    def lessen_doubt(self, wanted: float) -> None:
+        self.modes = [
+            with_less_doubt(mode, wanted + max(mode.point.beta - self.least_beta - 0.5, 0), self.form_search)
+            for mode in self.modes
+        ]
+
+    @cached_property
+    def _prober(self) -> Probe:
+        return Probe(self.start, self.form_search, self.start.lower)
+
+    @property
+    def _may_have_more(self) -> bool:
+        """Where collapse is all but certain, other modes add nothing. A coarse lower bound does not show that."""
+        if any(not isinstance(plane.solution.model, LowerBound) for plane in self.failing_at_origin):
+            return any(mode.point.beta > -2 for mode in self.modes[:1])
+        return True
+
+    def _probe_rivals(self, origin: Floats) -> None:
+        """On a symmetric dike a search from the origin would stay on the ridge between two design points."""
+        planes = [self._prober.on(model, origin) for model in self.start.rivals]
+        for plane in sorted(filter(None, planes), key=lambda plane: plane.beta):
+            if self._is_promising(plane):
+                self._probe(self._clear_of_modes(-(plane.beta + 0.3) * plane.normal, 0.5))
+
+    def _probe(self, point: Floats) -> None:
+        """It draws back towards the origin while it gets no answer."""
+        for share in (1.0, 0.7, 0.45):
+            if planes := self._prober.at(share * point, self._is_new):
+                for plane in planes:
+                    self._follow(plane)
+                return
+
+    def _follow(self, seed: Plane) -> None:
+        stands = all(map(self._is_known, self.failing_at_origin))
+        stands |= not isinstance(seed.solution.model, LowerBound) and all(
+            isinstance(plane.solution.model, LowerBound) for plane in self.failing_at_origin
+        )
+        is_beyond = seed.point.any() and (seed.value < 0 if stands else seed.value > 0)
+        if not (self._is_promising(seed) or (is_beyond and not self._is_known(seed))):
             return
         if self.searches >= MOST_SEARCHES:
-            self.stalled.append((seed.beta + 0.5, f"there are more than {MOST_SEARCHES} mechanisms to follow"))
+            reason = f"there are more than {MOST_SEARCHES} mechanisms to follow"
+            self.stalled.append(LooseEnd(seed.point, min(seed.beta + 0.5, float(np.linalg.norm(seed.point))), reason))
             return
-        self._start_at(model or seed.solution.model, within_reach(-seed.beta * seed.normal), seed.point)
-
-    def _start_at(self, model: CollapseModel, point: Floats, fallback: Floats) -> None:
         self.searches += 1
-        if (first := self._foothold(model, point, fallback)) is None:
-            self.stalled.append((float(np.linalg.norm(point)), "no solve on the way gave a gradient"))
-            return
-        found, last = self.form_search.descend(first, 20, self._is_known)
-        if self._is_known(last) or is_out_of_reach(last) or abs(found.beta) > REACH:
-            return
-        if not found.converged:
-            self.stalled.append((min(found.beta, last.beta), found.reason))
-        else:
-            self._add(Mode(found, last))
+        if ending := descend(self.form_search, seed, self._is_known, stands):
+            (self.suspects if (mode := Mode(*ending)).is_suspect else self.modes).append(mode)
+            self.modes.sort(key=_by_beta)
 
-    def probe(self, model: CollapseModel, directions: Sequence[Floats]) -> None:
-        """Look along each direction a little beyond the nearest design point, and follow the mechanisms seen there."""
-        radius = min(max(self.least_beta + _RELEVANT, 3.0), 8.0)
-        seeds = []
-        for direction in directions:
-            if seed := self._foothold(model, radius * direction, 0 * direction, needs_slope=False):
-                seeds.append(seed)
-            else:
-                self.stalled.append((radius - _RELEVANT, "no solve in one of the directions probed gave a gradient"))
-        for seed in sorted(seeds, key=lambda seed: seed.beta):
-            self.follow(seed)
-
-    def refine(self) -> None:
-        rough, self.modes = self.modes, []
-        for rank, mode in enumerate(rough):
-            # A coarse mesh overrates β, and some mechanisms more than others.
-            if mode.point.beta < min(self.least_beta, rough[0].point.beta) + 2 * _RELEVANT:
-                matters = rank < MOST_REFINED and mode.point.beta < rough[0].point.beta + _RELEVANT
-                if finished := self._refined(mode) if matters else mode:
+    def _refine(self) -> None:
+        rough, self.modes, self.suspects = sorted(self.modes + self.suspects, key=_by_beta), [], []
+        count = 0
+        for mode in rough:
+            gap = mode.point.beta - max(self.least_beta, 0.0) if self.modes else 0.0
+            is_lost = not (mode.point.converged or mode.is_suspect or abs(mode.plane.offset) < 1)
+            if gap < RELEVANT and count < MOST_REFINED and not is_lost:
+                count += 1
+                if finished := self._refined(mode):
                     self._add(finished)
+            elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
+                self._add(mode)
 
     def _refined(self, mode: Mode) -> Mode | None:
-        """None if it turns into a mode that is known."""
-        coarse, plane = mode.plane.solution.model, mode.plane
-        for _ in range(3):
-            refined = extrapolate(plane.solution)
-            self.form_search.count(len(refined.levels) - 1)
-            self.form_search.failures += [refined.failure] * bool(refined.failure)
-            first = replace(self.form_search.plane(refined.last, plane.point), bias=refined.bias)
-            found, last = self.form_search.descend(first, 15, self._is_known)
-            if self._is_known(last):
-                return None
-            if not found.converged:
-                break
-            mode = Mode(found, last, refined.unbiased_error)
-            # The mesh only fits if the design point, and with it the mechanism, has stayed about where it was.
-            if abs(found.beta + first.normal @ first.point) < 1 and first.normal @ last.normal > 0.9:
-                return mode
-            if (again := self.form_search.visit(coarse, last.point)) is None:
-                break
-            plane = again
-        self.stalled.append((mode.point.beta - 0.5, found.reason or "the mechanism keeps changing with the mesh"))
-        return mode
+        """Away from the modes that are finished, which would otherwise take over the mesh."""
+        if self._is_known(mode.plane):
+            return None
+        point = self._clear_of_modes(mode.plane.point, 1.0)
+        first = self.form_search.visit(mode.plane.solution.model, point)
+        if first is None or not first.solution.has_slide_of(mode.plane.solution):
+            first = mode.plane
+        try:
+            finished = refined(first, self.form_search, self._is_known, mode.point.beta)
+        except ConvergenceError as error:
+            self.stalled.append(LooseEnd(mode.point.standard, mode.point.beta - 0.5, str(error).rstrip(".")))
+            return mode
+        return finished or (None if mode.is_from_below else mode)
 
-    def _foothold(self, model: CollapseModel, far: Floats, near: Floats, needs_slope: bool = True) -> Plane | None:
-        """A solution at `far`, or nearer if the solve fails there or no strength holds."""
-        for share in (1.0, 0.7, 0.45, 0.2, 0.0):
-            plane = self.form_search.visit(model, near + share * (far - near))
-            if plane and plane.solution.factor > 0 and (plane.slope > FLAT or not needs_slope):
-                return plane
-        return None
+    def _free(self, directions: Sequence[Floats]) -> list[Floats]:
+        """Unit vectors without the variable that is held, and each only once."""
+        kept: list[Floats] = []
+        for direction in map(self.form_search.free_part, directions):
+            size = float(np.linalg.norm(direction))
+            if size > 1e-6 and all(each @ direction < 0.999 * size for each in kept):
+                kept.append(direction / size)
+        return kept
+
+    def _clear_of_modes(self, point: Floats, margin: float) -> Floats:
+        """Moved to the safe side of the modes found, where they hide no other. It stays if it mainly is about those."""
+        moved = point
+        for mode in self.modes * 5:
+            moved = moved + max(margin - float(mode.point.margins(moved)), 0.0) * mode.point.normal
+        is_lost = np.linalg.norm(moved - point) > max(
+            0.5 * float(np.linalg.norm(point)), margin + 0.5 - min(self.least_beta, 0)
+        )
+        return within_reach(point if is_lost else moved)
+
+    def _margin(self, point: Floats) -> float:
+        return min((float(mode.point.margins(point)) for mode in self.modes), default=math.inf)
+
+    def _is_new(self, plane: Plane) -> bool:
+        return self._is_promising(plane) or (plane.value < 0 and not self._is_known(plane))
+
+    def _is_promising(self, plane: Plane) -> bool:
+        is_near = plane.beta < max(self.least_beta, 0.0) + 2 * RELEVANT or not self.modes
+        return is_near and not plane.is_flat and not self._is_known(plane)
 
     def _is_known(self, plane: Plane) -> bool:
-        return self._explains(plane.normal, plane.beta + 0.2)
-
-    def _explains(self, normal: Floats, beta: float) -> bool:
-        return any(normal @ mode.point.normal > _ALIKE and mode.point.beta <= beta for mode in self.modes)
+        """A suspect accounts for nothing but its own slide, seen from below."""
+        is_from_below = isinstance(plane.solution.model, LowerBound)
+        for mode in self.modes + self.suspects * is_from_below:
+            cosine, other = plane.normal @ mode.point.normal, mode.plane.solution
+            is_proven = not mode.is_suspect
+            if cosine > _ALIKE and is_proven and mode.point.beta <= plane.beta + 0.2:
+                return True
+            is_inside = plane.value < 0 and mode.point.beta > 0 > mode.point.margins(plane.point)
+            if is_inside and is_proven and (not mode.point.smooth or plane.is_flat or plane.beta < 0):
+                return True
+            slack = 1.5 if is_from_below else 0.5
+            if cosine > 0.9 and mode.point.beta <= plane.beta + slack and plane.solution.has_slide_of(other):
+                return True
+        return False
 
     def _add(self, new: Mode) -> None:
-        if not self._explains(new.point.normal, new.point.beta):
-            others = [mode for mode in self.modes if mode.point.normal @ new.point.normal <= _ALIKE]
-            self.modes = sorted([*others, new], key=lambda mode: mode.point.beta)
+        alike = [mode for mode in self.modes if mode.point.normal @ new.point.normal > _ALIKE]
+        if all(new.point.beta < mode.point.beta for mode in alike):
+            others = [mode for mode in self.modes if not any(mode is each for each in alike)]
+            self.modes = sorted([*others, new], key=_by_beta)
+
+    def _series(self, betas: Sequence[float]) -> float:
+        if len(betas) < 2 or min(betas) < -5:
+            return min(betas, default=math.inf)
+        return float(beta_from_pf(series_probability(betas, [mode.point.normal for mode in self.modes])))
+
+
+def _by_beta(mode: Mode) -> float:
+    return mode.point.beta

@@ -1,60 +1,64 @@
-"""ln F over standard normal space, and the search for a design point in it on one mesh."""
+"""ln F over standard normal space, linearised wherever the search for design points solves it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from sfem.analyses.collapse.strength_reduction import CollapseModel, Scenario, Solution
+from sfem.analyses.collapse.passing_over import Strengthening
+from sfem.analyses.collapse.problem import Scenario
+from sfem.analyses.collapse.solution import CollapseModel, Solution
+from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
-from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR, LEAST_FACTOR
-from sfem.probability.distributions import Normal
+from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.progress import Advance
-from sfem.reliability.approximations import form
-from sfem.reliability.approximations.design_point import DesignPoint
-from sfem.reliability.limit_state import LimitState
-from sfem.reliability.standard_space import BudgetSpent, Model
 from sfem.section.section import Section
 
 REACH = 10.0
 """Nothing is solved farther from the origin than this. Such values have a probability below 1e-23."""
-FLAT = 1e-7
-_MOST_FAR_SOLVES = 3
-_TOLERANCE = 0.07
-"""On the distance to F = 1. The last plane is extrapolated over that, so β is far more precise."""
+_FLAT = 1e-7
+_SHORTFALL_SLOPE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """ln F linearised at a solution's point of standard space."""
+    """ln F linearised at a point of standard space. Where F = 0, the cohesion that is lacking stands in for it."""
 
     solution: Solution
     point: Floats
+    value: float
     gradient: Floats
     bias: float = 1.0
-    """By which the solution's mesh is known to overrate F."""
-
-    @property
-    def value(self) -> float:
-        return math.log(min(max(self.solution.factor / self.bias, LEAST_FACTOR), GREATEST_FACTOR))
+    """By which the solution's mesh is known to overrate F. The value is without it."""
 
     @cached_property
     def slope(self) -> float:
         return float(np.linalg.norm(self.gradient))
 
     @property
+    def is_flat(self) -> bool:
+        return self.slope <= max(_FLAT, abs(self.value) / (10 * REACH))
+
+    @property
     def normal(self) -> Floats:
-        return self.gradient / max(self.slope, FLAT)
+        return self.gradient / max(self.slope, _FLAT)
 
     @property
     def beta(self) -> float:
-        return float(self.value - self.gradient @ self.point) / max(self.slope, FLAT)
+        return self.margin(0 * self.point)
+
+    @property
+    def offset(self) -> float:
+        return self.margin(self.point)
+
+    def margin(self, point: Floats) -> float:
+        """How far the point lies on the safe side."""
+        return (self.value + float(self.gradient @ (point - self.point))) / max(self.slope, _FLAT)
 
 
 @dataclass(eq=False)
@@ -62,14 +66,19 @@ class FormSearch:
     """For a fragility curve, the variable along the unit vector `axis` is held at `level` deviations."""
 
     section: Section
+    strengthening: Strengthening = field(default_factory=Strengthening)
+    """What is passed over from the start."""
     advance: Advance | None = None
     axis: Floats | None = None
     level: float = 0.0
     solves: int = 0
     has_stood: bool = False
     """Whether any solve gave F above one."""
-    failures: list[str] = field(default_factory=list)
-    """Why each solve that gave no answer failed."""
+    collapses: list[Floats] = field(default_factory=list)
+    """The points at which a mechanism showed F below one."""
+    unsolved: list[tuple[Floats, str]] = field(default_factory=list)
+    """The points at which a solve gave no answer, and why."""
+    _latest: tuple[Floats, Scenario] | None = None
 
     @property
     def joint(self) -> JointDistribution:
@@ -81,60 +90,39 @@ class FormSearch:
     def placed(self, point: Floats) -> Floats:
         return point if self.axis is None else self.free_part(point) + self.level * self.axis
 
-    def visit(self, model: CollapseModel, point: Floats) -> Plane | None:
-        """None if the solve fails."""
+    def visit(
+        self, model: CollapseModel, point: Floats, after: Plane | None = None, precision: float | None = None
+    ) -> Plane | None:
+        """None if the solve fails. The plane that it comes `after` hands on its bias, and what it passed over."""
         self.count(1)
+        if self._latest is None or not np.array_equal(point, self._latest[0]):
+            self._latest = point, Scenario.at(self.section, self.placed(point))
+        strengthening = after.solution.strengthening if after else self.strengthening
         try:
-            solution = model.solve(Scenario.at(self.section, self.placed(point)))
+            solution = model.solve(self._latest[1], strengthening, goal=1.0, precision=precision)
         except ConvergenceError as error:
-            self.failures.append(str(error))
+            self.unsolved.append((point, str(error)))
             return None
-        self.has_stood |= solution.factor > 1 and model.held is None
-        return self.plane(solution, point)
+        self.has_stood |= solution.factor > 1 and not (isinstance(model, UpperBound) and model.is_restricted)
+        if solution.factor < 1 and isinstance(model, UpperBound):
+            self.collapses.append(point)
+        return self.plane(solution, point, after.bias if after else 1.0)
 
-    def plane(self, solution: Solution, point: Floats) -> Plane:
-        gradient = self.joint.pull(self.placed(point), solution.gradient) / (solution.factor or 1.0)
-        return Plane(solution, point, self.free_part(gradient))
+    def plane(self, solution: Solution, point: Floats, bias: float = 1.0) -> Plane:
+        gradient = self.free_part(self.joint.pull(self.placed(point), solution.gradient))
+        if solution.factor > 0:
+            value = math.log(min(solution.factor / bias, GREATEST_FACTOR))
+            return Plane(solution, point, value, gradient / solution.factor, bias)
+        slope, shortfall = float(np.linalg.norm(gradient)), max(solution.limit.shortfall, 1e-12)
+        if slope * 10 * REACH < shortfall:
+            return Plane(solution, point, -1.0, 0 * gradient, bias)
+        return Plane(solution, point, -shortfall * _SHORTFALL_SLOPE / slope, gradient * _SHORTFALL_SLOPE / slope, bias)
 
     def count(self, solves: int) -> None:
         self.solves += solves
         if self.advance:
             self.advance(solves)
 
-    def descend(
-        self, first: Plane, max_solves: int, is_known: Callable[[Plane], bool] | None = None
-    ) -> tuple[DesignPoint, Plane]:
-        """FORM on the mesh of `first`, from its point. Also returns the last solution on the way.
-
-        The search is given up on arriving at a mode that `is_known`, or time and again out of reach.
-        """
-        visited = [first]
-
-        def linearised(point: Floats) -> tuple[float, Floats]:
-            if not np.array_equal(point, visited[-1].point):
-                if sum(map(is_out_of_reach, visited)) >= _MOST_FAR_SOLVES or (is_known and is_known(visited[-1])):
-                    raise BudgetSpent
-                if (plane := self.visit(first.solution.model, within_reach(point))) is None:
-                    return math.nan, point
-                visited.append(replace(plane, bias=first.bias))
-            plane = visited[-1]
-            return plane.value + float(plane.gradient @ (point - plane.point)), plane.gradient
-
-        def values(points: Floats) -> Floats:
-            return np.array([linearised(point)[0] for point in points])
-
-        model = Model(LimitState(values, linearised, "collapse", max_solves), self._standard)
-        return replace(form.search(model, first.point, _TOLERANCE), joint=self.joint), visited[-1]
-
-    @cached_property
-    def _standard(self) -> JointDistribution:
-        return JointDistribution(dict.fromkeys(self.joint.names, Normal(0.0, 1.0)))
-
 
 def within_reach(point: Floats) -> Floats:
     return point * min(1.0, REACH / (float(np.linalg.norm(point)) or 1.0))
-
-
-def is_out_of_reach(plane: Plane) -> bool:
-    """Whether this solution lies as far out as any may, and F = 1 is still to come."""
-    return bool(np.linalg.norm(plane.point) > 0.999 * REACH and abs(plane.beta) > REACH)

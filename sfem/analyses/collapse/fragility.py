@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from sfem import progress
-from sfem.analyses.collapse.adaptive_mesh import adapt
-from sfem.analyses.collapse.failure_modes import Mode, ModeSearch
-from sfem.analyses.collapse.form_search import FLAT, REACH, FormSearch, Plane
+from sfem.analyses.collapse.failure_modes import ModeSearch
+from sfem.analyses.collapse.form_search import REACH, FormSearch
+from sfem.analyses.collapse.narrowing import estimated, roughly
+from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.schema import FragilityTable
-from sfem.analyses.collapse.strength_reduction import CollapseModel
+from sfem.analyses.collapse.search_start import SearchStart
 from sfem.analyses.context import Context
-from sfem.arrays import Floats
-from sfem.errors import InputError
+from sfem.arrays import Flags, Floats
+from sfem.errors import ConvergenceError, InputError
 from sfem.messages import suggestion
 from sfem.probability.distributions import Distribution
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.section.section import Section
 
 USUAL_LEVELS = 6
+_GENTLE_STEP = 2.0
 _FARTHEST = 12.0
 """Levels more than this many deviations out are refused."""
 
@@ -36,7 +37,10 @@ class Fragility:
     """NaN where the search did not converge."""
     factors: Floats
     """F with the other variables at their medians."""
+    overtopped: Flags
     distribution: Distribution
+    reason: str = ""
+    """Why the first search that did not converge stopped."""
 
     def beta_at(self, levels: Floats) -> Floats:
         """Interpolated. Beyond the ends β goes on falling if it fell towards them, and never rises."""
@@ -56,6 +60,13 @@ class Fragility:
         edges = np.linspace(-_FARTHEST, _FARTHEST, 9601)
         levels = self.distribution.from_standard((edges[1:] + edges[:-1]) / 2)
         return levels, np.abs(np.diff(special.ndtr(-np.abs(edges)))) * pf_from_beta(self.beta_at(levels))
+
+    @property
+    def is_resolved(self) -> bool:
+        """Whether β changes gently between the levels that give most of pf, so that no jump can hide there."""
+        levels, parts = self.contributions()
+        shares = np.histogram(levels, self.levels, weights=parts)[0] / (parts.sum() or 1.0)
+        return bool(shares[np.abs(np.diff(np.clip(self.betas, -REACH, REACH))) > _GENTLE_STEP].sum() < 0.1)
 
     def summary(self) -> dict[str, Any]:
         curve = {
@@ -88,11 +99,11 @@ def check_fragility(table: FragilityTable, section: Section) -> None:
         )
 
 
-def fragility_curve(table: FragilityTable, start: CollapseModel, modes: Sequence[Mode], context: Context) -> Fragility:
-    joint = start.section.random_vector.joint
+def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context) -> Fragility:
+    section, joint = direct.form_search.section, direct.form_search.joint
     distribution = joint.variables[table.variable]
     axis = joint.correlated(np.eye(1, joint.size, joint.names.index(table.variable))[0])
-    points = [mode.point.standard for mode in modes]
+    points = [mode.point.standard for mode in direct.modes]
     if table.levels is None:
         decisive = float(axis @ points[0]) if points else 0.0
         ends = distribution.from_standard(np.array([min(-2.0, decisive - 1.5), max(3.0, decisive + 1.5)]))
@@ -100,41 +111,39 @@ def fragility_curve(table: FragilityTable, start: CollapseModel, modes: Sequence
     else:
         levels = np.unique(table.levels)
     deviations = np.clip(distribution.to_standard(levels), -_FARTHEST, _FARTHEST)
-    rows = []
+    start, rows = replace(direct.start, directions=(*points, *direct.start.directions)), []
     with progress.task("Fragility curve", len(levels)) as advance:
-        for row in context.workers.map(_AtLevel(start, axis, points), deviations.tolist()):
+        for row in context.workers.map(_AtLevel(start, axis), deviations.tolist()):
             rows.append(row)
             advance(1)
-    betas, factors = np.array(rows).T
-    return Fragility(levels, betas, factors, distribution)
+    betas, factors = np.array([row[:2] for row in rows]).T
+    medians = [Scenario.at(section, each * axis).realisation for each in deviations]
+    overtopped = np.array([bool(section.water and section.water.overtops(each)) for each in medians])
+    return Fragility(levels, betas, factors, overtopped, distribution, next((row[2] for row in rows if row[2]), ""))
 
 
 @dataclass(frozen=True)
 class _AtLevel:
-    """Seeds are the mechanism at the medians and those at the design points of the whole problem."""
-
-    start: CollapseModel
+    start: SearchStart
     axis: Floats
-    design_points: Sequence[Floats]
 
-    def __call__(self, deviations: float) -> tuple[float, float]:
-        form_search = FormSearch(self.start.section, axis=self.axis, level=deviations)
-        origin = np.zeros(len(self.axis))
-        if (median := form_search.visit(self.start, origin)) is None:
-            return math.nan, math.nan
-        search = ModeSearch(form_search)
-        search.follow(median)
-        for point in self.design_points:
-            if (free := form_search.free_part(point)).any() and (seed := form_search.visit(self.start, free)):
-                search.follow(seed)
-        search.refine()
-        factor = _median_factor(median)
-        if search.modes or factor > 1:
-            return math.nan if search.loose_ends else search.beta, factor
-        return math.nan if search.loose_ends and not search.always_collapses else -math.inf, factor
+    def __call__(self, deviations: float) -> tuple[float, float, str]:
+        form_search = FormSearch(self.start.upper.section, self.start.strengthening, axis=self.axis, level=deviations)
+        search = ModeSearch(self.start, form_search).run()
+        try:
+            factor = self._median_factor(deviations, is_decisive=not search.modes)
+        except ConvergenceError:
+            factor = math.nan
+        if search.loose_ends:
+            return math.nan, factor, search.loose_ends[0].reason
+        if search.modes:
+            return search.beta, factor, ""
+        if math.isnan(factor) or (factor <= 1 and form_search.has_stood and len(self.axis) > 1):
+            return math.nan, factor, "F = 1 was not reached"
+        return math.inf if factor > 1 else -math.inf, factor, ""
 
-
-def _median_factor(median: Plane) -> float:
-    """Only where nothing else is random does the curve rest on this; otherwise three meshes and their trend do."""
-    refined = adapt(median.solution, lambda refined: len(refined.levels) >= 3 and median.slope > FLAT)
-    return refined.last.factor / refined.bias
+    def _median_factor(self, deviations: float, is_decisive: bool) -> float:
+        """Only where nothing else is random does the curve rest on this. Otherwise a rough one will do."""
+        scenario = Scenario.at(self.start.upper.section, deviations * self.axis)
+        first = self.start.upper.solve(scenario, self.start.strengthening)
+        return (estimated(first) if is_decisive else roughly(first)).estimate

@@ -3,103 +3,117 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
+from sfem import progress
 from sfem.analyses.assessment import record
-from sfem.analyses.collapse import mechanism
-from sfem.analyses.collapse.adaptive_mesh import Refined
-from sfem.analyses.collapse.failure_modes import Mode
+from sfem.analyses.collapse import advice, mechanism
+from sfem.analyses.collapse.answer import Answer
+from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
 from sfem.analyses.collapse.field_alphas import alpha_by_field, by_field
-from sfem.analyses.collapse.fragility import Fragility, fragility_curve
+from sfem.analyses.collapse.fragility_findings import with_fragility
+from sfem.analyses.collapse.mode import Mode
 from sfem.analyses.collapse.probability import collapse_probability
-from sfem.analyses.collapse.strength_reduction import CollapseModel
+from sfem.analyses.collapse.rivals import Slides
 from sfem.analyses.context import Context
 from sfem.analyses.field_images import design_point_images
 from sfem.perturbation.random_vector import RandomVector
-from sfem.reliability.advice import differ
 from sfem.reliability.estimate import Estimate
-from sfem.results.collapse import CollapseDrawings, FragilityDrawing
-from sfem.results.findings import Findings, Verdict
+from sfem.reliability.index import beta_from_pf
+from sfem.results.findings import Verdict
 
 _MOST_DRAWN = 3
+_TELLING_WIDTH = 0.3
+"""In units of β. A bracket that is narrower in those is nothing to act on, however wide it is in F."""
+_LEAST_RESERVE = 0.03
+"""A β that passes the target by less could only be proven on an endless mesh."""
 
 
-def add_probability(
-    start: CollapseModel, at_means: Sequence[Refined], drawings: CollapseDrawings, context: Context, findings: Findings
-) -> Verdict:
-    """Returns the verdict, for the caller to put first."""
-    section = start.section
-    found = collapse_probability(start, at_means, context)
-    record("collapse", by_field(found.estimate, section.random_vector), section.study.target, findings)
-    verdict = findings.verdicts.pop()
-    summary, modes = findings.summary["collapse"], found.search.modes
-    summary["modes"] = [_mode_summary(mode, section.random_vector) for mode in modes]
+def add_probability(slides: Slides, answer: Answer, context: Context) -> Verdict:
+    """Returns the verdict, for the caller to complete."""
+    section, findings = slides.problem.section, answer.findings
+    found, target = collapse_probability(slides, context), section.study.target
+    search, estimate = found.search, found.estimate
+    if slides.problem.settings.fragility:
+        estimate = with_fragility(estimate, search, answer, context)
+    if (
+        search.start.lower
+        and estimate.converged
+        and _LEAST_RESERVE < (reserve := _least_beta(estimate) - target) < search.doubt
+    ):
+        with progress.task("Narrowing the bracket"):
+            search.lessen_doubt(reserve)
+    record(answer.name, by_field(estimate, section.random_vector), target, findings)
+    answer.summary["modes"] = [_mode_summary(mode, section.random_vector) for mode in search.modes]
     if found.sampling:
-        summary["sampling"] = found.sampling
-    for number, mode in enumerate(modes[:_MOST_DRAWN], 1):
-        title = f"Mode {number} at its design point, β = {mode.point.beta:.2f}"
-        drawings.modes.append(mechanism.drawing(mode.plane.solution, title))
-    if modes:
-        _advise(modes[0], summary["modes"][0], found.estimate, findings)
-        design_point = section.random_vector.joint.from_standard(modes[0].point.standard)
-        findings.drawings["design_fields"] = design_point_images(section, design_point, "Design point of collapse")
-    if (table := start.settings.fragility) and not context.verdicts_only:
-        _add_fragility(
-            table.variable, fragility_curve(table, start, modes, context), found.estimate, drawings, findings
+        answer.summary["sampling"] = found.sampling
+    if search.modes:
+        _add_modes(search, answer)
+    return _on_the_lower_bound(findings.verdicts.pop(), estimate, slides, search, answer)
+
+
+def _least_beta(estimate: Estimate) -> float:
+    if estimate.interval and math.isfinite(estimate.beta):
+        return float(beta_from_pf(estimate.interval[1]))
+    return estimate.beta
+
+
+def _on_the_lower_bound(
+    verdict: Verdict, estimate: Estimate, slides: Slides, search: ModeSearch, answer: Answer
+) -> Verdict:
+    """The target is only met if it is met from below as well. Without a bound, the mesh's error stands in for it."""
+    bracket, state = slides.governing, answer.findings.summary["limit_states"][answer.name]
+    if estimate.method == "fosm" and estimate.fosm:
+        doubt = (bracket.upper.factor - (bracket.bound if bracket.lowers else bracket.estimate)) / max(
+            estimate.fosm.std, 1e-12
         )
-    return verdict
+    else:
+        doubt = search.doubt if bracket.lowers else sum(mode.beta_error for mode in search.modes[:1])
+    if bracket.lowers:
+        answer.summary["beta_lower_bound"] = estimate.beta - doubt if math.isfinite(estimate.beta) else estimate.beta
+    if not (verdict.met and _least_beta(estimate) - doubt < (verdict.target_beta or 0.0)):
+        return verdict
+    state["met"] = None
+    shown = f"only β = {_least_beta(estimate) - doubt:.2f}" if math.isfinite(doubt) else "no β at all"
+    basis = "The lower bound shows" if bracket.lowers else "The mesh's error leaves"
+    answer.findings.warn(
+        f"{answer.name}: β = {estimate.beta:.2f} reaches the target of {verdict.target_beta:.2f}, but is in doubt. "
+        f"{basis} {shown}. Lower tolerance or raise max_elements under [collapse]."
+    )
+    return replace(verdict, met=None, statement=f"Too close to the target to call. {basis} {shown}.")
 
 
 def _mode_summary(mode: Mode, random_vector: RandomVector) -> dict[str, Any]:
     point, alpha = mode.point, alpha_by_field(mode.point.alpha, random_vector)
     summary = {"beta": point.beta, "pf": point.pf, "beta_error": mode.beta_error, "alpha": alpha}
-    return summary | {"elements": len(mode.plane.solution.mesh.triangles)} | mechanism.described(mode.plane.solution)
+    summary |= {"beta_lower_bound": point.beta - mode.doubt} if mode.plane.solution.model.problem.settings.bound else {}
+    summary["elements"] = len(mode.plane.solution.mesh.triangles)
+    return summary | mechanism.described(mode.plane.solution)
 
 
-def _advise(mode: Mode, found: dict[str, Any], estimate: Estimate, findings: Findings) -> None:
-    solution = mode.plane.solution
-    target, at_means = solution.model.section.study.target, findings.summary["collapse"].get("mechanism")
-    if at_means is None or not 0.5 < found["depth"] / at_means["depth"] < 2:
-        findings.warn(*mechanism.advice(solution, found, "at the design point"))
-    if (water := solution.model.section.water) and water.overtops(solution.scenario.realisation):
-        findings.warn(
-            "collapse: at the design point the water stands above the top of the section. Overflow and the erosion "
-            "that it causes are not part of this limit state, and are likely to come first."
-        )
-    if estimate.method == "form" and (
-        mode.beta_error > 0.2 or estimate.beta - mode.beta_error < target <= estimate.beta
-    ):
-        amount = f"{mode.beta_error:.2f}" if math.isfinite(mode.beta_error) else "an unknown amount"
-        findings.warn(
-            f"collapse: the mesh may leave β = {estimate.beta:.2f} too high by {amount}, and the target "
-            f"is {target:.2f}. Lower tolerance or raise max_elements under [collapse]."
-        )
-
-
-def _add_fragility(
-    variable: str, curve: Fragility, estimate: Estimate, drawings: CollapseDrawings, findings: Findings
-) -> None:
-    summary = findings.summary["collapse"]["fragility"] = {"variable": variable, **curve.summary()}
-    findings.tables["fragility"] = {"level": curve.levels} | {
-        key: summary[key] for key in ("safety_factor", "beta", "pf")
-    }
-    if math.isnan(summary["annual_pf"]):
-        missing = ", ".join(f"{level:.4g}" for level in curve.levels[np.isnan(curve.betas)])
-        findings.warn(f"The fragility curve has no point at {variable} = {missing}: FORM did not converge there.")
-        findings.unconverged.append("the fragility curve")
-        return
-    levels = np.linspace(curve.levels[0], curve.levels[-1], 300)
-    drawings.fragility = FragilityDrawing(levels, curve.beta_at(levels), curve.distribution.pdf(levels))
-    if summary["extrapolated_share"] > 0.1 and summary["annual_pf"] > 1e-15:
-        findings.warn(
-            f"{100 * summary['extrapolated_share']:.0f} % of the annual pf comes from beyond the fragility curve's "
-            "levels, where it is extrapolated. Widen collapse.fragility.levels."
-        )
-    if math.isfinite(estimate.beta) and differ(estimate.beta, summary["annual_beta"]):
-        findings.warn(
-            f"The fragility curve gives pf = {summary['annual_pf']:.2g} and the limit state {estimate.pf:.2g}. "
-            'They should agree: add levels, or set method = "importance" under [reliability].'
+def _add_modes(search: ModeSearch, answer: Answer) -> None:
+    first, section = search.modes[0], search.form_search.section
+    is_deep = first.plane.solution.model.problem.is_deep
+    for number, mode in enumerate(search.modes[:_MOST_DRAWN], 1):
+        title = f"{'Deep mode' if is_deep else 'Mode'} {number} at its design point, β = {mode.point.beta:.2f}"
+        answer.drawings.modes.append(mechanism.drawing(mode.plane.solution, title))
+    for mode in search.modes:
+        if mode.point.beta < first.point.beta + RELEVANT:
+            solution = mode.plane.solution
+            said = advice.on_slide(
+                solution, mode.bracket, "at the design point" if mode is first else "at a design point"
+            )
+            if mode.bracket and (mode.bracket.width < _TELLING_WIDTH * mode.point.slope or mode.is_closed):
+                said.pop("wide at the design point", None)
+            answer.advise(said if mode is first else {kind: said[kind] for kind in ("end", "punches") if kind in said})
+            if section.water and section.water.overtops(solution.scenario.realisation):
+                answer.findings.warn(
+                    "At a design point of collapse the water stands above the top of the section. Overflow and the "
+                    "erosion that it causes are not part of this limit state, and are likely to come first."
+                )
+    if not is_deep:
+        design_point = section.random_vector.joint.from_standard(first.point.standard)
+        answer.findings.drawings["design_fields"] = design_point_images(
+            section, design_point, "Design point of collapse"
         )

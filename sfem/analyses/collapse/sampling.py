@@ -9,8 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sfem import progress
-from sfem.analyses.collapse.adaptive_mesh import Refined, adapt
-from sfem.analyses.collapse.strength_reduction import CollapseModel, Scenario, Solution
+from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
+from sfem.analyses.collapse.narrowing import estimated
+from sfem.analyses.collapse.passing_over import Strengthening
+from sfem.analyses.collapse.problem import Scenario
+from sfem.analyses.collapse.solution import CollapseModel, Solution
 from sfem.analyses.context import Context
 from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError
@@ -25,14 +29,16 @@ BATCH = 10
 LEAST_SAMPLES = 60
 SAMPLING_TRIANGLES = 900
 _PILOTS, _CALIBRATIONS = 8, 4
+_CALIBRATION_ERROR = 0.01
 _PILOT_STREAM, _SAMPLE_STREAM = 61, 62
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """All samples share one mesh of middling size. It overrates F by `bias`, so they fail where F is below that."""
+    """All samples share one mesh of middling size. Its F is `bias` times the true one, so they fail below that."""
 
     model: CollapseModel
+    strengthening: Strengthening
     proposal: Mixture
     bias: float
     seed: int
@@ -43,8 +49,9 @@ class Sampler:
         return {"margins": margins, "log_weights": self.proposal.log_weights(points)}
 
     def _margin(self, point: Floats) -> float:
+        scenario = Scenario.at(self.model.section, point)
         try:
-            return self.model.solve(Scenario.at(self.model.section, point), threshold=self.bias).factor - self.bias
+            return self.model.solve(scenario, self.strengthening, 1.0, threshold=self.bias).factor - self.bias
         except ConvergenceError:
             return math.nan
 
@@ -57,27 +64,48 @@ class Confirmation:
     unsolved_probability: float
 
 
-def fitted_sampler(start: CollapseModel, proposal: Mixture, pilot: Mixture, seed: int) -> Sampler:
+def fitted_sampler(search: ModeSearch, proposal: Mixture, pilot: Mixture, seed: int) -> Sampler:
     """Refine for the mechanisms of a few `pilot` samples together, and measure what that mesh costs in accuracy."""
-    section = start.section
-    scenarios = [Scenario.at(section, point) for point in pilot.draw(generator(seed, _PILOT_STREAM), _PILOTS)]
+    start, strengthening = _starting_model(search), search.start.strengthening
+    scenarios = [Scenario.at(start.section, point) for point in pilot.draw(generator(seed, _PILOT_STREAM), _PILOTS)]
     model = start
     with progress.task("A mesh for sampling collapse"):
-        solutions = _solved(model, scenarios)
+        solutions = _solved(model, scenarios, strengthening)
         while solutions and (model is start or len(model.mesh.triangles) < SAMPLING_TRIANGLES):
             shears = [each.mechanism.near_shear / (each.mechanism.near_shear @ model.mesh.areas) for each in solutions]
             model = start.on(refine(model.mesh, most_sheared(model.mesh, np.sum(shears, axis=0))))
-            solutions = _solved(model, scenarios)
-        nearest = sorted(solutions, key=lambda each: abs(math.log(each.factor)))[:_CALIBRATIONS]
-        finest = [(each, adapt(first, _fine_enough)) for each in nearest for first in _solved(start, [each.scenario])]
-    ratios = [each.factor * fine.bias / fine.last.factor for each, fine in finest if fine.last.is_finite]
-    return Sampler(model, proposal, float(np.mean(ratios)) if ratios else 1.0, seed)
+            solutions = _solved(model, scenarios, strengthening)
+        finite = sorted((each for each in solutions if each.is_finite), key=lambda each: abs(math.log(each.factor)))
+        ratios = [ratio for each in finite[:_CALIBRATIONS] if (ratio := _overrating(each, start))]
+    return Sampler(model, strengthening, proposal, float(np.mean(ratios)) if ratios else 1.0, seed)
+
+
+def _starting_model(search: ModeSearch) -> CollapseModel:
+    """From above, whose error varies less from one slide to another, unless a coarse one could miss a mode."""
+    start = search.start
+    modes = [mode for mode in search.modes if mode.point.beta < search.least_beta + RELEVANT]
+    is_seen = [not mode.is_from_below and mode.bracket and mode.bracket.began_on(start.upper.mesh) for mode in modes]
+    return start.upper if not start.lower or (modes and all(is_seen) and not search.loose_ends) else start.lower
+
+
+def _overrating(solution: Solution, start: CollapseModel) -> float | None:
+    """None where F jumps, so that a ratio means nothing."""
+    try:
+        fine = estimated(solution.again(start), _CALIBRATION_ERROR, _is_fine)
+    except ConvergenceError:
+        return None
+    return solution.factor / fine.estimate if fine.upper.is_finite and fine.estimate else None
+
+
+def _is_fine(bracket: Bracket) -> bool:
+    return len(bracket.upper.mesh.triangles) > 3 * SAMPLING_TRIANGLES and len(bracket.uppers) >= 3
 
 
 def confirm(sampler: Sampler, crude: bool, target_cov: float, max_samples: int, context: Context) -> Confirmation:
     centres = np.array([blob.centre for blob in sampler.proposal.blobs])
     # Rounded, so that the last digits of another machine's arithmetic do not orphan a checkpoint.
-    key = fingerprint(sampler.model.section.fingerprint, "collapse", centres.round(4) + 0.0, crude)
+    kind = f"collapse {type(sampler.model).__name__} {sampler.model.problem.is_deep}"
+    key = fingerprint(sampler.model.section.fingerprint, kind, centres.round(4) + 0.0, crude)
     batches = range(max(max_samples // BATCH, 1))
     totals = running_totals(context.workers, sampler, batches, Checkpoint(context.checkpoints, key), appended)
     with progress.task("Sampling collapse") as advance:
@@ -101,16 +129,12 @@ def _counted(margins: Floats, log_weights: Floats | None) -> Confirmation:
     return Confirmation(sampled, int(unsolved.sum()), as_failed.pf - as_safe.pf)
 
 
-def _fine_enough(refined: Refined) -> bool:
-    return len(refined.levels) >= 3 and len(refined.last.mesh.triangles) > 3 * SAMPLING_TRIANGLES
-
-
-def _solved(model: CollapseModel, scenarios: Sequence[Scenario]) -> list[Solution]:
+def _solved(model: CollapseModel, scenarios: Sequence[Scenario], strengthening: Strengthening) -> list[Solution]:
     """Pilot samples only shape the mesh, so those without a mechanism or an answer can be left out."""
     solutions = []
     for scenario in scenarios:
         try:
-            solutions.append(model.solve(scenario))
+            solutions.append(model.solve(scenario, strengthening, 1.0))
         except ConvergenceError:
             continue
-    return [solution for solution in solutions if solution.is_finite]
+    return [solution for solution in solutions if solution.limit.mechanism]

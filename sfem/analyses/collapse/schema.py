@@ -1,10 +1,14 @@
 """The `[collapse]` table of a study file."""
 
-from typing import Literal
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
+from sfem import limits
+from sfem.study.schema import Point
 from sfem.study.table import Table
+
+Polygon: TypeAlias = Annotated[list[Point], Field(min_length=3, max_length=limits.POLYGON_VERTICES)]
 
 
 class FragilityTable(Table):
@@ -37,6 +41,9 @@ class CollapseTable(Table):
         le=100.0,
         description="Slides that stay within this depth (m) of the surface are passed over.",
     )
+    bound: bool = Field(default=True, description="false skips the static lower bound, and all that it guards against.")
+    direction: Literal["left", "right"] | None = Field(default=None, description="Only slides that way count.")
+    held: list[Polygon] = Field(default=[], max_length=100, description="Polygons in which nothing yields.")
     springs: Literal["ignored", "rigid"] = Field(
         default="ignored",
         description="Springs have no stated strength: at collapse they carry nothing, or are rigid and never break.",

@@ -24,6 +24,10 @@ from sfem.mechanics.solver import SingularMatrix
 MAX_ITERATIONS = 120
 COMPLIANCE = 0.3
 STALLED_STEP = 0.01
+_HOPELESS = 1e-3
+"""A gap that has closed this much further than the imbalance shows that no parameter balances the loads."""
+ADMISSIBLE = 1e-5
+"""By how much of the local stress a field may pass the yield limit, and ten times that out of balance."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,10 @@ class Programme:
     envelope: Callable[[float], Envelope]
     least: float
     """The parameter is kept above this positive number."""
-    typical_stress: float
+    scale: Floats
+    """The rough size of the stress at each cone."""
+    force_scale: Floats
+    """The same for the forces on each free motion, so that a small slide is held to its own measure."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +93,7 @@ class Iterate:
 
     @cached_property
     def imbalance(self) -> float:
-        return float(np.abs(self.unbalanced).sum() / np.abs(self.programme.loads).sum())
+        return float(np.abs(self.unbalanced / self.programme.force_scale).max())
 
     @cached_property
     def error(self) -> float:
@@ -95,21 +102,22 @@ class Iterate:
         dual = np.abs(self.incompatible * self.stress).sum()
         return max(max(self.gap, float(primal), float(dual)) / (self.power * self.parameter), self.imbalance)
 
+    @cached_property
     def is_admissible(self) -> bool:
         """Whether the stresses are in equilibrium and nowhere past yield, which proves that the body stands."""
         excess = np.hypot(*self.true_slack[1:]) - self.true_slack[0]
-        return self.imbalance < 1e-7 and bool(excess.max() < 1e-7 * self.programme.typical_stress)
+        return self.imbalance < 10 * ADMISSIBLE and bool((excess / self.programme.scale).max() < ADMISSIBLE)
 
 
 def follow_path(programme: Programme, start: float, boldness: float = 0.95) -> Iterator[Iterate]:
     """Ever better iterates, until the caller is content or no progress can be made."""
-    body = programme.body
-    slack = np.zeros((3, body.point_count + len(programme.strength.cut_off)))
+    body, count = programme.body, len(programme.strength.cohesion)
+    slack = np.zeros((3, len(programme.scale)))
     flow = slack.copy()
-    slack[0] = programme.envelope(start).intercept + programme.typical_stress
+    slack[0] = programme.envelope(start).intercept + programme.scale
     flow[0] = 1 / slack[0]
-    iterate = Iterate(programme, start, np.zeros(body.size), np.zeros((3, body.point_count)), slack, flow)
-    compliance = COMPLIANCE / slack[0, : body.point_count] ** 2
+    iterate = Iterate(programme, start, np.zeros(body.size), np.zeros((3, count)), slack, flow)
+    compliance = COMPLIANCE / slack[0, :count] ** 2
     decompose, stalls = Decomposition(), 0
     for _ in range(MAX_ITERATIONS):
         try:
@@ -118,6 +126,8 @@ def follow_path(programme: Programme, start: float, boldness: float = 0.95) -> I
             return
         stalls = stalls + 1 if length < STALLED_STEP else 0
         if stalls > 3 or not min(determinant(iterate.slack).min(), determinant(iterate.flow).min()) > 0:
+            return
+        if iterate.gap < _HOPELESS * min(iterate.imbalance, 1) * iterate.power * iterate.parameter:
             return
         yield iterate
 

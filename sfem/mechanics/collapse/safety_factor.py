@@ -21,20 +21,23 @@ PRECISION = 5e-4
 NEAR_GAP = 0.03
 START = 0.6
 """The path is followed more surely from too much strength than from too little."""
+LEAST_COHESION = 2e-5
+"""Of the stress scale at each point. Without any, a cone at the surface would have no inside for the path to follow."""
+_MOST_TRIALS = 14
 
 
 @dataclass(frozen=True)
 class Mechanism:
-    """How the body fails. The dual solution, scaled so that it is also the gradient of the safety factor."""
+    """How the body fails. The dual solution, scaled so that it is also the gradient of what was solved for."""
 
     velocity: Floats
-    """Of each unknown. ∂F/∂(nodal force) is minus this."""
+    """Of each unknown. The derivative by its force is minus this."""
     shear: Floats
     """The rate of shear strain in each triangle."""
     near_shear: Floats
     """The same from an earlier iterate, in which mechanisms that are nearly as critical still show."""
     per_strength: Strength
-    """∂F/∂(each strength at each point)."""
+    """The derivative by each strength at each point."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,11 @@ class Limit:
     factor: float
     """Infinite if the body stands at `GREATEST_FACTOR`, and zero if it falls even at `LEAST_FACTOR`."""
     mechanism: Mechanism | None
-    """None if the factor is infinite. At zero it shows what falls, and is no gradient."""
+    """None if the factor is infinite. At zero it is that of the `shortfall`."""
+    proven: float = 0.0
+    """The largest factor for which a stress field was found that carries the loads."""
+    shortfall: float = 0.0
+    """At a factor of zero: the cohesion that the body lacks at F = 1, in kPa."""
 
 
 def safety_factor(
@@ -51,65 +58,117 @@ def safety_factor(
     forces: Floats,
     precision: float = PRECISION,
     threshold: float | None = None,
+    scale: Floats | None = None,
 ) -> Limit:
-    """Solve for nodal `forces`. Given a `threshold`, stop as soon as it is plain on which side of it F lies."""
+    """Solve for `forces` on the unknowns. Given a `threshold`, stop as soon as it is plain on which side F lies.
+
+    `scale` is the rough size of the stress in each triangle. With it, a tiny slide shows as soon as a deep one.
+    """
     loads = body.motions.T @ forces
     if not loads.any():
-        return Limit(math.inf, None)
-    typical_stress = float(np.abs(forces).sum() / np.ptp(body.space.mesh.points, axis=0).max())
-    programme = Programme(
-        body, strength, loads, lambda inverse: strength.divided_by(1 / inverse), 1 / GREATEST_FACTOR, typical_stress
-    )
-    limit = (
-        _reduce_strength(programme, START, 0.95, precision, threshold)
-        or _falls_anyway(programme)
-        or _reduce_strength(programme, LEAST_FACTOR, 0.7, precision, threshold)
-    )
-    if limit is None:
-        raise ConvergenceError(f"The safety factor was not found on a mesh of {body.point_count // 3} triangles.")
-    return limit
+        return Limit(math.inf, None, math.inf)
+    if scale is None:
+        scale = np.full(body.point_count // 3, np.abs(forces).sum() / np.ptp(body.mesh.points, axis=0).max())
+    programme = _programme(body, strength, loads, scale)
+    return _reduce_strength(programme, precision, threshold) or _close_in(programme, precision)
 
 
-def _reduce_strength(
-    programme: Programme, start: float, boldness: float, precision: float, threshold: float | None
-) -> Limit | None:
-    near = None
-    for iterate in follow_path(programme, 1 / start, boldness):
+def _programme(body: Body, strength: Strength, loads: Floats, scale: Floats) -> Programme:
+    """A reaction that only pushes is a point without cohesion whose cone is as wide as can be. Others have no limit."""
+    reactions = np.full(len(body.is_one_way), np.median(scale))
+    scale = np.r_[np.repeat(scale, 3), reactions]
+    strength = Strength(
+        np.maximum(np.r_[strength.cohesion, reactions * ~body.is_one_way], LEAST_COHESION * scale),
+        np.r_[strength.friction, 1e3 * body.is_one_way],
+        np.maximum(np.r_[strength.tensile, np.inf * reactions], LEAST_COHESION * scale),
+    )
+    return Programme(
+        body,
+        strength,
+        loads,
+        lambda inverse: strength.divided_by(1 / inverse),
+        1 / GREATEST_FACTOR,
+        strength.spread(scale),
+        body.force_scale(scale),
+    )
+
+
+def _reduce_strength(programme: Programme, precision: float, threshold: float | None) -> Limit | None:
+    """F moves inside the iteration. None if that stalls, or F falls too low."""
+    near, proven = None, 0.0
+    for iterate in follow_path(programme, 1 / START):
         factor = 1 / iterate.parameter
-        if factor > 0.9 * GREATEST_FACTOR and iterate.is_admissible():
-            return Limit(math.inf, None)
         if factor < 0.8 * LEAST_FACTOR:
             return None
         if near is None and iterate.error < NEAR_GAP:
             near = iterate
+        if iterate.is_admissible:
+            proven = max(proven, factor)
+        if proven > 0.9 * GREATEST_FACTOR:
+            return Limit(math.inf, None, math.inf)
         margin = 0.0 if threshold is None else min(abs(factor / threshold - 1) / 3, NEAR_GAP)
-        if iterate.error < max(precision, margin):
-            return Limit(factor, _mechanism(iterate, near or iterate, factor))
+        if iterate.error < max(precision, margin) and iterate.is_admissible:
+            return Limit(factor, _mechanism(iterate, near or iterate, factor, factor**2 / iterate.power), proven)
     return None
 
 
-def _falls_anyway(programme: Programme) -> Limit | None:
-    """A convex problem, which always has an answer: how much cohesion is lacking at the least factor?"""
-    strongest, unit = programme.strength.divided_by(LEAST_FACTOR), programme.typical_stress
-    rate = np.full(len(strongest.slope), unit)
+def _close_in(programme: Programme, precision: float) -> Limit:
+    """Slower and surer: whether the body stands at one F is a convex problem, which always has an answer."""
+    stands, falls, trial, fallen = 0.0, math.inf, LEAST_FACTOR, None
+    for _ in range(_MOST_TRIALS):
+        if (lacking := _lacking_cohesion(programme, trial)) is None:
+            stands = trial
+            if stands >= GREATEST_FACTOR:
+                return Limit(math.inf, None, math.inf)
+            trial = math.sqrt(stands * falls) if fallen else min(max(5 * stands, 2.0), GREATEST_FACTOR)
+        elif not stands:
+            lacking = _lacking_cohesion(programme, 1.0) or lacking
+            scale = float(lacking.flow[0].sum())
+            return Limit(
+                0.0,
+                _mechanism(lacking, lacking, 1.0, 1 / scale),
+                shortfall=(lacking.parameter - 1) * lacking.power / scale,
+            )
+        else:
+            falls, fallen = trial, replace(lacking, programme=programme, parameter=1 / trial)
+            by_newton = 1 / (1 / falls + (lacking.parameter - 1) * lacking.power / fallen.power)
+            trial = min(max(by_newton * (1 - precision), stands + 0.1 * (falls - stands)), falls * (1 - 2 * precision))
+        if fallen and falls - stands <= 4 * precision * falls:
+            break
+    if fallen is None or falls - stands > 0.02 * falls:
+        raise _not_found(programme)
+    return Limit(falls, _mechanism(fallen, fallen, falls, falls**2 / fallen.power), stands)
+
+
+def _lacking_cohesion(programme: Programme, factor: float) -> Iterate | None:
+    """None if the body stands. Otherwise the parameter less one is the cohesion to be added, over the stress scale."""
+    given, rate = programme.strength.divided_by(factor), programme.scale
 
     def with_more_cohesion(parameter: float) -> Envelope:
-        return Envelope(strongest.intercept + (parameter - 1) * unit, strongest.slope, rate, 0 * rate)
+        return Envelope(given.intercept + (parameter - 1) * rate, given.slope, rate, 0 * rate)
 
-    for iterate in follow_path(replace(programme, envelope=with_more_cohesion, least=0.5), 2.0):
-        if iterate.parameter <= 1 and iterate.is_admissible():
-            break
-        if iterate.error < min(0.01, (1 - 1 / iterate.parameter) / 3):
-            return Limit(0.0, _mechanism(iterate, iterate, LEAST_FACTOR))
-    return None
+    for boldness in (0.95, 0.7):
+        for iterate in follow_path(replace(programme, envelope=with_more_cohesion, least=0.5), 2.0, boldness):
+            lacking = iterate.parameter - 1
+            if lacking <= LEAST_COHESION and iterate.is_admissible:
+                return None
+            if iterate.error * iterate.parameter < 0.02 * (lacking - LEAST_COHESION / 2):
+                return iterate
+    raise _not_found(programme)
 
 
-def _mechanism(iterate: Iterate, near: Iterate, factor: float) -> Mechanism:
-    body, strength = iterate.programme.body, iterate.programme.strength
-    scale = factor**2 / iterate.power
+def _not_found(programme: Programme) -> ConvergenceError:
+    return ConvergenceError(
+        f"The safety factor was not found on a mesh of {programme.body.point_count // 3} triangles."
+    )
+
+
+def _mechanism(iterate: Iterate, near: Iterate, factor: float, scale: float) -> Mechanism:
+    body, count = iterate.programme.body, iterate.programme.body.point_count
+    slopes = iterate.programme.strength.sensitivities(factor, iterate.stress[0], iterate.flow[0] * scale)
     return Mechanism(
         velocity=body.motions @ iterate.motion * scale,
         shear=body.shear(iterate.motion * scale),
-        near_shear=body.shear(near.motion * (factor**2 / near.power)),
-        per_strength=strength.sensitivities(factor, iterate.stress[0], iterate.flow[0] * scale),
+        near_shear=body.shear(near.motion * (scale * iterate.power / near.power)),
+        per_strength=Strength(slopes.cohesion[:count], slopes.friction[:count], slopes.tensile[:count]),
     )

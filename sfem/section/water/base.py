@@ -49,7 +49,9 @@ class Water(ABC):
     def overtops(self, realisation: Realisation) -> bool:
         """Whether a level stands above the top of a section that is not under water at the means."""
         top = self.zones.mesh.points[:, 1].max()
-        return bool(max(self.given.mean_levels) < top < self.levels(realisation).value.max())
+        return bool(
+            max(self.given.mean_levels) < top < self.levels(realisation).value.max() - self.zones.mesh.tolerance
+        )
 
     def rest_level(self, realisation: Realisation) -> Linearised:
         """The still water under which natural ground came to rest."""

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from sfem.analyses.collapse.adaptive_mesh import starting_model, with_rivals
-from sfem.analyses.collapse.strength_reduction import Scenario
+from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
+from sfem.analyses.collapse.rivals import find_slides
 from tests.section.sections import model, rectangle, section
 
 SLOPE = [[0, 0], [32, 0], [12, 10], [0, 10]]
@@ -38,15 +38,36 @@ def at_means(section):
     return Scenario(section, section.random_vector.at_means())
 
 
-def refined(document, **settings):
-    """The governing mechanism on ever finer meshes."""
+def posed(document, is_deep=False, **settings):
     made = built(document, **settings)
-    return with_rivals(starting_model(made, made.study.collapse), at_means(made))[0]
+    return Problem(made, made.study.collapse, WAYS.get(made.study.collapse.direction, 0), is_deep)
+
+
+def refined(document, **settings):
+    """The bracket on the governing mechanism."""
+    problem = posed(document, **settings)
+    return find_slides(problem, at_means(problem.section)).governing
 
 
 def footing(material, pressure):
     """Half of a smooth strip, 2 m wide."""
     return one_soil(material, rectangle(0, 0, 14, 6), loads=[{"line": [[0, 6], [1, 6]], "pressure": pressure}])
+
+
+def specimen(cohesion, pressure, collapse=None, **tables):
+    """A weightless block in unconfined compression, for which F = 2c / pressure on any mesh."""
+    supports = [{"line": [[0, 0], [2, 0]], "fix": "y"}, {"line": [[0, 0], [0, 4]], "fix": "x"}]
+    loads = [{"line": [[0, 4], [2, 4]], "pressure": pressure}]
+    block = soil(cohesion, 0, 0), rectangle(0, 0, 2, 4)
+    return study({"soil": block}, collapse, supports=supports, loads=loads, **tables)
+
+
+def limit_state(result):
+    return result.summary["limit_states"]["collapse"]
+
+
+def says(result, words):
+    return any(words in warning for warning in result.warnings)
 
 
 def weak_band(cohesion):

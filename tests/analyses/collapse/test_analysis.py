@@ -10,14 +10,10 @@ from sfem.api.result import load
 from sfem.api.studies import run
 from sfem.report.blocks import Picture
 from sfem.report.collapse import chapters
-from tests.analyses.collapse.slopes import CUT, SLOPE_ON_GROUND, footing, lognormal, one_soil, soil
+from tests.analyses.collapse.slopes import CUT, SLOPE_ON_GROUND, footing, lognormal, one_soil, says, soil
 from tests.section.sections import normal, rectangle
 
 LOOSE = {"tolerance": 0.05}
-
-
-def says(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 def test_the_mechanism_is_described_drawn_and_saved(tmp_path):
@@ -57,7 +53,7 @@ def test_no_strength_holds_soil_lighter_than_water():
 
 
 def test_a_skin_slide_is_pointed_out():
-    assert says(run(one_soil(soil(0, 35), SLOPE_ON_GROUND, collapse=LOOSE)), "is a skin slide")
+    assert says(run(one_soil(soil(0, 35), SLOPE_ON_GROUND, collapse={"tolerance": 0.02})), "is a skin slide")
 
 
 def test_a_cliff_without_tensile_strength_is_pointed_out():
@@ -72,14 +68,14 @@ def test_a_section_that_is_too_narrow_is_pointed_out():
 
 
 def test_a_safety_factor_that_has_not_converged_says_so():
-    result = run(footing(soil(0.05, 35), 150) | {"collapse": {"max_elements": 100}})
+    result = run(footing(soil(0.05, 35), 150) | {"collapse": {"max_elements": 100, "bound": False}})
     assert not result.converged
     assert says(result, "too high by")
     assert "has not converged" in result.verdicts["collapse"].statement
 
 
 def test_a_line_load_that_punches_through_gives_no_verdict():
-    result = run(one_soil(soil(100, 0), CUT, line_loads=[{"at": [8, 15], "force": [0, -400]}], collapse=LOOSE))
+    result = run(one_soil(soil(100, 0), CUT, line_loads=[{"at": [8, 15], "force": [0, -1500]}], collapse=LOOSE))
     assert not result.converged
     assert says(result, "punching through")
     assert result.verdicts["collapse"].met is None

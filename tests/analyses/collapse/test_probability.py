@@ -6,23 +6,15 @@ import numpy as np
 import pytest
 from scipy import special
 
-from sfem.analyses.collapse import sampling, strength_reduction
+from sfem.analyses.collapse import sampling, solution
 from sfem.analyses.context import Context
 from sfem.api.studies import run
 from sfem.errors import ConvergenceError, InputError
 from sfem.runs import section
-from tests.analyses.collapse.slopes import footing, lognormal, one_soil, soil, study
+from tests.analyses.collapse.slopes import footing, limit_state, lognormal, one_soil, soil, specimen, study
 from tests.section.sections import normal, rectangle
 
 LOOSE = {"tolerance": 0.03}
-
-
-def specimen(cohesion, pressure, collapse=None, **tables):
-    """A weightless block in unconfined compression, for which F = 2c / pressure on any mesh."""
-    supports = [{"line": [[0, 0], [2, 0]], "fix": "y"}, {"line": [[0, 0], [0, 4]], "fix": "x"}]
-    loads = [{"line": [[0, 4], [2, 4]], "pressure": pressure}]
-    block = soil(cohesion, 0, 0), rectangle(0, 0, 2, 4)
-    return study({"soil": block}, collapse, supports=supports, loads=loads, **tables)
 
 
 def logarithm(mean, std):
@@ -35,17 +27,6 @@ def exact_beta(cohesion, pressure, rho=0.0):
     (strength, first), (load, second) = logarithm(*cohesion), logarithm(*pressure)
     covariance = math.log(1 + rho * cohesion[1] / cohesion[0] * pressure[1] / pressure[0])
     return (math.log(2) + strength - load) / math.sqrt(first**2 + second**2 - 2 * covariance)
-
-
-def limit_state(result):
-    return result.summary["limit_states"]["collapse"]
-
-
-@pytest.fixture
-def few_triangles(monkeypatch):
-    monkeypatch.setattr("sfem.analyses.collapse.adaptive_mesh.COARSE_TRIANGLES", 4)
-    monkeypatch.setattr("sfem.analyses.collapse.sampling.SAMPLING_TRIANGLES", 0)
-    monkeypatch.setattr("sfem.analyses.collapse.adaptive_mesh.resolve_features", lambda mesh, *_: mesh)
 
 
 def test_griffiths_and_lanes_slope_with_random_strength():
@@ -162,14 +143,14 @@ def test_interrupted_sampling_resumes_to_the_same_answer(few_triangles, monkeypa
 
 
 def failing_where(monkeypatch, condition):
-    solve = strength_reduction.safety_factor
+    solve = solution.safety_factor
 
     def fickle(body, strength, *rest):
         if condition(strength.cohesion[0]):
             raise ConvergenceError("No luck.")
         return solve(body, strength, *rest)
 
-    monkeypatch.setattr(strength_reduction, "safety_factor", fickle)
+    monkeypatch.setattr(solution, "safety_factor", fickle)
 
 
 def test_collapse_at_the_means_is_not_taken_for_certain_when_the_search_stalls(few_triangles, monkeypatch):

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sfem.errors import ConvergenceError
 from sfem.mechanics.collapse import interior_point
-from sfem.mechanics.collapse.body import Body
+from sfem.mechanics.collapse.kinematic import KinematicBody
 from sfem.mechanics.collapse.safety_factor import safety_factor
 from sfem.mechanics.collapse.strength import Strength, davis
 from sfem.mechanics.space import Space
@@ -23,7 +23,7 @@ BLOCK = Space(mesh_polygons([("soil", [[0, 0], [2, 0], [2, 4], [0, 4]])], 1.0), 
 def boxed(space):
     across, height = space.nodes.T
     base, ends = height == 0, (across == 0) | (across == across.max())
-    return Body(space, np.r_[2 * np.flatnonzero(base | ends), 2 * np.flatnonzero(base) + 1])
+    return KinematicBody(space, np.r_[2 * np.flatnonzero(base | ends), 2 * np.flatnonzero(base) + 1])
 
 
 def weight(space, across=0.0, down=20.0):
@@ -40,7 +40,7 @@ def uniform(body, cohesion, friction_angle, tensile=math.inf):
 def specimen(pressure, struts=()):
     """A block on a smooth base, pressed from above."""
     across, height = BLOCK.nodes.T
-    body = Body(BLOCK, np.r_[2 * np.flatnonzero(height == 0) + 1, 2 * np.flatnonzero(across == 0)], struts)
+    body = KinematicBody(BLOCK, np.r_[2 * np.flatnonzero(height == 0) + 1, 2 * np.flatnonzero(across == 0)], struts)
     edges = BLOCK.mesh.edges_on([[0, 4], [2, 4]])
     lengths = np.abs(np.diff(BLOCK.mesh.points[edges, 0], axis=1))
     forces = np.zeros(BLOCK.size)

@@ -1,0 +1,123 @@
+"""What an expert would say about a slide and its bracket."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.solution import ENTANGLED, Solution
+from sfem.geometry.plane import length
+from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR, LEAST_FACTOR
+from sfem.section.edge_sets import coordinates
+
+_NEAR_END = 0.02
+"""Of the slide's width."""
+_TOPPLING_ERROR = 0.03
+
+
+def on_slide(solution: Solution, bracket: Bracket | None, when: str) -> dict[str, str]:
+    """Warnings by their kind, so that none is given twice. `when` is as in "at the means"."""
+    problem, slide, where, said = solution.model.problem, solution.slide, place(solution), {}
+    subject = f"The {'deep slide' if problem.is_deep else 'mechanism'} {when}"
+    onward = " The run goes on to the slides that would damage the structure, as collapse_deep."
+    if punches(solution, bracket):
+        said["punches"] = (
+            f"{subject} is a force punching through the material {where}. No material carries a force on a line of "
+            "no width: give it as a pressure, or put it on a concrete zone."
+        )
+    elif solution.limit.factor == 0 and when == "at the means":
+        said["falls"] = (
+            f"No realistic strength holds the section {when}: it falls {where} even with {1 / LEAST_FACTOR:g} times "
+            "its strength. Look for uplift, or for a steep face, a load or a seepage face on soil without cohesion."
+        ) + onward * problem.is_minor(slide)
+        said |= {"minor": ""} if problem.is_minor(slide) else {}
+    elif problem.is_minor(slide):
+        kind = "a skin slide" if problem.is_skin(slide) else "a local slide"
+        said["minor"] = f"{subject} is {kind}, {slide.depth:.2g} m deep, {where}.{onward}"
+    if solution.added_share > ENTANGLED:
+        said["entangled"] = (
+            f"{subject} runs through soil that fails by itself, and cannot be told apart well from that failure. Its "
+            f"safety factor of {solution.factor:.2f} would be {solution.limit.factor:.2f} if that soil were held up."
+        )
+    if _topples(solution) and not (bracket and bracket.width < _TOPPLING_ERROR):
+        said["topples"] = (
+            f"{subject} takes in a steep face with next to no tensile strength. Ever thinner slabs can topple from "
+            "such a face, so that the safety factor can be a tenth too high. Only the lower bound is safe there."
+        )
+    if _reaches_an_end(solution):
+        said["end"] = (
+            f"{subject} reaches an end of the section. Unless that is a line of symmetry or a real boundary, make "
+            "the section wider: the safety factor may then be lower."
+        )
+    if bracket and bracket.is_wide:
+        said[f"wide {when}"] = _wide(bracket, "of the deep slide " * problem.is_deep + when)
+    return said
+
+
+def on_error(bracket: Bracket) -> str:
+    problem, size = bracket.upper.model.problem, len(bracket.upper.mesh.triangles)
+    amount = f"about {100 * bracket.error:.1f} %" if np.isfinite(bracket.error) else "an unknown amount"
+    cause = bracket.failure or f"Refinement stopped at {size:,} triangles; see max_elements."
+    if bracket.lower_has_settled:
+        cause = f"The lower bound has settled at {bracket.bound:.3f}; use that."
+    subject = "The safety factor" + " of the deep slide" * problem.is_deep
+    return f"{subject} is too high by {amount}, against a tolerance of {100 * problem.settings.tolerance:g} %. {cause}"
+
+
+def on_no_mechanism(bracket: Bracket) -> str:
+    if bracket.lowers:
+        return f"No mechanism forms at the means, even with the strength divided by {GREATEST_FACTOR:g}."
+    return "No mechanism forms on the coarse mesh. Without the lower bound, that does not show that the section stands."
+
+
+def place(solution: Solution) -> str:
+    corners = solution.slide.corners
+    return f"between {coordinates(corners.min(axis=0).round(1))} and {coordinates(corners.max(axis=0).round(1))}"
+
+
+def punches(solution: Solution, bracket: Bracket | None) -> bool:
+    """Whether it only fails because a line load or a rigid spring has no width."""
+    problem, mesh = solution.model.problem, solution.mesh
+    points = [load.at for load in problem.section.loading.line_loads] + [strut.at for strut in problem.struts]
+    if not points or solution.limit.mechanism is None:
+        return False
+    distances = length(mesh.centroids[solution.slide.moving, None] - np.array(points)).min(axis=1)
+    return bool(distances.max() < 0.1 * np.ptp(mesh.points[:, 1]) or (bracket and bracket.crossing > 0.03))
+
+
+def _wide(bracket: Bracket, when: str) -> str:
+    upper, lower = bracket.upper.factor, bracket.lowers[-1]
+    span = f"between {bracket.bound:.2f} and {upper:.2f}" if math.isfinite(upper) else f"above {bracket.bound:.2f}"
+    cause = (
+        bracket.failure
+        or "Look there for uplift, a sharp corner or a load on soil without cohesion, or raise max_elements."
+    )
+    where = f" No stress field was found for more in the soil {place(lower)}." if lower.limit.mechanism else ""
+    return f"The bracket {when} is wide: F is only known to lie {span}.{where} {cause}"
+
+
+def _topples(solution: Solution) -> bool:
+    problem, mesh = solution.model.problem, solution.mesh
+    cohesion, _, tensile = (each.value[::3] for each in solution.strengths)
+    brittle = problem.section.has("tensile_strength")[mesh.zone] & (tensile < 0.02 * cohesion)
+    return bool((brittle & solution.slide.moving & problem.surface.beside_cliff(mesh)).any())
+
+
+def _reaches_an_end(solution: Solution) -> bool:
+    """An end is a held side at the least or the greatest x. A slide that it cuts short comes up right beside it."""
+    section, corners = solution.model.section, solution.slide.corners
+    mesh = section.mesh
+    sides = np.vstack(
+        [np.empty((0, 2, 2)), *(mesh.points[edges] for fix, edges in section.supports.edges(mesh) if "x" in fix)]
+    )
+    extremes = mesh.points[:, 0].min(), mesh.points[:, 0].max()
+    ends = sides[(np.abs(sides[..., 0, None] - extremes).max(axis=1) <= mesh.tolerance).any(axis=1)]
+    if not len(ends):
+        return False
+    gap = shapely.distance(
+        shapely.multilinestrings(ends), shapely.multipoints(solution.mesh.centroids[solution.slide.moving])
+    )
+    return bool(gap < _NEAR_END * np.ptp(corners[:, 0]))

@@ -1,0 +1,24 @@
+"""The findings on one question: collapse by any slide, or by a deep one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from sfem.results.collapse import CollapseDrawings
+from sfem.results.findings import Findings
+
+
+@dataclass
+class Answer:
+    name: str
+    """Of its verdict and its limit state."""
+    findings: Findings
+    """Which both questions share."""
+    summary: dict[str, Any] = field(default_factory=dict)
+    drawings: CollapseDrawings = field(default_factory=CollapseDrawings)
+    said: set[str] = field(default_factory=set)
+    """The kinds of advice that were given."""
+
+    def advise(self, sentences: Mapping[str, str]) -> None:
+        self.findings.warn(*(sentence for kind, sentence in sentences.items() if sentence and kind not in self.said))
+        self.said |= sentences.keys()

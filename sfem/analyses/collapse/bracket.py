@@ -1,0 +1,141 @@
+"""The safety factor from both sides."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.solution import Solution
+from sfem.analyses.collapse.upper_bound import UpperBound
+from sfem.geometry.mesh import Mesh
+from sfem.mechanics.collapse.refinement import certain_error, remaining_error
+from sfem.mechanics.collapse.safety_factor import LEAST_FACTOR
+
+WIDE = 0.06
+"""A wider bracket is a warning, and then only the lower bound is trusted."""
+SLACK = 0.02
+"""By which the bracket may exceed the tolerance."""
+_HOPELESS = 1.25 * LEAST_FACTOR
+"""An upper value that stays below this, over a lower bound of zero, is not worth more refining."""
+_SECOND_ORDER = 0.3
+
+
+@dataclass(frozen=True)
+class Bracket:
+    uppers: tuple[Solution, ...]
+    """On ever finer meshes that followed one slide."""
+    lowers: tuple[Solution, ...] = ()
+    """The last is the best. There are none where the study has no bound."""
+    failure: str = ""
+    """Why the next mesh gave no answer, if that is what ended the refinement."""
+
+    @classmethod
+    def about(cls, first: Solution) -> Bracket:
+        """With the other bound on the same mesh."""
+        problem = first.model.problem
+        if isinstance(first.model, LowerBound):
+            return cls((first.again(UpperBound(problem, first.mesh)),), (first,))
+        return cls((first,)).with_lower() if problem.settings.bound else cls((first,))
+
+    @property
+    def upper(self) -> Solution:
+        return self.uppers[-1]
+
+    @property
+    def lower(self) -> float:
+        """The two see formulas and water at different points, so that it can pass the upper value by a hair."""
+        return min(self._proven * (1 - self.upper.added_share), self.upper.factor) if self.lowers else math.nan
+
+    @property
+    def allowance(self) -> float:
+        """For the error of second order that is left where added cohesion has been subtracted."""
+        return _SECOND_ORDER * self.upper.added_share
+
+    @property
+    def bound(self) -> float:
+        """The lower bound as it is reported."""
+        return self.lower * (1 - self.allowance)
+
+    @property
+    def width(self) -> float:
+        """Relative to the upper value. NaN without a bound."""
+        is_hopeless = self.lower == 0 and self.upper.factor < _HOPELESS and len(self.lowers) >= 4
+        if self.upper.factor == self.lower or is_hopeless:
+            return 0.0
+        return 1 - self.lower / self.upper.factor if self.lowers else math.nan
+
+    @property
+    def widest(self) -> float:
+        """That still is no warning."""
+        return max(WIDE, 2 * self.upper.model.problem.settings.tolerance + SLACK)
+
+    @property
+    def is_wide(self) -> bool:
+        return self.width > self.widest
+
+    @property
+    def crossing(self) -> float:
+        """By how much the lower bound, which spreads a force on a line, passes an upper value that it punches."""
+        return (
+            max(1 - self.upper.limit.factor / self._proven, 0.0) if self.lowers and 0 < self._proven < math.inf else 0.0
+        )
+
+    @property
+    def trend_error(self) -> float:
+        """What the steps of the upper value leave of its error. Bounds that cross prove nothing."""
+        return float(np.fmin(remaining_error(self._factors), np.maximum(self.width, self.crossing)))
+
+    @property
+    def error(self) -> float:
+        """The whole width counts where only the lower bound sees the slide, or where it has long stopped rising."""
+        is_apart = self.is_wide and not self.upper.has_slide_of(self.lowers[-1])
+        return self.width if is_apart or self.lower_has_settled else self.trend_error
+
+    @property
+    def lower_has_settled(self) -> bool:
+        proven = [each.limit.proven for each in self.lowers[-3:]]
+        return len(proven) == 3 and self.width > SLACK and max(proven) < 1.002 * min(proven)
+
+    @property
+    def estimate(self) -> float:
+        """The upper value less the part of its error that is certain. Before there is a trend, the bracket's middle."""
+        if self.is_wide:
+            return self.lower
+        if len(self.uppers) < 3 and self.lowers:
+            return (self.lower + self.upper.factor) / 2
+        return float(np.fmax(self.upper.factor * (1 - certain_error(self._factors)), self.lower))
+
+    @property
+    def estimate_error(self) -> float:
+        if not self.upper.is_finite:
+            return 0.0
+        return max(self.trend_error - (1 - self.estimate / self.upper.factor), 0.2 * self.trend_error)
+
+    @property
+    def decisive(self) -> Solution:
+        """The solution that shows the slide behind the estimate."""
+        return self.lowers[-1] if self.is_wide else self.upper
+
+    @property
+    def _proven(self) -> float:
+        return self.lowers[-1].limit.proven
+
+    @property
+    def _factors(self) -> list[float]:
+        """With any added cohesion, since it is that section which is bracketed."""
+        return [each.limit.factor for each in self.uppers]
+
+    def began_on(self, mesh: Mesh) -> bool:
+        """Whether the upper value had this slide on that mesh already."""
+        return len(self.uppers[0].mesh.triangles) == len(mesh.triangles)
+
+    def with_lower(self) -> Bracket:
+        """A crust that the lower bound needs goes to both. A local slide is refined until the upper one stops it."""
+        upper = self.upper
+        lower = upper.again(LowerBound(upper.model.problem, upper.mesh), adds_patches=False)
+        if lower.strengthening == upper.strengthening:
+            return replace(self, lowers=(*self.lowers, lower))
+        return Bracket((lower.again(upper.model),), (lower,))

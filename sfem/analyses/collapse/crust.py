@@ -1,0 +1,25 @@
+"""A strong crust bends the slide that cuts through it. So it is weakened for as long as a slide that counts forms."""
+
+from sfem.analyses.collapse.solution import Solution
+
+_MOST_STEPS = 5
+_SAME_SLIDE = 0.75
+
+
+def with_least_crust(solution: Solution, keeps_slide: bool) -> Solution:
+    """Without cohesion each shallower slide is a little weaker. If it `keeps_slide`, it stops short of those."""
+    first, tolerance = solution, solution.model.problem.settings.tolerance
+    for _ in range(_MOST_STEPS):
+        if not (solution.strengthening.crust and solution.is_finite) or (
+            keeps_slide and solution.added_share < tolerance
+        ):
+            break
+        weaker = solution.with_strengthening(solution.strengthening.with_weaker_crust())
+        if not (weaker.is_finite and weaker.counts):
+            break
+        is_same = weaker.slide.overlap(first.slide) > _SAME_SLIDE
+        # One slide leans more on a weaker crust only if a skin slide has begun to ride on it.
+        if weaker.added_share > solution.added_share if is_same else keeps_slide:
+            break
+        solution = weaker
+    return solution

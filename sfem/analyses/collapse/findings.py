@@ -1,0 +1,68 @@
+"""Collapse as findings: first by any slide and then, if a minor one governs, by those that damage the structure."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sfem import progress
+from sfem.analyses.collapse import advice
+from sfem.analyses.collapse.answer import Answer
+from sfem.analyses.collapse.factor_findings import add_safety_factor, stated
+from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
+from sfem.analyses.collapse.rivals import find_slides
+from sfem.analyses.collapse.schema import CollapseTable
+from sfem.analyses.context import Context
+from sfem.errors import ConvergenceError
+from sfem.results.findings import Findings, Verdict
+from sfem.section.section import Section
+
+
+def collapse_findings(section: Section, table: CollapseTable, context: Context) -> Findings:
+    problem, findings = Problem(section, table, WAYS.get(table.direction or "", 0)), Findings()
+    means = Scenario(section, section.random_vector.at_means())
+    answer = _answered(Answer("collapse", findings), problem, means, context)
+    if answer.summary:
+        findings.summary["collapse"], findings.drawings["collapse"] = answer.summary, answer.drawings
+    if "minor" in answer.said:
+        name = "collapse_deep"
+        while name in getattr(section.study, "limit_states", ()):
+            name += "_"  # a study may have a limit state of that name of its own
+        deep = _answered(Answer(name, findings), replace(problem, is_deep=True), means, context)
+        if deep.summary:
+            answer.summary["deep"] = deep.summary | {
+                "name": name,
+                "least_depth": replace(problem, is_deep=True).least_depth,
+            }
+            answer.drawings.deep = deep.drawings
+    return findings
+
+
+def _answered(answer: Answer, problem: Problem, means: Scenario, context: Context) -> Answer:
+    name, findings = answer.name, answer.findings
+    try:
+        with progress.task("Safety factor" + " of the deep slide" * problem.is_deep):
+            slides = find_slides(problem, means)
+    except ConvergenceError as error:
+        findings.warn(f"{name}: {error}")
+        findings.unconverged.append("the safety factor" + " of the deep slide" * problem.is_deep)
+        findings.verdicts.append(Verdict(name, "The safety factor was not found, so there is no verdict."))
+        return answer
+    governing = slides.governing
+    add_safety_factor(slides, answer)
+    verdict = Verdict(name, "", met=False if governing.upper.factor <= 1 else None)
+    if advice.punches(governing.upper, governing):
+        statement = "A line load punches through, which hides whether the section stands. There is no verdict."
+        findings.verdicts.append(Verdict(name, statement))
+        return answer
+    if problem.section.random_vector.joint.size:
+        from sfem.analyses.collapse.probability_findings import add_probability
+
+        verdict = add_probability(slides, answer, context)
+    statement = f"{stated(governing)} {verdict.statement}".strip()
+    if not answer.summary["converged"]:
+        statement += " The safety factor has not converged, and the true one is lower."
+    is_in_doubt = not answer.summary["converged"] or (governing.bound < 1 < governing.upper.factor)
+    findings.verdicts.append(
+        replace(verdict, statement=statement, met=None if is_in_doubt and verdict.met else verdict.met)
+    )
+    return answer

@@ -1,0 +1,77 @@
+"""The fragility curve as findings, and its sum as the estimate where that is the better one."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sfem.analyses.collapse.answer import Answer
+from sfem.analyses.collapse.failure_modes import ModeSearch
+from sfem.analyses.collapse.fragility import Fragility, fragility_curve
+from sfem.analyses.context import Context
+from sfem.arrays import Flags
+from sfem.reliability.advice import differ
+from sfem.reliability.estimate import Estimate
+from sfem.results.collapse import FragilityDrawing
+
+_MOST_EXTRAPOLATED = 0.1
+
+
+def with_fragility(estimate: Estimate, search: ModeSearch, answer: Answer, context: Context) -> Estimate:
+    """The sum takes one variable exactly, so it beats FORM if the levels resolve the curve. Sampling beats both."""
+    table, findings = search.start.upper.problem.settings.fragility, answer.findings
+    assert table
+    if context.verdicts_only and estimate.method != "form":
+        return estimate
+    curve = fragility_curve(table, search, context)
+    summary = answer.summary["fragility"] = {"variable": table.variable, **curve.summary()}
+    columns = {key: summary[key] for key in ("safety_factor", "beta", "pf")}
+    findings.tables[answer.name.replace("collapse", "fragility")] = {"level": curve.levels} | columns
+    if curve.overtopped.any():
+        findings.warn(
+            f"The water stands above the top of the section at {_listed(table.variable, curve, curve.overtopped)}. "
+            "The fragility curve leaves out overflow and the erosion that it causes, so it is too low there."
+        )
+    if math.isnan(summary["annual_pf"]):
+        missing = _listed(table.variable, curve, np.isnan(curve.betas))
+        findings.warn(f"{answer.name}: the fragility curve has no point at {missing}: {curve.reason}.")
+        findings.unconverged.append("the fragility curve")
+        return estimate
+    levels = np.linspace(curve.levels[0], curve.levels[-1], 300)
+    answer.drawings.fragility = FragilityDrawing(levels, curve.beta_at(levels), curve.distribution.pdf(levels))
+    return _better(estimate, curve, answer)
+
+
+def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
+    summary = answer.summary["fragility"]
+    beta, pf, is_covered = (
+        summary["annual_beta"],
+        summary["annual_pf"],
+        summary["extrapolated_share"] <= _MOST_EXTRAPOLATED,
+    )
+    if not is_covered and pf > 1e-15:
+        answer.findings.warn(
+            f"{answer.name}: {100 * summary['extrapolated_share']:.0f} % of the annual pf comes from beyond the "
+            "fragility curve's levels, where it is extrapolated. Widen collapse.fragility.levels."
+        )
+    if math.isnan(estimate.beta):
+        return estimate
+    is_resolved, differs = is_covered and curve.is_resolved, differ(estimate.beta, beta)
+    is_better = estimate.method == "form" and np.isfinite(curve.betas).any() and is_covered
+    is_better = is_better and (is_resolved or (differs and beta < estimate.beta))
+    if differs and not (is_better and is_resolved):
+        other = "FORM" if estimate.method == "form" else "the limit state"
+        answer.findings.warn(
+            f"{answer.name}: the fragility curve gives pf = {pf:.2g}, and {other} "
+            f'{estimate.pf:.2g}. They should agree: add levels, or set method = "importance" under [reliability].'
+        )
+    if not is_better:
+        return estimate
+    warnings = estimate.warnings if math.isfinite(estimate.beta) else ()
+    return replace(estimate, beta=beta, pf=pf, method="fragility", interval=None, warnings=warnings)
+
+
+def _listed(variable: str, curve: Fragility, chosen: Flags) -> str:
+    return f"{variable} = " + ", ".join(f"{level:.4g}" for level in curve.levels[chosen])

@@ -1,0 +1,128 @@
+"""Refinement of the mesh where the two bounds differ, until the bracket is narrow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from sfem.analyses.collapse.bracket import SLACK, Bracket
+from sfem.analyses.collapse.crust import with_least_crust
+from sfem.analyses.collapse.solution import Solution
+from sfem.errors import ConvergenceError
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.refine import refine
+from sfem.mechanics.collapse.refinement import most_sheared
+
+Test: TypeAlias = Callable[[Bracket], bool]
+_MOST_STEPS = 24
+_COSTLY = 3000
+"""Once the lower bound has more triangles than this, the bracket may exceed the tolerance by twice the slack."""
+_FOLLOWS_CRUST = 1500
+_FEW = 0.03
+_ROUGH = 0.2
+
+
+def narrowed(
+    bracket: Bracket,
+    is_precise: Test | None = None,
+    aim: float | None = None,
+    eases: bool = True,
+    is_enough: Test | None = None,
+) -> Bracket:
+    """Refine until the upper value is within the study's tolerance, or `is_precise`, and the width within `aim`.
+
+    If it `eases`, a crust is weakened once, as soon as the mesh shows how deep a slide really is.
+    """
+    settings = bracket.upper.model.problem.settings
+    try:
+        for step in range(_MOST_STEPS):
+            upper, is_costly = bracket.upper, any(len(each.mesh.triangles) > _COSTLY for each in bracket.lowers)
+            if (is_enough and is_enough(bracket)) or (is_costly and bracket.lower_has_settled and not bracket.is_wide):
+                break
+            wanted, is_early = aim or settings.tolerance + SLACK * (1 + is_costly), _is_early(bracket)
+            upper_is_done = bracket.trend_error <= settings.tolerance or bool(is_precise and is_precise(bracket))
+            upper_is_done &= not is_early or len(bracket.uppers) >= 3
+            lags = _lower_lags(bracket, wanted, upper_is_done)
+            is_apart = lags and not upper.has_slide_of(bracket.lowers[-1])
+            if eases and upper.strengthening.crust and (upper_is_done or len(bracket.uppers) == 3):
+                eases, least = False, with_least_crust(upper, keeps_slide=not upper.model.problem.is_deep)
+                bracket = bracket if least is upper else Bracket.about(least)
+            elif (lags or (is_early and upper_is_done)) and bracket.lowers[-1].mesh is not upper.mesh:
+                bracket = bracket.with_lower()
+            elif upper_is_done and (not lags or _has_stalled(bracket, is_apart, is_precise is not None)):
+                break
+            else:
+                mesh = refined_towards(bracket.lowers[-1]) if is_apart else _along(upper, *bracket.lowers[-1:] * lags)
+                if len(mesh.triangles) > settings.max_elements and step >= 2:
+                    break
+                bracket = _on(mesh, bracket, is_apart)
+    except ConvergenceError as error:
+        return replace(bracket, failure=str(error))
+    return bracket
+
+
+def estimated(first: Solution, least_error: float = 0.0, is_enough: Test | None = None) -> Bracket:
+    """Refine only until the estimate is within the tolerance, which takes a fraction of the time."""
+    bracket, tolerance = Bracket.about(first), max(first.model.problem.settings.tolerance, least_error)
+    aim, eases = max(0.95 * bracket.widest, 4 * least_error), first.strengthening.has_full_crust
+    return narrowed(bracket, lambda each: each.estimate_error <= 0.8 * tolerance, aim, eases, is_enough)
+
+
+def roughly(first: Solution) -> Bracket:
+    """Three meshes and their trend. The lower bound is kept only if it shows a slide that they have missed."""
+    bracket = narrowed(Bracket.about(first), lambda each: len(each.uppers) >= 3, _ROUGH, eases=False)
+    return bracket if bracket.width > _ROUGH else replace(bracket, lowers=())
+
+
+def _on(mesh: Mesh, bracket: Bracket, is_apart: bool) -> Bracket:
+    """The trend starts anew with another slide, or with more added cohesion."""
+    finer = bracket.upper.again(bracket.upper.model.on(mesh))
+    is_another = is_apart or finer.strengthening != bracket.upper.strengthening
+    return Bracket((finer,) if is_another else (*bracket.uppers, finer), bracket.lowers)
+
+
+def _is_early(bracket: Bracket) -> bool:
+    """On a coarse mesh the lower bound smears a crust over whole triangles, and can be too high."""
+    if not (bracket.lowers and bracket.upper.strengthening.crust):
+        return False
+    size = len(bracket.lowers[-1].mesh.triangles)
+    return (size < _FOLLOWS_CRUST and len(bracket.lowers) < 2) or (
+        bracket.crossing > 0.002 and size < len(bracket.upper.mesh.triangles)
+    )
+
+
+def _lower_lags(bracket: Bracket, wanted: float, upper_is_done: bool) -> bool:
+    """While the upper value still falls, a gap on one slide says nothing against the lower bound."""
+    if not bracket.width > wanted:
+        return False
+    if upper_is_done or not bracket.upper.is_finite or not bracket.upper.has_slide_of(bracket.lowers[-1]):
+        return True
+    return len(bracket.uppers) >= 3 and bracket.width - bracket.trend_error > wanted
+
+
+def _has_stalled(bracket: Bracket, is_apart: bool, is_hurried: bool) -> bool:
+    """A slide that only the lower bound sees takes many steps to show above, with neither bound moving meanwhile."""
+    if len(bracket.lowers) < 3 or (is_apart and not is_hurried):
+        return False
+    risen = bracket.lowers[-1].limit.proven - bracket.lowers[-3].limit.proven
+    fallen = bracket.uppers[-3:][0].factor - bracket.upper.factor if bracket.upper.is_finite else 0.0
+    return risen + fallen < 0.1 * min(bracket.upper.factor - bracket.lower, 0.2)
+
+
+def _along(*solutions: Solution) -> Mesh:
+    mesh = solutions[0].mesh
+    return refine(
+        mesh, np.unique(np.concatenate([most_sheared(mesh, each.mechanism.near_shear) for each in solutions]))
+    )
+
+
+def refined_towards(lower: Solution) -> Mesh:
+    """A slide in a few triangles is refined twice at once, since a solve costs as much for it as for any other."""
+    mesh, marked = lower.mesh, most_sheared(lower.mesh, lower.mechanism.shear)
+    finer = refine(mesh, marked)
+    if len(marked) > _FEW * len(mesh.triangles):
+        return finer
+    return refine(finer, np.isin(mesh.locate(finer.centroids), marked[: len(marked) // 3]))

@@ -1,0 +1,77 @@
+"""Slides that do not count are stopped by added cohesion: a crust for the shallow ones, and a patch on each local one.
+
+What that adds to the slide that does count is subtracted again, which leaves an error of second order.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+
+from sfem.analyses.collapse.problem import Problem
+from sfem.analyses.collapse.slide import Slide
+from sfem.arrays import Floats
+from sfem.mechanics.collapse.safety_factor import Limit
+
+_CRUST_PER_METRE = 10.0
+"""In kPa: about half the weight of soil, which holds any face."""
+_CRUST_STEP = 3.0
+_LEAST_GAIN = 1.15
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Its cohesion falls to nothing over `reach` from the `outline`."""
+
+    outline: shapely.Geometry
+    reach: float
+    cohesion: float
+
+    def at(self, points: Floats) -> Floats:
+        near = np.flatnonzero(shapely.contains_xy(self.outline.envelope.buffer(self.reach), points))
+        distances = shapely.distance(self.outline, shapely.points(points[near]))
+        added = np.zeros(len(points))
+        added[near] = self.cohesion * np.maximum(1 - distances / self.reach, 0)
+        return added
+
+
+@dataclass(frozen=True)
+class Strengthening:
+    crust: Patch | None = None
+    patches: tuple[Patch, ...] = ()
+    leaning: float = field(default=0.0, compare=False)
+    """A share of the resistance that was found to be the slide's own, and no sign of a local slide riding on it."""
+
+    def at(self, points: Floats) -> Floats:
+        return sum((each.at(points) for each in (self.crust, *self.patches) if each), np.zeros(len(points)))
+
+    @property
+    def has_full_crust(self) -> bool:
+        return bool(self.crust and self.crust.cohesion > 0.99 * _CRUST_PER_METRE * self.crust.reach)
+
+    def with_crust(self, problem: Problem) -> Strengthening:
+        """The first is strong enough for any face. One that has been weakened too far gets a step back."""
+        if self.crust:
+            return replace(self, crust=replace(self.crust, cohesion=self.crust.cohesion * _CRUST_STEP))
+        depth = problem.least_depth
+        return replace(self, crust=Patch(problem.surface.line, depth, _CRUST_PER_METRE * depth))
+
+    def with_weaker_crust(self) -> Strengthening:
+        assert self.crust
+        return replace(self, crust=replace(self.crust, cohesion=self.crust.cohesion / _CRUST_STEP))
+
+    def with_stronger_patches(self) -> Strengthening:
+        return replace(self, patches=tuple(replace(each, cohesion=1.5 * each.cohesion) for each in self.patches))
+
+    def with_patch(self, slide: Slide, limit: Limit, points: Floats, reach: float, goal: float) -> Strengthening:
+        """Enough, to first order, to lift this slide's factor above the `goal`. `points` are its mechanism's."""
+        assert limit.mechanism is not None
+        mesh, per_strength = slide.mesh, limit.mechanism.per_strength
+        outline = shapely.coverage_union_all(shapely.polygons(mesh.points[mesh.triangles[slide.moving]]))
+        outline = shapely.simplify(outline, reach / 20)
+        gain = Patch(outline, reach, 1.0).at(points) @ (per_strength.cohesion + per_strength.tensile)
+        aim = _LEAST_GAIN * max(goal, limit.factor, 1.0) if limit.factor < 2 * max(goal, 1.0) else 2 * limit.factor
+        wanted = 1.5 * limit.shortfall if limit.factor == 0 else aim - limit.factor
+        return replace(self, patches=(*self.patches, Patch(outline, reach, float(wanted / gain))))

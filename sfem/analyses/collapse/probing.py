@@ -1,0 +1,69 @@
+"""What can be seen of collapse at one point, on the coarse meshes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sfem.analyses.collapse.form_search import FormSearch, Plane
+from sfem.analyses.collapse.narrowing import refined_towards
+from sfem.analyses.collapse.search_start import SearchStart
+from sfem.analyses.collapse.solution import CollapseModel
+from sfem.arrays import Floats
+
+_PRECISION = 5e-3
+_ONE_SLIDE = 0.7
+"""A lower bound below this share of the upper value has seen another slide, however alike the two look."""
+_MOST_GROWTH, _LEAST_RISE = 2.5, 0.03
+
+
+@dataclass(eq=False)
+class Probe:
+    start: SearchStart
+    search: FormSearch
+    lower: CollapseModel | None
+    """It is refined where its mesh alone made soil fail."""
+
+    def at(self, point: Floats, is_new: Callable[[Plane], bool]) -> list[Plane]:
+        """The slide from above, and that from below if it is another. The bound alone if it shows nothing new."""
+        lower = self.lower and self.search.visit(self.lower, point, precision=_PRECISION)
+        if lower and lower.value > 0 and not is_new(lower):
+            return [lower]
+        upper = self.on(self.start.upper, point)
+        while lower and not (upper and _are_one(upper, lower)) and is_new(lower) and (finer := self._risen(lower)):
+            lower = finer
+        if upper and lower and _are_one(upper, lower):
+            return [self.search.plane(upper.solution, point, math.sqrt(upper.solution.factor / lower.solution.factor))]
+        return [plane for plane in (upper, lower) if plane]
+
+    def on(self, model: CollapseModel, point: Floats) -> Plane | None:
+        """From above, less what the coarse mesh overrated at the means."""
+        plane = self.search.visit(model, point, precision=_PRECISION)
+        return plane and self.search.plane(plane.solution, point, self.start.bias)
+
+    def _risen(self, lower: Plane) -> Plane | None:
+        """None if a finer mesh about the slide leaves it as weak as it was."""
+        model = lower.solution.model
+        if lower.solution.limit.mechanism is None:
+            return None
+        if len((mesh := refined_towards(lower.solution)).triangles) > _MOST_GROWTH * len(
+            self.start.upper.mesh.triangles
+        ):
+            return None
+        finer = self.search.visit(model.on(mesh), lower.point, precision=_PRECISION)
+        if finer is None or not _has_risen(lower, finer):
+            return None
+        self.lower = finer.solution.model
+        return finer
+
+
+def _are_one(upper: Plane, lower: Plane) -> bool:
+    above, below = upper.solution, lower.solution
+    return above.is_finite and below.factor > _ONE_SLIDE * above.factor and above.has_slide_of(below)
+
+
+def _has_risen(coarse: Plane, finer: Plane) -> bool:
+    if finer.solution.factor > 0:
+        return finer.solution.factor > (1 + _LEAST_RISE) * coarse.solution.factor
+    return finer.solution.limit.shortfall < 0.8 * coarse.solution.limit.shortfall

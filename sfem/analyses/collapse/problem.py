@@ -1,0 +1,129 @@
+"""What is asked at collapse, apart from any mesh: the section's strength, and which slides count."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from sfem.analyses.collapse.schema import CollapseTable
+from sfem.analyses.collapse.slide import Slide
+from sfem.arrays import Flags, Floats
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import length
+from sfem.mechanics.collapse.strength import Strength, davis
+from sfem.perturbation.linearised import Linearised, chain
+from sfem.perturbation.random_vector import Realisation
+from sfem.section.ground_surface import GroundSurface
+from sfem.section.loads import Spring
+from sfem.section.material_points import MaterialPoints
+from sfem.section.section import Section
+from sfem.section.water.base import WaterState
+from sfem.section.water.seepage import SeepingWater
+
+STRENGTHS = ("cohesion", "friction_angle", "dilation_angle", "tensile_strength")
+WAYS = {"left": -1, "right": 1}
+SHALLOW = 0.1
+"""A slide is a skin slide if it is shallower than this share of the structure's height."""
+_UNYIELDING = 1e3
+"""The cohesion of what is held, over the greatest stress."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One set of values of the variables. Its water is solved once, for all meshes."""
+
+    section: Section
+    realisation: Realisation
+
+    @classmethod
+    def at(cls, section: Section, standard: Floats) -> Scenario:
+        """At a point of standard normal space."""
+        return cls(section, section.random_vector.at(section.random_vector.joint.from_standard(standard)))
+
+    @cached_property
+    def water(self) -> WaterState | None:
+        return self.section.water.solve(self.realisation) if self.section.water else None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    section: Section
+    settings: CollapseTable
+    way: int = 0
+    """1 if only slides to the right count, and −1 for the left."""
+    is_deep: bool = False
+    """Whether only slides that damage the structure count."""
+
+    @cached_property
+    def surface(self) -> GroundSurface:
+        return GroundSurface(self.section)
+
+    @property
+    def struts(self) -> tuple[Spring, ...]:
+        """The springs that count as rigid."""
+        return self.section.springs if self.settings.springs == "rigid" else ()
+
+    @cached_property
+    def seepage_points(self) -> Floats:
+        water = self.section.water
+        return water.reference.centroids.xy if isinstance(water, SeepingWater) else np.empty((0, 2))
+
+    @cached_property
+    def load_edges(self) -> Floats:
+        """Where a load starts, ends or jumps."""
+        lines = [each.edge_set.outline(self.section.mesh) for each in self.section.loading.tractions]
+        ends = [shapely.get_coordinates(shapely.boundary(line)) for line in lines]
+        return np.vstack([np.empty((0, 2)), *ends, *(jumps for jumps, _ in self.section.load_profiles)])
+
+    @cached_property
+    def height(self) -> float:
+        """From the lowest ground to the highest. For level ground, the width of the narrowest load."""
+        (low, high), whole = self.surface.levels, float(np.ptp(self.section.mesh.points[:, 1]))
+        if high - low > 0.02 * whole:
+            return high - low
+        gaps = length(self.load_edges[:, None] - self.load_edges)
+        return float(gaps[gaps > self.section.mesh.tolerance].min(initial=whole))
+
+    def is_skin(self, slide: Slide) -> bool:
+        return slide.depth < SHALLOW * self.height
+
+    def is_minor(self, slide: Slide) -> bool:
+        """Whether it is shallow, or stays below half the height of the structure."""
+        low, high = self.surface.levels
+        return self.is_skin(slide) or slide.top < min((low + high) / 2, high - self.height / 2)
+
+    @property
+    def least_depth(self) -> float:
+        return max(self.settings.skin_depth, SHALLOW * self.height * self.is_deep)
+
+    def passes_over(self, slide: Slide) -> bool:
+        return bool(self.least_depth) and (slide.depth < self.least_depth or (self.is_deep and self.is_minor(slide)))
+
+    def is_held(self, mesh: Mesh) -> Flags:
+        if not self.settings.held:
+            return np.zeros(len(mesh.triangles), dtype=bool)
+        return shapely.contains_xy(shapely.union_all(list(map(shapely.Polygon, self.settings.held))), mesh.centroids)
+
+    def strengths(self, points: MaterialPoints, realisation: Realisation) -> tuple[Linearised, Linearised, Linearised]:
+        """c, tan φ and the tensile strength. Where a distribution reaches below zero, the strength is zero."""
+        cohesion, friction, dilation, tensile = (
+            _clipped(self.section.material(key, points, realisation), 89.0 if "angle" in key else math.inf)
+            for key in STRENGTHS
+        )
+        return *davis(cohesion, friction, dilation), tensile
+
+    def strength(self, mesh: Mesh, given: Strength, added: Floats, scale: Floats) -> Strength:
+        """At three points a triangle: what is `given`, with the cohesion `added`, and unyielding where it is held."""
+        held = np.repeat(self.is_held(mesh), 3)
+        cut_off = np.repeat(self.section.has("tensile_strength")[mesh.zone], 3) & ~held
+        cohesion = np.where(held, _UNYIELDING * scale.max(), given.cohesion + added)
+        return Strength(cohesion, given.friction, np.where(cut_off, given.tensile + added, np.inf))
+
+
+def _clipped(quantity: Linearised, most: float) -> Linearised:
+    inside = (quantity.value >= 0) & (quantity.value <= most)
+    return chain(np.clip(quantity.value, 0, most), (inside.astype(float), quantity))

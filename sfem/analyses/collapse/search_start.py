@@ -1,0 +1,96 @@
+"""Where the search for design points looks, and on which coarse models."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.passing_over import Strengthening
+from sfem.analyses.collapse.problem import STRENGTHS
+from sfem.analyses.collapse.rivals import Slides
+from sfem.analyses.collapse.upper_bound import UpperBound
+from sfem.arrays import Floats
+from sfem.section.section import Section
+
+MOST_PROBES = 60
+_SCATTERED = 16
+_NOT_LOADS = {*STRENGTHS, "young_modulus", "poisson_ratio", "k0", "compressive_strength"}
+_WEIGHTS = {"unit_weight", "saturated_unit_weight"}
+
+
+@dataclass(frozen=True)
+class SearchStart:
+    upper: UpperBound
+    lower: LowerBound | None
+    rivals: tuple[UpperBound, ...]
+    """Models that can form only a slide elsewhere: to either side, and each rival at the means."""
+    strengthening: Strengthening
+    directions: tuple[Floats, ...]
+    """In standard space."""
+    unprobed: int
+    """How many more there would have been."""
+    bias: float
+    """By which the upper value on this mesh overrates F at the means."""
+
+    @classmethod
+    def after(cls, slides: Slides) -> SearchStart:
+        problem, upper = slides.problem, slides.start
+        rivals = [UpperBound(replace(problem, way=way), upper.mesh) for way in (-1, 1) if not problem.way]
+        firsts = [each.uppers[0].model for each in slides.rivals]
+        rivals += [model for model in firsts if isinstance(model, UpperBound) and model.fixed is not None]
+        lower = LowerBound(problem, upper.mesh) if problem.settings.bound else None
+        directions = [*_weakenings(upper), *_loadings(problem.section)]
+        strengthening, unprobed = slides.governing.upper.strengthening, max(len(directions) - MOST_PROBES, 0)
+        bracket = slides.governing
+        is_comparable = bracket.began_on(upper.mesh) and bracket.uppers[0].is_finite and bracket.estimate > 0
+        bias = min(bracket.uppers[0].factor / bracket.estimate, 1.2) if is_comparable else 1.0
+        return cls(upper, lower, tuple(rivals), strengthening, tuple(directions[:MOST_PROBES]), unprobed, bias)
+
+    @property
+    def last_resort(self) -> list[Floats]:
+        """Scattered directions, for where it takes several variables together before any mechanism forms."""
+        drawn = np.random.default_rng(0).standard_normal((_SCATTERED, self.upper.section.random_vector.joint.size))
+        return [sign * direction for direction in drawn for sign in (1, -1)]
+
+
+def _weakenings(model: UpperBound) -> list[Floats]:
+    """One material at a time, along the gradient of its shear strength under half the section's height of soil."""
+    section, joint = model.section, model.section.random_vector.joint
+    origin = np.zeros(joint.size)
+    median = section.random_vector.at(joint.from_standard(origin))
+    stress = 5.0 * float(np.ptp(model.mesh.points[:, 1]))
+    cohesion, friction, tensile = model.problem.strengths(model.points, median)
+    names = np.array([material.name for material in section.materials])[model.points.zone]
+    directions = []
+    for name in dict.fromkeys(names):
+        areas = np.repeat(model.mesh.areas, 3) * (names == name)
+        shear = cohesion.gradient(areas, joint.size) + friction.gradient(stress * areas, joint.size)
+        for gradient in (shear, tensile.gradient(areas, joint.size)):
+            if (steepest := joint.pull(origin, gradient)).any():
+                directions.append(-steepest / np.linalg.norm(steepest))
+    return directions
+
+
+def _loadings(section: Section) -> list[Floats]:
+    """Each load and level either way, since low water can bring down the outer face as high water does the inner.
+
+    Uplift comes without warning, so under water each is also raised while all soil is lighter.
+    """
+    joint, names = section.random_vector.joint, section.random_vector.scalars.names
+    formulas = [(key, formula) for material in section.materials for key, formula in material.formulas.items()]
+    in_materials = {name for _, formula in formulas for name in formula.names}
+
+    def axes(chosen: set[str]) -> list[Floats]:
+        return [joint.correlated(np.eye(1, joint.size, index)[0]) for index, name in enumerate(names) if name in chosen]
+
+    loads = axes(set(names) - in_materials)
+    others = axes({name for key, formula in formulas if key not in _NOT_LOADS for name in formula.names})
+    weights = axes({name for key, formula in formulas if key in _WEIGHTS for name in formula.names})
+    together = [load - np.sum(weights, axis=0) / np.sqrt(len(weights)) for load in loads if weights and section.water]
+    return [
+        *(sign * axis for axis in loads for sign in (1, -1)),
+        *together,
+        *(sign * axis for axis in others for sign in (-1, 1)),
+    ]

@@ -1,0 +1,215 @@
+"""One bound on the safety factor on one mesh, at any point of the section's random vector."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from sfem.analyses.collapse.passing_over import Strengthening
+from sfem.analyses.collapse.problem import Problem, Scenario
+from sfem.analyses.collapse.slide import Slide
+from sfem.arrays import Floats
+from sfem.errors import ConvergenceError
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import length
+from sfem.mechanics.collapse.body import Body
+from sfem.mechanics.collapse.safety_factor import LEAST_FACTOR, Limit, Mechanism, safety_factor
+from sfem.mechanics.collapse.strength import Strength
+from sfem.mechanics.space import Space
+from sfem.perturbation.linearised import Linearised
+from sfem.section.actions import Actions
+from sfem.section.material_points import MaterialPoints
+
+Strengths: TypeAlias = tuple[Linearised, Linearised, Linearised]
+_MOST_PASSED = 40
+ENTANGLED = 0.15
+"""A slide that has more of its resistance from added cohesion is hard to tell apart from the one that this stops."""
+
+
+class CollapseModel(ABC):
+    body: Body
+    points: MaterialPoints
+    """Those at which the body has its stresses."""
+    precision: float
+
+    def __init__(self, problem: Problem, space: Space) -> None:
+        self.problem, self.section, self.space, self.mesh = problem, problem.section, space, space.mesh
+        self.actions = Actions(self.section, space)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problem, self.mesh)
+
+    @abstractmethod
+    def on(self, mesh: Mesh) -> CollapseModel:
+        """The same on a refinement of its mesh."""
+
+    @cached_property
+    def scale(self) -> Floats:
+        """The rough size of the stress in each triangle at the means, from the soil above it and the loads near it."""
+        mesh, means, sizes = self.mesh, self.section.random_vector.at_means(), np.sqrt(self.mesh.areas)
+        depths = np.minimum(self.problem.surface.depth(mesh.centroids), np.ptp(mesh.points[:, 1]))
+        scale = np.average(self.actions.unit_weight(means).value, weights=mesh.areas) * (depths + sizes / 3)
+        for placed in self.actions.tractions:
+            lengths = length(placed.ends[:, 1] - placed.ends[:, 0])
+            forces = np.abs(placed.sizes(means).value).reshape(-1, 2).mean(axis=1) * lengths
+            for middle, force, width in zip(placed.ends.mean(axis=1), forces, lengths, strict=True):
+                scale += force / (length(mesh.centroids - middle) + width) / np.pi
+        for load in self.section.loading.line_loads:
+            force = np.hypot(*(means.evaluate(each).value for each in load.force))
+            scale += force / (length(mesh.centroids - load.at) + sizes)
+        return np.maximum(scale, 1e-4 * scale.max()) if scale.any() else np.ones(len(scale))
+
+    @abstractmethod
+    def forces(self, scenario: Scenario) -> Linearised: ...
+
+    @abstractmethod
+    def velocities(self, mechanism: Mechanism) -> Floats:
+        """Of each triangle."""
+
+    def strengths(self, scenario: Scenario) -> Strengths:
+        return self.problem.strengths(self.points, scenario.realisation)
+
+    def added_cohesion(self, strengthening: Strengthening) -> Floats:
+        return strengthening.at(self.points.xy)
+
+    def solve(
+        self,
+        scenario: Scenario,
+        strengthening: Strengthening | None = None,
+        goal: float = 0.0,
+        precision: float | None = None,
+        threshold: float | None = None,
+        adds_patches: bool = True,
+    ) -> Solution:
+        """The least slide that counts. Others get more `strengthening`, sized for an F of about `goal`.
+
+        Given a `threshold`, the factor is only as precise as it takes to tell on which side of that it lies.
+        """
+        problem, forces, strengths = self.problem, self.forces(scenario), self.strengths(scenario)
+        if not all(np.isfinite(each.value).all() for each in (forces, *strengths)):
+            raise ConvergenceError("A strength or a load is not a number for these values of the variables.")
+        strengthening, xy = strengthening or Strengthening(), self.points.xy
+        threshold = None if problem.least_depth else threshold
+        for _ in range(_MOST_PASSED):
+            solution = self.strengthened(scenario, forces, strengths, strengthening, precision, threshold)
+            if solution.counts:
+                return _without_rider(solution) if adds_patches else solution
+            if solution.slide.depth < problem.least_depth and not strengthening.has_full_crust:
+                strengthening = strengthening.with_crust(problem)
+            elif not adds_patches:
+                return solution
+            else:
+                strengthening = strengthening.with_patch(solution.slide, solution.limit, xy, problem.least_depth, goal)
+        raise ConvergenceError(f"{_MOST_PASSED} slides were passed over, and no deeper one had formed yet.")
+
+    def strengthened(
+        self,
+        scenario: Scenario,
+        forces: Linearised,
+        strengths: Strengths,
+        strengthening: Strengthening,
+        precision: float | None = None,
+        threshold: float | None = None,
+    ) -> Solution:
+        """The least slide, whether it counts or not."""
+        added = self.added_cohesion(strengthening)
+        strength = self.problem.strength(self.mesh, Strength(*(each.value for each in strengths)), added, self.scale)
+        limit = safety_factor(self.body, strength, forces.value, precision or self.precision, threshold, self.scale)
+        return Solution(self, scenario, limit, forces, strengths, strengthening, added)
+
+
+def _without_rider(solution: Solution) -> Solution:
+    """A local slide that is only just stopped rides on the deep one, which then leans less on stronger patches."""
+    while solution.strengthening.patches and solution.added_share > max(
+        ENTANGLED, 1.3 * solution.strengthening.leaning
+    ):
+        stronger = solution.with_strengthening(solution.strengthening.with_stronger_patches())
+        if not (stronger.is_finite and stronger.counts and stronger.added_share < solution.added_share):
+            return replace(solution, strengthening=replace(solution.strengthening, leaning=solution.added_share))
+        solution = stronger
+    return solution
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    model: CollapseModel
+    scenario: Scenario
+    limit: Limit
+    forces: Linearised
+    strengths: Strengths
+    strengthening: Strengthening
+    added: Floats
+    """Its cohesion at each of the model's points."""
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.model.mesh
+
+    @property
+    def mechanism(self) -> Mechanism:
+        assert self.limit.mechanism is not None, "an infinite safety factor has no mechanism"
+        return self.limit.mechanism
+
+    @property
+    def is_finite(self) -> bool:
+        """False where there is no mechanism, and where no strength holds."""
+        return 0 < self.limit.factor < math.inf
+
+    @property
+    def counts(self) -> bool:
+        """Whether its slide is one that was asked for."""
+        problem = self.model.problem
+        return self.limit.mechanism is None or not problem.least_depth or not problem.passes_over(self.slide)
+
+    @property
+    def added_share(self) -> float:
+        return 1 - self.factor / self.limit.factor if self.is_finite else 0.0
+
+    @cached_property
+    def factor(self) -> float:
+        """Without what the added cohesion gives to the mechanism."""
+        if not self.is_finite:
+            return self.limit.factor
+        per_strength = self.mechanism.per_strength
+        return max(self.limit.factor - float((per_strength.cohesion + per_strength.tensile) @ self.added), LEAST_FACTOR)
+
+    @cached_property
+    def gradient(self) -> Floats:
+        """∂F/∂(each variable), from the mechanism alone. At F = 0, that of minus the limit's shortfall."""
+        size = self.scenario.realisation.size
+        if self.limit.mechanism is None:
+            return np.zeros(size)
+        per_force = -self.mechanism.velocity * (1 - self.added_share)
+        terms = [(self.forces, per_force), *zip(self.strengths, self._per_strength, strict=True)]
+        return np.sum([part.gradient(weights, size) for part, weights in terms], axis=0)
+
+    @cached_property
+    def resistance(self) -> Floats:
+        """What the strength of each triangle adds to the safety factor. The sum is the factor."""
+        parts = [each.value * weights for each, weights in zip(self.strengths, self._per_strength, strict=True)]
+        return self.model.body.by_triangle(np.sum(parts, axis=0))
+
+    @cached_property
+    def slide(self) -> Slide:
+        return Slide(self.model.problem.surface, self.mesh, self.model.velocities(self.mechanism))
+
+    def again(self, model: CollapseModel, adds_patches: bool = True) -> Solution:
+        """The same scenario on another model, which passes over at least what this one did."""
+        goal = self.limit.factor if self.is_finite else 0.0
+        return model.solve(self.scenario, self.strengthening, goal, adds_patches=adds_patches)
+
+    def with_strengthening(self, strengthening: Strengthening) -> Solution:
+        return self.model.strengthened(self.scenario, self.forces, self.strengths, strengthening)
+
+    def has_slide_of(self, other: Solution) -> bool:
+        return bool(self.limit.mechanism and other.limit.mechanism and self.slide.overlap(other.slide) > 0.35)
+
+    @property
+    def _per_strength(self) -> tuple[Floats, Floats, Floats]:
+        per_strength = self.mechanism.per_strength
+        return per_strength.cohesion, per_strength.friction, per_strength.tensile

@@ -1,0 +1,141 @@
+"""The first mesh: coarse, whatever the size of the section's own, but with no feature of the section lost in it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.problem import Problem, Scenario
+from sfem.arrays import Flags, Floats, Integers
+from sfem.geometry.fans import with_fans
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import length
+from sfem.geometry.refine import refine
+from sfem.mechanics.collapse.kinematic import GAUSS_POINTS
+from sfem.section.material_points import MaterialPoints
+from sfem.section.water.base import WaterState
+
+COARSE_TRIANGLES = 170
+_LOOSE = 0.005
+"""Soil whose cohesion is below this share of its weight over the section's height can slide in a thin skin."""
+_GENTLE_SLOPE = 0.05
+_MOST_CORNERS = 24
+_FAN_AT_LOADS, _FAN_AT_CORNERS = np.radians(17), np.radians(40)
+_BY_FORMULA = ("cohesion", "friction_angle", "tensile_strength", "unit_weight")
+_ADDED_PRESSURE = 0.12
+_SCANNED = 200_000
+_MOST_FOR_FORMULAS = 4000
+
+
+def starting_mesh(problem: Problem, water: WaterState | None = None) -> Mesh:
+    """The lower bound misses no slide on any mesh, and needs only fans at corners and at the edges of loads.
+
+    Without it those are refined beforehand, with layers one triangle thick and sloping faces without cohesion.
+    """
+    section, shape = problem.section, problem.section.shape
+    breaks = [point for profile in section.load_profiles for points in profile for point in points]
+    outlines = [[*polygon, polygon[0]] for polygon in problem.settings.held]
+    mesh = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks]).remeshed(COARSE_TRIANGLES)
+    if shape.layout is None:
+        mesh = _refined_towards(mesh, problem.load_edges)
+    corners = np.vstack([problem.surface.corners[:_MOST_CORNERS], problem.load_edges])
+    if problem.settings.bound:
+        mesh = _with_narrow_features(problem, _with_fans(problem, mesh))
+        return _following_water(problem, mesh, water) if water else mesh
+    for is_first in (True, False):
+        at_corner = length(mesh.points[:, None] - corners).min(axis=1, initial=np.inf) <= 2 * mesh.tolerance
+        marked = at_corner[mesh.triangles].any(axis=1) | _on_loose_faces(problem, mesh)
+        if is_first:
+            marked |= _spans_its_zone(mesh)
+        if marked.any():
+            mesh = refine(mesh, marked)
+    return _with_narrow_features(problem, mesh)
+
+
+def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
+    """A fan may not reach from one edge of a load to the other, or its triangles would be too long for the slide."""
+    edges = problem.load_edges
+    gaps = length(edges[:, None] - edges)
+    reach = 0.6 * np.where(gaps > 2 * mesh.tolerance, gaps, np.inf).min(axis=1, initial=np.inf)
+    for _ in range(5):
+        distances = length(mesh.points[:, None] - edges)[mesh.triangles]
+        if (too_long := ((distances.min(axis=1) <= 2 * mesh.tolerance) & (distances.max(axis=1) > reach)).any(1)).any():
+            mesh = refine(mesh, too_long)
+    corners = np.vstack([problem.surface.corners, problem.surface.ends])
+    widest, outline = np.full(len(mesh.points), np.inf), np.unique(mesh.boundary_edges)
+    for points, angle in ((corners, _FAN_AT_CORNERS), (problem.load_edges, _FAN_AT_LOADS)):
+        widest[outline[length(mesh.points[outline, None] - points).argmin(axis=0)]] = angle
+    return with_fans(mesh, widest)
+
+
+def _following_water(problem: Problem, mesh: Mesh, water: WaterState) -> Mesh:
+    """The lower bound takes more pore pressure than there is where that is not linear, which must stay a small part."""
+    means = Scenario(problem.section, problem.section.random_vector.at_means())
+    for _ in range(4):
+        model = LowerBound(problem, mesh)
+        stress = model.scale + model.strengths(means)[0].value.reshape(-1, 3).min(axis=1)
+        if not (is_coarse := 10 * model.added_head(water) > _ADDED_PRESSURE * stress).any():
+            break
+        mesh = refine(mesh, is_coarse)
+    return mesh
+
+
+def _refined_towards(mesh: Mesh, points: Floats) -> Mesh:
+    """A mesh file has no nodes where a formula makes a load jump."""
+    for _ in range(6):
+        points = points[length(mesh.points[:, None] - points).min(axis=0, initial=np.inf) > 5 * mesh.tolerance]
+        if len(points):
+            mesh = refine(mesh, np.unique(mesh.locate(points, np.inf)))
+    return mesh
+
+
+def _on_loose_faces(problem: Problem, mesh: Mesh) -> Flags:
+    section, means = problem.section, problem.section.random_vector.at_means()
+    cohesion, tensile, weight = (
+        section.material(key, MaterialPoints.centroids(mesh), means).value
+        for key in ("cohesion", "tensile_strength", "unit_weight")
+    )
+    can_topple = section.has("tensile_strength")[mesh.zone] & problem.surface.beside_cliff(mesh)
+    bond = np.where(can_topple, np.minimum(tensile, cohesion), cohesion)
+    run, rise = np.abs(np.diff(mesh.points[mesh.boundary_edges], axis=1))[:, 0].T
+    faces = mesh.boundary_triangles[problem.surface.free_edges(mesh) & (rise > _GENTLE_SLOPE * run)]
+    is_loose = bond < _LOOSE * weight * np.ptp(mesh.points[:, 1])
+    return np.isin(np.arange(len(bond)), faces) & is_loose & (problem.least_depth == 0)
+
+
+def _spans_its_zone(mesh: Mesh) -> Flags:
+    zone = np.repeat(mesh.zone, 3)
+    on_outline = np.zeros(len(mesh.points), dtype=bool)
+    on_outline[mesh.sides[(mesh.facing_side < 0) | (zone != zone[mesh.facing_side])]] = True
+    return np.asarray(on_outline[mesh.triangles].all(axis=1))
+
+
+def _with_narrow_features(problem: Problem, mesh: Mesh) -> Mesh:
+    """Refine until the Gauss points see each seam or lens that a formula in x and y draws."""
+    section, means = problem.section, problem.section.random_vector.at_means()
+    keys = [key for key in _BY_FORMULA if section.is_drawn_by_formula(key).any()]
+    if not keys:
+        return mesh
+    generator = np.random.default_rng(0)
+    homes: Integers = generator.choice(len(mesh.areas), _SCANNED, p=mesh.areas / mesh.areas.sum())
+    xy = np.einsum("kc,kcd->kd", generator.dirichlet(np.ones(3), _SCANNED), mesh.points[mesh.triangles[homes]])
+    scanned = [section.material(key, MaterialPoints.within(mesh, homes, xy), means).value for key in keys]
+    most = len(mesh.triangles) + _MOST_FOR_FORMULAS
+    while len(mesh.triangles) < most:
+        lost = np.zeros(len(xy), dtype=bool)
+        for key, values in zip(keys, scanned, strict=True):
+            seen = section.material(key, MaterialPoints.at(mesh, GAUSS_POINTS), means).value.reshape(-1, 3)
+            corners = section.material(key, MaterialPoints.corners(mesh), means).value.reshape(-1, 3)
+            lost |= _stands_out(values, seen[homes], corners[homes], both_ways=key == "unit_weight")
+        if not lost.any():
+            break
+        mesh = refine(mesh, np.unique(homes[lost]))
+        xy, scanned = xy[lost], [values[lost] for values in scanned]
+        homes = mesh.locate(xy, np.inf)
+    return mesh
+
+
+def _stands_out(values: Floats, seen: Floats, corners: Floats, both_ways: bool) -> Flags:
+    """Below all that a triangle's corners and most of its Gauss points have. A mere border or slope never is."""
+    is_low = values < 0.9 * np.minimum(corners.min(axis=1), np.median(seen, axis=1))
+    return is_low | (both_ways & (values > 1.1 * np.maximum(corners.max(axis=1), np.median(seen, axis=1))))

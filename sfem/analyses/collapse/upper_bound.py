@@ -1,0 +1,51 @@
+"""The safety factor from above: the least of the mechanisms that one mesh can form."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from sfem.analyses.collapse.problem import Problem, Scenario
+from sfem.analyses.collapse.solution import CollapseModel
+from sfem.arrays import Flags, Floats
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import length
+from sfem.mechanics.collapse.kinematic import GAUSS_POINTS, KinematicBody
+from sfem.mechanics.collapse.safety_factor import PRECISION, Mechanism
+from sfem.mechanics.space import CENTROID, Space
+from sfem.perturbation.linearised import Linearised
+from sfem.section.material_points import MaterialPoints
+
+
+class UpperBound(CollapseModel):
+    """Triangles that are `fixed` cannot move, which lays bare the mechanisms elsewhere."""
+
+    precision = PRECISION
+
+    def __init__(self, problem: Problem, mesh: Mesh, fixed: Flags | None = None) -> None:
+        super().__init__(problem, Space(mesh, 2))
+        self.points, self.fixed = MaterialPoints.at(mesh, GAUSS_POINTS), fixed
+        unknowns = self.section.fixed(self.space)
+        if fixed is not None:
+            unknowns = np.union1d(unknowns, self.space.element_unknowns[fixed])
+        struts = [(int(np.argmin(length(self.space.nodes - each.at))), each.direction) for each in problem.struts]
+        self.body = KinematicBody(self.space, unknowns, struts, problem.way)
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether it leaves out slides that the study asks for."""
+        return self.fixed is not None or bool(self.problem.way and not self.problem.settings.direction)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return UpperBound, (self.problem, self.mesh, self.fixed)
+
+    def on(self, mesh: Mesh) -> UpperBound:
+        fixed = None if self.fixed is None else self.fixed[self.mesh.locate(mesh.centroids)]
+        return UpperBound(self.problem, mesh, fixed)
+
+    def forces(self, scenario: Scenario) -> Linearised:
+        return self.actions.forces(scenario.realisation, scenario.water)
+
+    def velocities(self, mechanism: Mechanism) -> Floats:
+        return self.space.shapes(CENTROID) @ mechanism.velocity.reshape(-1, 2)[self.space.element_nodes]

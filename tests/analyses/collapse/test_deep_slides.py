@@ -1,0 +1,62 @@
+"""Minor slides, and the deep ones behind them."""
+
+import math
+
+import pytest
+
+from sfem.api.result import load
+from sfem.api.studies import run
+from sfem.report.collapse import chapters
+from tests.analyses.collapse.slopes import SLOPE_ON_GROUND, lognormal, one_soil, refined, says, soil, study
+from tests.section.sections import rectangle
+
+LOOSE = {"tolerance": 0.02}
+FILL = [[0, 10], [40, 10], [20, 20], [0, 20]]
+
+
+def test_a_local_slide_is_reported_and_the_run_goes_on_to_the_deep_one(tmp_path):
+    bank = soil(12, 0), [[68, 5], [82, 5], [82, 6], [74, 6], [74, 10], [68, 10]]
+    clay = [[0, 0], [82, 0], [82, 5], [68, 5], [68, 10], *SLOPE_ON_GROUND[3:]]
+    result = run(study({"clay": (soil(lognormal(50, 8), 0), clay), "bank": bank}, LOOSE), out=tmp_path, figures=False)
+    summary = result.summary["collapse"]
+    assert summary["safety_factor"] == pytest.approx(3.776 * 12 / 80, rel=0.03)
+    assert says(result, "is a local slide")
+    assert summary["deep"]["lower_bound"] < 1.447 < summary["deep"]["safety_factor"] < 1.447 * 1.02
+    std = math.sqrt(math.log(1 + 0.16**2))
+    assert result.verdicts["collapse"].pf == 1
+    assert result.verdicts["collapse_deep"].beta == pytest.approx(math.log(1.447) / std - std / 2, abs=0.08)
+    assert [chapter.title for chapter in chapters(load(tmp_path).findings)][1].startswith("The slide that would damage")
+
+
+def test_a_study_keeps_a_limit_state_of_its_own_that_has_the_deep_slides_name():
+    document = one_soil(soil(0, 35), SLOPE_ON_GROUND, collapse=LOOSE | {"max_elements": 900})
+    result = run(document | {"variables": {"r": lognormal(9, 1)}, "limit_states": {"collapse_deep": "r - 7"}})
+    assert result.verdicts["collapse_deep"].beta == pytest.approx(2.21, abs=0.02)
+    assert result.verdicts["collapse_deep_"].statement.startswith("The safety factor of the deep slide")
+
+
+@pytest.mark.parametrize("skin_depth", [1, 3])
+def test_skin_depth_leaves_a_slide_that_is_deep_anyway_as_it_is(skin_depth):
+    deep = one_soil(soil(10, 20))
+    assert refined(deep, skin_depth=skin_depth, **LOOSE).upper.factor == refined(deep, **LOOSE).upper.factor
+
+
+def test_skin_depth_moves_the_slide_behind_a_skin_slide_by_less_than_the_stated_error():
+    """A trace of cohesion stops the skin slide as well, and adds next to nothing to that through the clay."""
+
+    def embankment(cohesion):
+        return study({"clay": (soil(42, 0), rectangle(0, 0, 60, 10)), "sand": (soil(cohesion, 30), FILL)})
+
+    assert refined(embankment(0), **LOOSE).upper.factor == pytest.approx(2 * math.tan(math.radians(30)), rel=0.02)
+    alone, passed = refined(embankment(0.5), tolerance=0.01), refined(embankment(0), skin_depth=3, tolerance=0.01)
+    assert alone.upper.slide.depth > 10 < passed.upper.slide.depth
+    assert passed.upper.factor == pytest.approx(alone.upper.factor, rel=passed.error + passed.allowance)
+
+
+def test_a_weaker_slide_just_below_skin_depth_is_pointed_out():
+    zones = {"clay": (soil(52, 0), rectangle(0, 0, 60, 10)), "sand": (soil(0, 30), FILL)}
+    result = run(study(zones, LOOSE | {"skin_depth": 2.2}))
+    summary = result.summary["collapse"]
+    assert says(result, "depends on skin_depth")
+    assert summary["shallower"]["depth"] > 2.2
+    assert 2 * math.tan(math.radians(30)) < summary["shallower"]["safety_factor"] < 0.97 * summary["safety_factor"]

@@ -1,0 +1,105 @@
+"""Design points where F jumps, is flat or has a kink, and modes that another hides."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import special
+
+from sfem.api.studies import run
+from tests.analyses.collapse.slopes import footing, limit_state, lognormal, one_soil, says, soil, specimen, study
+from tests.section.sections import normal, rectangle
+
+LOOSE = {"tolerance": 0.03}
+
+
+def cover_on_artesian_sand(head, unit_weight=16, collapse=LOOSE, **tables):
+    """The clay lifts when the head passes 2 γ / 9.81 − 2, and no mechanism forms before."""
+    zones = {
+        "clay": (soil(2, 22, unit_weight, permeability=1e-9, tensile_strength=0), rectangle(0, -2, 12, 0)),
+        "sand": (soil(0, 32, permeability=1e-3), rectangle(0, -4, 12, -2)),
+    }
+    boundaries = [{"line": [[0, -4], [0, -2]], "level": "head"}, {"line": [[0, 0], [12, 0]], "level": 0}]
+    water = {"boundaries": boundaries, "toe": {"check": False}}
+    return study(zones, collapse, water=water, variables={"head": head}, **tables)
+
+
+@pytest.mark.parametrize("mean", [0.8, 1.4])
+def test_uplift_is_found_from_either_side_although_f_has_no_slope(mean):
+    result = run(cover_on_artesian_sand(normal(mean, 0.25)))
+    assert limit_state(result)["beta"] == pytest.approx((32 / 9.81 - 2 - mean) / 0.25, abs=0.03)
+    assert result.verdicts["collapse"].met is False
+
+
+def test_uplift_that_takes_a_high_head_and_a_light_cover_together():
+    fragility = {"fragility": {"variable": "head", "levels": [0.5, 0.8, 1.1]}}
+    result = run(cover_on_artesian_sand(normal(0.3, 0.15), normal(16, 0.7), LOOSE | fragility))
+    assert limit_state(result)["beta"] == pytest.approx((32 / 9.81 - 2.3) / math.hypot(0.15, 1.4 / 9.81), abs=0.05)
+    given = (32 / 9.81 - 2 - np.array([0.5, 0.8, 1.1])) / (1.4 / 9.81)
+    assert result.summary["collapse"]["fragility"]["beta"] == pytest.approx(given, abs=0.05)
+
+
+def two_footings(first, second, pressure=40, collapse=LOOSE, **tables):
+    zones = {
+        "first": (soil(first, 0, 0), rectangle(0, 0, 5, 2)),
+        "second": (soil(second, 0, 0), rectangle(5, 0, 10, 2)),
+    }
+    loads = [{"line": [[left, 2], [left + 1, 2]], "pressure": each} for left, each in ((0, pressure), (9, 40))]
+    return study(zones, collapse, loads=loads, **tables)
+
+
+NEEDED = 40 / (2 + math.pi)
+
+
+def test_a_mode_behind_one_that_fails_at_the_means_still_counts():
+    result = run(two_footings(normal(7.5, 1), normal(9, 2)))
+    betas = [(7.5 - NEEDED) / 1, (9 - NEEDED) / 2]
+    assert [mode["beta"] for mode in result.summary["collapse"]["modes"]] == pytest.approx(betas, abs=0.08)
+    assert limit_state(result)["pf"] == pytest.approx(1 - np.prod(special.ndtr(betas)), abs=0.02)
+
+
+def test_each_level_of_a_fragility_curve_has_the_modes_of_a_direct_run():
+    fragility = {"fragility": {"variable": "p", "levels": [10, 50]}}
+    result = run(
+        two_footings(lognormal(10, 0.5), normal(30, 5), "p", LOOSE | fragility, variables={"p": normal(40, 8)})
+    )
+    assert result.summary["collapse"]["fragility"]["beta"][0] == pytest.approx((30 - NEEDED) / 5, abs=0.05)
+
+
+def test_a_strength_that_reaches_below_zero_is_sampled_to_the_right_answer():
+    """Without cohesion the face slides when tan φ < 1/2. Any cohesion to speak of holds it."""
+    slope = [[0, 0], [4, 0], [2, 1], [0, 1]]
+    document = one_soil(soil(normal(40, 50), normal(28, 4)), slope, collapse={"tolerance": 0.1})
+    state = limit_state(run(document | {"reliability": {"max_calls": 120}}))
+    exact = special.ndtr(-0.8) * special.ndtr((math.degrees(math.atan(0.5)) - 28) / 4)
+    assert state["cov"]
+    assert state["interval"][0] < exact < state["interval"][1]
+
+
+def test_the_verdict_uses_the_fragility_sum_where_form_is_misled(few_triangles):
+    """The load is least in the middle of its range, so that FORM's plane through one side misses the curvature."""
+    variables = {"wave": normal(0.3, 1)}
+    fragility = {"fragility": {"variable": "wave", "levels": np.linspace(-4, 4.5, 18).tolist()}}
+    state = limit_state(run(specimen(lognormal(30, 6), "30 + 1.5 * wave**2", fragility, variables=variables)))
+    waves, std = np.linspace(-8, 8, 4001), math.sqrt(math.log(1.04))
+    given = special.ndtr((np.log((30 + 1.5 * (waves + 0.3) ** 2) / 60) + std**2 / 2) / std)
+    assert state["method"] == "fragility"
+    assert state["pf"] == pytest.approx(np.average(given, weights=np.exp(-(waves**2) / 2)), rel=0.03)
+    assert state["form"]["pf"] < 0.8 * state["pf"]
+
+
+def test_water_above_the_crest_is_pointed_out_at_a_fragility_level():
+    fragility = {"fragility": {"variable": "water.level", "levels": [3, 11]}}
+    result = run(one_soil(soil(10, 20), water={"level": normal(3, 1)}, collapse={"tolerance": 0.1} | fragility))
+    assert says(result, "above the top of the section at water.level = 11.")
+
+
+@pytest.mark.parametrize(
+    ("target", "settings", "met"), [(2.5, {}, True), (2.5, {"max_elements": 100}, None), (2.7, {}, False)]
+)
+def test_the_target_is_only_met_on_the_lower_bound(target, settings, met):
+    """Prandtl gives β = 2.62."""
+    result = run(footing(soil(lognormal(10, 2), 0, 0), 30) | {"collapse": LOOSE | settings, "target_beta": target})
+    assert (result.verdicts["collapse"].met, limit_state(result)["met"]) == (met, met)
+    assert result.summary["collapse"]["beta_lower_bound"] < 2.62
+    assert says(result, "is in doubt") == (met is None)

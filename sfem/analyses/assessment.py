@@ -44,7 +44,7 @@ def assess(
     first_verdict = len(findings.verdicts)
     for name, estimate in estimates.items():
         record(name, replace(estimate, warnings=()), targets.get(name, study.target), findings)
-    findings.warn(*_merged_warnings(estimates))
+    findings.warn(*merged_warnings(estimates))
     names = system if isinstance(system, Sequence) else estimates if system else ()
     members = [each for each in limit_states if each.name in names]
     if not members or any(math.isnan(estimates[each.name].pf) for each in members):
@@ -99,7 +99,7 @@ def _attempt(limit_state: LimitState, joint: JointDistribution, settings: Settin
         return Estimate(math.nan, math.nan, settings.method, converged=False, warnings=(str(error),))
 
 
-def _merged_warnings(estimates: Mapping[str, Estimate]) -> list[str]:
+def merged_warnings(estimates: Mapping[str, Estimate]) -> list[str]:
     """What holds for several limit states is said once."""
     names: dict[str, list[str]] = {}
     for name, estimate in estimates.items():

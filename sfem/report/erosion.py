@@ -60,7 +60,7 @@ def chapters(findings: Findings) -> list[Chapter]:
     if curves and section is not None:
         caption = (
             "The reserves along the ground at the means, with first-order bands of 90 %. The soil fails below zero. "
-            "The worst column is sought among those that the water loads most. The section is not to scale."
+            "The section is not to scale."
         )
         blocks.append(Picture("reserve", caption, lambda: reserve_figure(section, curves, seepage)))
     places = [

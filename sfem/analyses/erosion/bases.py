@@ -76,6 +76,17 @@ def uplift_bases(columns: Sequence[Column], layering: Layering, zones: Zones, de
     return _gathered(found, columns, layering) if any(base.is_covered for base in found) else None
 
 
+def sealed_bases(columns: Sequence[Column], layering: Layering, zones: Zones, depth: float) -> Bases | None:
+    """At the top of each soil under a zone that is not porous. The `layering` is one with solids."""
+    found: list[_Base] = []
+    for index, column in enumerate(columns):
+        above, below = layering.above[column.sides[1:]], layering.below[column.sides[1:]]
+        is_sealed = np.logical_or.accumulate(~zones.porous[above]) & zones.porous[below] & (below != OUTSIDE)
+        depths = column.depths[1:][is_sealed]
+        found += [base for base in _in_column(index, column, is_sealed, layering, depth) if base.depth in depths]
+    return _gathered(found, columns, layering) if found else None
+
+
 def _in_column(index: int, column: Column, contrast: Flags, layering: Layering, least: float) -> Iterator[_Base]:
     for side, depth, more_pervious in zip(column.sides[1:], column.depths[1:], contrast, strict=True):
         is_fed = layering.level[side] >= 0

@@ -31,7 +31,8 @@ class Column:
 class Layering:
     """The sides of the mesh at which something changes, without the vertical ones. Each runs from left to right."""
 
-    def __init__(self, water: SeepingWater) -> None:
+    def __init__(self, water: SeepingWater, with_solids: bool = False) -> None:
+        """Zones that are not porous count as outside, unless `with_solids`."""
         mesh, lines = water.zones.mesh, water.lines
         self.tolerance = mesh.tolerance
         self.hair = 0.01 * mesh.tolerance
@@ -39,7 +40,7 @@ class Layering:
         def on(placed: list[PlacedLine]) -> Flags:
             return np.isin(edge_keys(mesh.sides), np.concatenate([[-1], *(edge_keys(each.edges) for each in placed)]))
 
-        own = np.repeat(np.where(water.zones.porous[mesh.zone], mesh.zone, OUTSIDE), 3)
+        own = np.repeat(np.where(water.zones.porous[mesh.zone] | with_solids, mesh.zone, OUTSIDE), 3)
         outline, walls = mesh.facing_side < 0, on(lines.cutoffs)
         other = np.where(outline, OUTSIDE, own[mesh.facing_side])
         level = np.full(len(own), -1)

@@ -32,11 +32,13 @@ def short_ends(columns: Columns, realisation: Realisation, flow: Flow, when: str
     """Each end that lowers the load on the worst column. `when` says which state of the water the flow is."""
     now, mesh = columns.reserves(realisation, flow.head, flow.levels), columns.water.zones.mesh
     for end in filter(None, (End.of(flow.domain, outwards) for outwards in (-1.0, 1.0))):
-        if flow.head.value[flow.domain.sides[end.sides]].min() >= flow.levels.value.max():
+        heads, highest = flow.head.value[flow.domain.sides[end.sides]], flow.levels.value.max()
+        if heads.min() >= highest:
             continue  # the highest water enters all over it, which is cautious
         if (end.outwards * (mesh.points[:, 0] - end.x)).max() > mesh.tolerance:
             continue  # the soil ends against a wall that was drawn
-        length = end.leakage_length(flow)
+        drains = bool((heads[flow.domain.open_sides[end.sides]] < highest - mesh.tolerance).any())
+        length = end.leakage_length(flow, only_drained=drains)
         try:
             longer = columns.reserves(realisation, Linearised(end.heads_if_longer(flow, TRIED)), flow.levels)
         except ConvergenceError:
@@ -56,7 +58,7 @@ def short_ends(columns: Columns, realisation: Realisation, flow: Flow, when: str
             names, effect = list(now), "It may set the head behind the dike."
         else:
             continue
-        acts = "drains the ground" if flow.domain.open_sides[end.sides].any() else "lets no water in"
+        acts = "drains the ground" if drains else "lets no water in"
         far = end.outwards * np.ceil((end.outwards * end.x + ENOUGH * length) / 10) * 10
         yield ShortEnd(
             names,

@@ -81,6 +81,8 @@ class Places:
         if not estimate.interval:
             return replace(estimate, method="first_order", confirmed=False)
         low, high = estimate.interval[0] + more / DOUBT, min(estimate.interval[1] + more * DOUBT, 1.0)
+        before, after = ("between {:.2g} and {:.2g}".format(*each) for each in (estimate.interval, (low, high)))
+        estimate = replace(estimate, warnings=tuple(each.replace(before, after) for each in estimate.warnings))
         if estimate.cov is None or more > MOST_ADDED * pf:
             return replace(estimate, interval=(low, high), method="first_order", cov=None, confirmed=False)
         return replace(estimate, interval=(low, high), cov=max(estimate.cov, (high - low) / (2 * 1.96 * pf)))

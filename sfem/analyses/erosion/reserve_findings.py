@@ -22,6 +22,8 @@ from sfem.section.water.seepage import Seepage
 
 CLEARLY_WORSE, WORTH_A_LOOK = 1.1, 0.3
 """Other ground is pointed out if its utilisation is this much greater than at the given point, and at least this."""
+NEAR_LIFTING = 0.7
+"""The utilisation from which a zone that is not porous is pointed out."""
 
 
 def telling_reserves(columns: Columns) -> dict[str, list[Reserve]]:
@@ -34,7 +36,7 @@ def telling_reserves(columns: Columns) -> dict[str, list[Reserve]]:
 def reserve_findings(checked: Columns, ground: Columns, state: Seepage, depth: float) -> Findings:
     """The columns that are `checked` are those of all the `ground`, unless the study gives a point."""
     reserves, telling = checked.in_state(state), telling_reserves(checked)
-    rows = {name: worst(bases, telling[name]) for name, bases in checked.bases.items()}
+    rows = {name: worst(name, bases, telling[name]) for name, bases in checked.bases.items()}
     outputs = {f"{name}_reserve": taken(reserves[name].margin, [row]) for name, row in rows.items()}
     if heave := reserves.get("heave"):
         outputs["exit_gradient"] = taken(heave.load, [rows["heave"]])
@@ -90,4 +92,18 @@ def _worse_elsewhere(ground: Columns, at_point: dict[str, list[Reserve]]) -> Ite
         yield (
             f"Other ground is worse than that at water.toe.point: {'; '.join(worse)}. Leave the point out to check all "
             "the ground behind the dike."
+        )
+
+
+def unchecked_uplift(sealed: Columns) -> Iterator[str]:
+    bases, states = sealed.bases["uplift"], telling_reserves(sealed)["uplift"]
+    used = np.array([state.utilisation for state in states])
+    state, row = np.unravel_index(used.argmax(), used.shape)
+    if used[state, row] >= NEAR_LIFTING:
+        zones, above = sealed.water.zones, bases.slices.zone[bases.above[[row]].nonzero()[1]]
+        name, when = zones.mesh.zone_names[above[~zones.porous[above]][0]], "in a flood" if state else "at the means"
+        yield (
+            f"Uplift is not checked under {name}, which is not porous. At x = {round(bases.tops[row, 0], 2):.8g} m the "
+            f"column has a reserve of {states[state].margin.value[row]:.3g} kPa {when}. Unless {name} is stiff enough "
+            "to be held down as a whole, make it porous with a low permeability."
         )

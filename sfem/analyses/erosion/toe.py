@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sfem.analyses.erosion.bases import heave_bases, uplift_bases
+from sfem.analyses.erosion.bases import heave_bases, sealed_bases, uplift_bases
 from sfem.analyses.erosion.ground import column_at, columns_behind
 from sfem.analyses.erosion.layering import Column, Layering
 from sfem.analyses.erosion.reserve_findings import telling_reserves
@@ -39,12 +39,7 @@ class ToeSearch:
 
     def refined(self) -> Toe | None:
         """None where there is no ground behind the dike, or the water never moves."""
-        water = self.water
-        levels = [water.levels(each).value for each in (*water.telling, *water.floods(RARE_FLOOD)[:1])]
-        moves = np.ptp(levels, axis=1).any() or any(flow.moves for flow in water.adapted.flows)
-        fields = water.zones.random_vector.fields.values()
-        scale = min((field.family.expansion.kernel.scale[0] for field in fields), default=np.inf)
-        ground = self._columns(columns_behind(self.layering, levels, self.depth, scale) if moves else [])
+        water, ground = self.water, self._columns(self._behind(self.layering))
         if self.given:
             water.refine_around(self.given.point, TOE_SPACING * self.depth)
             return Toe(ground, self._columns([self.given], anywhere=True))
@@ -54,6 +49,22 @@ class ToeSearch:
         ):
             water.refine_around(np.array(points), TOE_SPACING * self.depth)
         return Toe(ground, ground) if ground.bases else None
+
+    def sealed(self) -> Columns | None:
+        """Behind the dike under a road, a floor or a cover that is not porous. It may be stiff, so it is not judged."""
+        if self.water.zones.porous.all():
+            return None
+        layering = Layering(self.water, with_solids=True)
+        bases = sealed_bases(self._behind(layering), layering, self.water.zones, self.depth)
+        return Columns({"uplift": bases}, self.water, None) if bases else None
+
+    def _behind(self, layering: Layering) -> list[Column]:
+        water = self.water
+        levels = [water.levels(each).value for each in (*water.telling, *water.floods(RARE_FLOOD)[:1])]
+        moves = np.ptp(levels, axis=1).any() or any(flow.moves for flow in water.adapted.flows)
+        fields = water.zones.random_vector.fields.values()
+        scale = min((field.family.expansion.kernel.scale[0] for field in fields), default=np.inf)
+        return columns_behind(layering, levels, self.depth, scale) if moves else []
 
     def _columns(self, columns: list[Column], anywhere: bool = False) -> Columns:
         found = {

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sfem.analyses.assessment import assess, record
+from sfem.analyses.assessment import assess, merged_warnings, record
 from sfem.analyses.context import Context
 from sfem.analyses.erosion.leakage_length import short_ends
 from sfem.analyses.erosion.limit_states import Trials
@@ -26,7 +26,7 @@ from sfem.section.schema import SectionStudy
 OUT_OF_REACH = 12.0
 """A first-order β above this, and above any target, is not worth sampling."""
 TELLING_BETA = 6.0
-"""A design point further out is too rare a state to judge the length of the model by."""
+"""A design point further out is too rare a state to judge the length of the model by, or to warn of."""
 _SEEING_ALL = ("monte_carlo", "subset")
 """These methods need no design point, so they take all places at once."""
 
@@ -38,7 +38,13 @@ def judge(columns: Columns, table: ToeTable, study: SectionStudy, context: Conte
     design_points = {
         name: random_vector.at(random_vector.joint.from_standard(standard)) for name, (_, standard) in found.items()
     }
-    if flooded := [name for name, point in design_points.items() if water.overtops(point)]:
+    rare = max(TELLING_BETA, study.target, table.target_beta or 0.0)
+    can_overflow = any(water.overtops(flood) for flood in water.floods(rare))
+    if flooded := [
+        name
+        for name, point in design_points.items()
+        if water.overtops(point) and (can_overflow or found[name][0] < rare)
+    ]:
         findings.warn(
             f"{', '.join(flooded)}: At the design point the water stands above the crest, where the model holds it as "
             "if behind a wall. The dike overflows sooner than that, so check overflow: this β does not cover it."
@@ -68,9 +74,7 @@ def _estimates(
         for name, places in moving.items()
         if places.betas.min() < OUT_OF_REACH or not places.settled
     ]
-    own = Findings()
-    estimates = assess(limit_states, joint, study, context, own, system=False)
-    findings.warn(*own.warnings)
+    estimates = assess(limit_states, joint, study, context, Findings(), system=False)
     found = {}
     for name, places in moving.items():
         if name not in estimates:
@@ -89,6 +93,7 @@ def _estimates(
         ]
         form = estimates[name].form
         found[name] = estimates[name].beta, form.standard if form and form.converged else places.design_point
+    findings.warn(*merged_warnings(estimates))
     return found
 
 

@@ -6,27 +6,31 @@ import numpy as np
 
 from sfem.analyses.erosion.bases import Bases
 from sfem.analyses.erosion.reserves import Reserve
-from sfem.arrays import Flags, Floats
+from sfem.arrays import Floats
 
-LOADED = 0.5
-"""A column counts as loaded from this share of the greatest utilisation."""
+ALL_BUT_STILL, LOADED = 0.05, 0.5
+"""Shares of the greatest utilisation: below the first a layer runs no risk, and from the second a column is loaded."""
 CLOSE_BEHIND = 0.7
 MOST_PEAKS = 4
 
 
-def loaded(bases: Bases, states: Sequence[Reserve]) -> Flags:
-    """In the first of the states that loads any. A thin layer in still water has little reserve, but runs no risk."""
+def worst(name: str, bases: Bases, states: Sequence[Reserve]) -> int:
+    """The base with the least reserve, in the first of the states in which any water rises.
+
+    For uplift, every base on a layer counts unless its water is all but still. Heave has the exit gradient to report,
+    which would say nothing in a light soil that is hardly loaded.
+    """
     for state in states:
-        used = np.minimum(state.utilisation, 1.0) * (bases.is_covered | (state.margin.value <= 0))
-        if used.any():
-            return used >= LOADED * used.max()
-    return bases.is_covered
-
-
-def worst(bases: Bases, states: Sequence[Reserve]) -> int:
-    """The loaded base with the least reserve in the first state, which is that at the means."""
-    telling = next((state for state in states if state.utilisation.any()), states[0])
-    return int(np.argmin(np.where(loaded(bases, states), telling.margin.value, np.inf)))
+        counts = bases.is_covered | (state.margin.value <= 0)
+        used = np.minimum(state.utilisation, 1.0) * counts
+        if not used.any():
+            continue
+        if name == "heave":
+            counts = used >= LOADED * used.max()
+        else:
+            counts &= np.isin(bases.under, bases.under[used >= ALL_BUT_STILL * used.max()])
+        return int(np.argmin(np.where(counts, state.margin.value, np.inf)))
+    return int(np.argmin(np.where(bases.is_covered, states[0].margin.value, np.inf)))
 
 
 def peaks(bases: Bases, states: Sequence[Reserve], apart: float) -> list[Floats]:

@@ -16,7 +16,7 @@ from sfem.perturbation.linearised import Linearised
 MOST_LEAN = 0.1
 """An end that is further from the vertical is a bank that someone drew."""
 GROWTH, FIRST_STEP = 1.3, 0.02
-"""Of each column of new triangles over the one before, and the width of the first over the leakage length."""
+"""Of each column of new triangles over the one before, and the most that the first is of the leakage length."""
 
 
 @dataclass(frozen=True)
@@ -40,17 +40,25 @@ class End:
     def x(self) -> float:
         return float(self.outwards * (self.outwards * self.domain.points[self.domain.sides[self.sides], 0]).max())
 
-    def leakage_length(self, flow: Flow) -> float:
-        """√(kD c) at the depth where it is greatest: kD of all the soil below, and the resistance c of all above."""
+    def leakage_length(self, flow: Flow, only_drained: bool = False) -> float:
+        """√(kD c) at the depth where it is greatest: kD of all the soil below, and the resistance c of all above.
+
+        With `only_drained`, a deeper aquifer that is closed at this end adds nothing to kD.
+        """
         thicknesses = np.repeat(np.ptp(self.domain.heights[self.domain.sides[self.sides]], axis=1) / 2, 2)
         horizontal, vertical = np.repeat(flow.permeability[:, self.sides // 3], 2, axis=1)
+        if only_drained:
+            horizontal = horizontal * np.repeat(self.domain.open_sides[self.sides], 2)
         transmissivities = np.cumsum((horizontal * thicknesses)[::-1])[::-1]
         return float(np.sqrt((np.cumsum(thicknesses / vertical)[:-1] * transmissivities[1:]).max()))
 
     def heads_if_longer(self, flow: Flow, leakage_lengths: float) -> Floats:
         """At the nodes of the domain as it is. The ground and the base keep their boundaries, and the end moves out."""
-        count = int(np.ceil(np.log1p(leakage_lengths * (GROWTH - 1) / FIRST_STEP) / np.log(GROWTH)))
-        offsets = np.cumsum(FIRST_STEP * GROWTH ** np.arange(count)) * self.leakage_length(flow)
+        length = self.leakage_length(flow)
+        # A shallower aquifer may have a far shorter leakage length, but hardly one below the height of the section.
+        first = min(FIRST_STEP * length, np.ptp(self.domain.heights) / 4)
+        count = int(np.ceil(np.log1p(leakage_lengths * length * (GROWTH - 1) / first) / np.log(GROWTH)))
+        offsets = np.cumsum(first * GROWTH ** np.arange(count))
         mesh, parents, origins = self._extended(offsets)
         longer, own = Domain(mesh), len(self.domain.corners)
         at_points, start = np.empty(len(self.domain.mesh.points)), np.empty(longer.size)

@@ -70,3 +70,17 @@ def test_a_short_model_does_not_meet_its_target():
     for findings, met in ((short, None), (real, True)):
         assert findings.summary["limit_states"]["uplift"]["met"] is met
         assert next(each for each in findings.verdicts if each.name == "uplift").met is met
+
+
+def test_a_shallow_aquifer_keeps_its_own_leakage_length_above_a_deep_one():
+    def layered(hinterland):
+        study = dike(10, hinterland)
+        for name, permeability, low, high in (("peat", 1e-12, -12, -6), ("gravel", 1e-2, -20, -12)):
+            study["materials"][name] = soil(permeability)
+            study["zones"].append({"material": name, "polygon": rectangle(-10, low, 20 + hinterland, high)})
+        return run(study)
+
+    (warning,) = warned(layered(15), "leakage length")
+    assert float(re.search(r"of about (\S+) m", warning)[1]) == pytest.approx(LENGTH, rel=0.03)
+    foretold = float(re.search(r"would be (\S+) kPa", warning)[1])
+    assert foretold == pytest.approx(layered(5 * LENGTH).summary["seepage"]["uplift_reserve_mean"], abs=0.1)

@@ -7,7 +7,7 @@ from sfem.perturbation.linearised import Linearised
 from sfem.probability.distributions import Normal
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.estimate import Estimate
-from tests.analyses.erosion.polders import CLAY, polder
+from tests.analyses.erosion.polders import CLAY, polder, warned
 from tests.section.sections import normal, rectangle, run
 from tests.section.water import dams
 
@@ -80,3 +80,18 @@ def test_ground_that_is_far_from_heaving_is_not_sampled():
     assert heave["beta"] > 12
     assert heave["calls"] < 10
     assert not [sentence for sentence in findings.warnings if "heave" in sentence]
+
+
+def test_warnings_quote_the_beta_that_is_reported():
+    """FOSM is far off for a lognormal weight, and the second place adds a fifth to pf."""
+    findings = run(three_fields(dams.lognormal(40, 0.3), dams.lognormal(45, 0.3), 30))
+    (warning,) = warned(findings, "would have misled")
+    assert f"where sampling gives {findings.summary['limit_states']['uplift']['beta']:.3g}." in warning
+
+
+def test_warnings_quote_the_interval_that_is_reported():
+    joint = JointDistribution({name: Normal(0.0, 1.0) for name in "ab"})
+    places = Places(lambda point: Linearised.of(np.add([3, 3.4], point), np.eye(2)), joint, [np.zeros(2)])
+    rough = Estimate(3, 1.35e-3, "importance", cov=0.2, interval=(1e-3, 2e-3))
+    whole = places.completed(rough.warning("pf lies between 0.001 and 0.002."))
+    assert whole.warnings == ("pf lies between 0.0012 and 0.0025.",)

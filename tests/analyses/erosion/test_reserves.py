@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 from tests.analyses.erosion.polders import CLAY, GRAVEL, moved, polder, warned
-from tests.section.sections import normal, rectangle, run
+from tests.section.sections import CONCRETE, normal, rectangle, run
 from tests.section.water.dams import at_toe, seeping, soil
 
 LEVEL = [[0, 0], [20, 0]]
@@ -87,3 +89,43 @@ def test_water_above_the_crest_at_the_design_point_is_pointed_out(crest, method)
     reliability = {"method": method, "max_calls": 20}
     findings = run(polder([[0, crest], [3, 0], [8, 0]], normal(2, 0.4), reliability=reliability, size=2))
     assert [each[:6] for each in warned(findings, "above the crest")] == ["uplift"] * (crest < 3.2)
+
+
+def test_an_overflow_too_rare_to_matter_is_not_pointed_out():
+    """The crest is 7 deviations up, and it lifts at 8."""
+    findings = run(polder([[0, 3], [3, 0], [8, 0]], normal(1.6, 0.2), reliability={"method": "form"}, size=2))
+    assert findings.summary["limit_states"]["uplift"]["beta"] == pytest.approx(8, abs=0.01)
+    assert not warned(findings, "above the crest")
+
+
+def test_a_thin_spot_has_the_least_reserve_although_other_ground_is_more_loaded():
+    """The head falls in a straight line from 2 m to 0, so the water takes 62 % at the start and 20 % at the spot."""
+    border = [[0, -4], [190, -4], [192, -0.5], [194, -4], [200, -4]]
+    zones = {"clay": (CLAY, [*border, [200, 0], [0, 0]]), "ridge": (GRAVEL, border[1:4])}
+    study = polder([[0, 0], [200, 0]], 2, size=4, zones=zones, toe={"real_ends": True})
+    study["water"]["boundaries"][1]["line"] = [[0, 0], [200, 0], [200, -6]]
+    found = at_toe(study)
+    assert found["toe"]["uplift_point"] == [192, 0]
+    assert found["uplift_reserve_mean"] == pytest.approx(0.5 * 8 - 10 * 2 * 8 / 200, abs=0.1)
+
+
+@pytest.mark.parametrize(("head", "reserves"), [(4, [-8]), (2.9, [3]), (1, [])])
+def test_a_cover_that_is_not_porous_is_pointed_out_where_it_nears_lifting(head, reserves):
+    cover = CONCRETE | {"porous": False, "unit_weight": 18}
+    findings = run(polder(LEVEL, head, zones={"floor": (cover, rectangle(0, -4, 20, 0))}))
+    sentences = warned(findings, "Uplift is not checked under floor")
+    assert [float(re.search(r"reserve of (\S+) kPa", each)[1]) for each in sentences] == pytest.approx(reserves)
+
+
+def test_a_road_does_not_hide_the_thin_cover_under_it():
+    border = [[0, -4], [9, -4], [12, -1], [14, -4], [20, -4]]
+    zones = {
+        "clay": (CLAY, [*border, [20, 0], [0, 0]]),
+        "ridge": (GRAVEL, border[1:4]),
+        "road": (CONCRETE | {"porous": False, "unit_weight": 25}, rectangle(8, 0, 15, 0.2)),
+    }
+    study = polder(LEVEL, 1.6, zones=zones)
+    study["water"]["boundaries"][1]["line"] = [[0, 0], [8, 0], [8, 0.2], [15, 0.2], [15, 0], [20, 0]]
+    (warning,) = warned(run(study), "Uplift is not checked under road")
+    # The road and the clay lift together, and sooner the road alone, with at most the aquifer's head under it.
+    assert 5 - 16 < float(re.search(r"reserve of (\S+) kPa", warning)[1]) < 5 + 18 - 26

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import binom
 
 from sfem.analyses.verdict import verdict
 from sfem.probability.joint_distribution import JointDistribution
@@ -16,7 +17,7 @@ from tests.reliability.problems import Problem, standard, tail
 
 @pytest.fixture(scope="module")
 def runs():
-    return [(problem.pf, estimate) for problem, _, _, estimate in trials(50_000, 140, (100, 200, 400))]
+    return [(problem.pf, estimate) for problem, _, _, estimate in trials(50_000, 420, (100, 200, 400))]
 
 
 def on_a_budget(formula, budget, name="g"):
@@ -25,11 +26,13 @@ def on_a_budget(formula, budget, name="g"):
 
 
 def test_intervals_hold_the_truth_on_curved_surfaces_and_are_still_of_use(runs):
-    bounded = [(pf, *each.interval, each.doubt) for pf, each in runs if each.converged and each.interval]
-    truth, low, high, doubt = np.transpose(bounded)
+    """The intervals as they are reported, without their doubt. Honest ones would fail this on 1 seed in 20 at most."""
+    bounded = [(pf, *each.interval) for pf, each in runs if each.converged and each.interval]
+    truth, low, high = np.transpose(bounded)
     assert len(truth) >= 0.8 * len(runs)
-    assert np.mean((low <= truth) & (truth <= high + doubt)) >= 0.95
-    assert np.median(low / high) > 0.5
+    assert np.sum((truth < low) | (truth > high)) <= binom.ppf(0.975, len(truth), 0.05)
+    assert np.sum(truth > high) <= binom.ppf(0.975, len(truth), 0.025)
+    assert np.median(low / high) > 1 / 1.7
 
 
 def test_a_target_just_out_of_reach_is_not_met_and_one_well_within_reach_is(runs):

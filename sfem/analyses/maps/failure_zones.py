@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from sfem.analyses.maps.first_order import MODES
+from sfem.analyses.maps.sampled.unresolved import unresolved
 from sfem.arrays import Floats
 from sfem.geometry.graph import components
 from sfem.geometry.mesh import Mesh
@@ -104,4 +105,7 @@ def _verdict(mode: str, beta: Floats, elements: Columns, target: float, is_rando
         f"{part(target)} of the area is below the target, and {part(0).lower()} is more likely than not to "
         f"{_FAILS_BY[mode]}. The lowest β is in {place}."
     )
-    return Verdict(name, statement, lowest >= target, lowest, float(pf_from_beta(lowest)), target, local=True)
+    met: bool | None = lowest >= target
+    if met and (count := np.count_nonzero(unresolved(elements, mode, target))):
+        met, statement = None, f"{statement} But {count:,} elements have only a first-order β, which may be too high."
+    return Verdict(name, statement, met, lowest, float(pf_from_beta(lowest)), target, local=True)

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from sfem.analyses.maps.sampled.training_samples import ROUND
+from sfem.analyses.maps.sampled.unresolved import unresolved
 from sfem.results.findings import Columns, Findings
 
-_NEAR_TARGET = 1.5
-"""How far off a first-order β can be, with some room, unless other elements show more."""
+_FEW = 0.01
+"""So small a share of unresolved elements changes no map, and no verdict if others are below the target."""
 
 
 def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str], target: float) -> Findings:
@@ -43,13 +44,9 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
             "failed."
         )
     for mode in summary["methods"]:
-        rough = np.isin(elements[f"beta_{mode}_method"], ["first_order", "bound"])
-        best = elements[f"beta_{mode}_best"]
-        overrated, above_target = (
-            np.nanmax(-elements[f"beta_{mode}_shift"][best > 0], initial=_NEAR_TARGET),
-            best - target,
-        )
-        if count := np.count_nonzero(rough & (above_target > -_NEAR_TARGET) & (above_target < overrated)):
+        is_open, best = unresolved(elements, mode, target), elements[f"beta_{mode}_best"]
+        is_settled = (best[~is_open] < target).any()
+        if (count := np.count_nonzero(is_open)) > is_settled * _FEW * len(best):
             findings.warn(
                 f"Neither sampling nor FORM resolves the β in {mode} of {count:,} elements near the target. Theirs is "
                 f"the first-order value or a bound, as beta_{mode}_method shows. More maps.samples would reach further."

@@ -56,7 +56,7 @@ class Erosion(SectionAnalysis):
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         from sfem.analyses.erosion.reserve_findings import reserve_findings, unchecked_uplift
-        from sfem.analyses.erosion.uplift_and_heave import judge
+        from sfem.analyses.erosion.uplift_and_heave import judge, withhold
         from sfem.section.water.seepage import Seepage
 
         findings = Findings()
@@ -64,8 +64,10 @@ class Erosion(SectionAnalysis):
             assert isinstance(at_means.water, Seepage)
             findings = reserve_findings(self.toe.checked, self.toe.ground, at_means.water, self.table.depth)
             judge(self.toe.checked, self.table, at_means.model.section.study, context, findings)
-        if sealed := self._search.sealed():
-            findings.warn(*unchecked_uplift(sealed))
+        if (sealed := self._search.sealed()) and (warnings := list(unchecked_uplift(sealed))):
+            findings.warn(*warnings)
+            if self.table.point is None:
+                withhold({"uplift"}, "That leaves out ground under a zone that is not porous.", findings)
         if not self._was_asked_for:  # their verdicts and warnings still say that they have no answer
             findings.unconverged.clear()
         return findings

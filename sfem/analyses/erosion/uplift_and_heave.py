@@ -128,9 +128,13 @@ def _doubt_short_model(columns: Columns, design_points: dict[str, Realisation], 
     for end in short_ends(columns, realisation, flow, when):
         findings.warn(end.warning)
         flattered.update(end.names)
+    withhold(flattered, "The model is too short to tell: an end of it lowers the head.", findings)
+
+
+def withhold(names: set[str], reason: str, findings: Findings) -> None:
+    """These limit states are not called met."""
     for index, verdict in enumerate(findings.verdicts):
-        if verdict.name in flattered and verdict.met is not False:
-            statement = f"{verdict.statement} The model is too short to tell: an end of it lowers the head."
-            findings.verdicts[index] = replace(verdict, statement=statement, met=None)
+        if verdict.name in names and verdict.met is not False:
+            findings.verdicts[index] = replace(verdict, statement=f"{verdict.statement} {reason}", met=None)
             if entry := findings.summary.get("limit_states", {}).get(verdict.name):
                 entry["met"] = None

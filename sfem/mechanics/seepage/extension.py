@@ -56,7 +56,7 @@ class End:
         """At the nodes of the domain as it is. The ground and the base keep their boundaries, and the end moves out."""
         length = self.leakage_length(flow)
         # A shallower aquifer may have a far shorter leakage length, but hardly one below the height of the section.
-        first = min(FIRST_STEP * length, np.ptp(self.domain.heights) / 4)
+        first = min(FIRST_STEP * length, float(np.ptp(self.domain.heights)) / 4)
         count = int(np.ceil(np.log1p(leakage_lengths * length * (GROWTH - 1) / first) / np.log(GROWTH)))
         offsets = np.cumsum(first * GROWTH ** np.arange(count))
         mesh, parents, origins = self._extended(offsets)

@@ -124,8 +124,11 @@ def test_a_road_does_not_hide_the_thin_cover_under_it():
         "ridge": (GRAVEL, border[1:4]),
         "road": (CONCRETE | {"porous": False, "unit_weight": 25}, rectangle(8, 0, 15, 0.2)),
     }
-    study = polder(LEVEL, 1.6, zones=zones)
+    study = polder(LEVEL, normal(1.6, 0.2), zones=zones, reliability={"method": "form"})
     study["water"]["boundaries"][1]["line"] = [[0, 0], [8, 0], [8, 0.2], [15, 0.2], [15, 0], [20, 0]]
-    (warning,) = warned(run(study), "Uplift is not checked under road")
-    # The road and the clay lift together, and sooner the road alone, with at most the aquifer's head under it.
-    assert 5 - 16 < float(re.search(r"reserve of (\S+) kPa", warning)[1]) < 5 + 18 - 26
+    findings = run(study)
+    uplift = findings.summary["limit_states"]["uplift"]
+    assert (uplift["beta"], uplift["met"]) == (pytest.approx(8, abs=0.02), None)
+    (warning,) = warned(findings, "Uplift is not checked under road")
+    # In a flood of 2.2 m they lift together, and sooner the road alone, with at most that head under it.
+    assert 5 - 22 < float(re.search(r"reserve of (\S+) kPa", warning)[1]) < 5 + 18 - 32

@@ -147,7 +147,14 @@ class Mesh:
     def locate(self, points: ArrayLike, tolerance: float | None = None) -> Integers:
         """The triangle that holds each point, or -1. A point just outside (2 mm) gets the nearest triangle."""
         points = np.asarray(points, dtype=float).reshape(-1, 2)
-        point, triangle = self._boxes.query(shapely.points(points))
+        found = self._located(points, self._boxes, 0.0)
+        if (missed := found < 0).any():
+            reach = self.tolerance if tolerance is None else tolerance
+            found[missed] = self._located(points[missed], self._wide_boxes, reach)
+        return found
+
+    def _located(self, points: Floats, boxes: shapely.STRtree, reach: float) -> Integers:
+        point, triangle = boxes.query(shapely.points(points))
         corners = self.points[self.triangles[triangle]]
         along = np.roll(corners, -1, axis=1) - corners
         depth = (cross(along, points[point, None] - corners) / length(along)).min(axis=1)
@@ -155,15 +162,23 @@ class Mesh:
         starts = corners[outside]
         depth[outside] = -project(points[point[outside], None], starts, starts + along[outside])[1].min(axis=1)
         best = least_in_each(point, -depth)
-        best = best[depth[best] >= -(self.tolerance if tolerance is None else tolerance)]
+        best = best[depth[best] >= -reach]
         found = np.full(len(points), -1)
         found[point[best]] = triangle[best]
         return found
 
     @cached_property
     def _boxes(self) -> shapely.STRtree:
+        """Asked first, since wider boxes about triangles of a millimetre would all overlap."""
+        return self._tree(0.0)
+
+    @cached_property
+    def _wide_boxes(self) -> shapely.STRtree:
+        return self._tree(self.tolerance)
+
+    def _tree(self, margin: float) -> shapely.STRtree:
         corners = self.points[self.triangles.T]
-        diagonals = np.stack([corners.min(axis=0) - self.tolerance, corners.max(axis=0) + self.tolerance], axis=1)
+        diagonals = np.stack([corners.min(axis=0) - margin, corners.max(axis=0) + margin], axis=1)
         return shapely.STRtree(shapely.linestrings(diagonals))
 
     def describe(self) -> dict[str, Any]:

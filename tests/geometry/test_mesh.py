@@ -1,8 +1,10 @@
 import pickle
+import tracemalloc
 
 import numpy as np
 import pytest
 import shapely
+from skfem import MeshTri
 
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import cross
@@ -94,3 +96,15 @@ def test_refinement_keeps_points_zones_and_groups(read):
 
 def test_refining_nothing_changes_nothing():
     assert refine(MESH, []).describe()["elements"] == len(MESH.triangles)
+
+
+def test_locating_among_tiny_triangles_does_not_pair_each_with_all():
+    side = np.linspace(0, 1e-3, 101)
+    square = MeshTri.init_tensor(np.r_[side, 10], np.r_[side, 10])
+    mesh = Mesh.of_triangles(square.p.T, square.t.T)
+    tracemalloc.start()
+    found = mesh.locate(mesh.centroids)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (found == np.arange(len(found))).all()
+    assert peak < 1e8

@@ -73,8 +73,14 @@ class Bracket:
         return max(WIDE, 2 * self.upper.model.problem.settings.tolerance + SLACK)
 
     @property
+    def is_moot(self) -> bool:
+        """Whether a minor slide certainly takes place, and it is roughly known how far below one it lies."""
+        upper = self.upper
+        return 0 < upper.factor < 0.9 and self.width < 2 * WIDE and upper.model.problem.is_minor(upper.slide)
+
+    @property
     def is_wide(self) -> bool:
-        return self.width > self.widest
+        return self.width > self.widest and not self.is_moot
 
     @property
     def crossing(self) -> float:

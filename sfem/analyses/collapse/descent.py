@@ -8,7 +8,6 @@ F = 1 is closed in along rays from the origin, which needs no more than the sign
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
+from sfem.analyses.collapse.modes import Modes
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
 
@@ -23,6 +23,7 @@ TOLERANCE = 0.07
 """On the distance to F = 1. The last plane is extrapolated over that, so β is far more precise."""
 _MOST_STEPS, _MOST_RAYS, _MOST_ON_A_RAY = 7, 5, 9
 _LEAST_GAIN = 0.03
+_CLEARANCE = 0.3
 _JUMP = "F jumps at the design point, with no slope to follow"
 
 
@@ -32,15 +33,15 @@ class Ending(NamedTuple):
     """The last solution on the way."""
 
 
-def descend(search: FormSearch, first: Plane, is_known: Callable[[Plane], bool], origin_stands: bool) -> Ending | None:
-    """None if the mode lies out of reach, or turns into one that `is_known`."""
-    return _Descent(search, is_known, 1 if origin_stands else -1, [first]).by_planes()
+def descend(search: FormSearch, first: Plane, known: Modes, origin_stands: bool) -> Ending | None:
+    """None if the mode lies out of reach, or turns into one that is `known`."""
+    return _Descent(search, known, 1 if origin_stands else -1, [first]).by_planes()
 
 
 @dataclass
 class _Descent:
     search: FormSearch
-    is_known: Callable[[Plane], bool]
+    known: Modes
     sense: int
     """1 if the far side of F = 1, as seen from the origin, is collapse."""
     planes: list[Plane]
@@ -62,10 +63,15 @@ class _Descent:
                 target, distance = corner, float(np.linalg.norm(corner))
                 if abs(last.offset) < TOLERANCE and np.linalg.norm(corner - last.point) < 3 * TOLERANCE:
                     return self._on_ray(last, corner / distance, distance)
+            elif self.sense > 0 and (clear := self.known.clear_of(target, _CLEARANCE)) is not target:
+                # In a known mode's region the steps would slide off to that mode, and this one's share would be lost.
+                target = clear
+                if np.linalg.norm(target - last.point) < 3 * TOLERANCE:
+                    return self._at_plane(last)
             plane = self._visit(target) or self._visit((target + last.point) / 2)
             if plane is None:
                 return self._at_plane(last, "no solve on the way gave an answer")
-            if self.is_known(plane):
+            if self.known.account_for(plane):
                 return self._behind(plane)
             self.planes.append(plane)
         return self._by_rays()
@@ -81,16 +87,16 @@ class _Descent:
                 return self._nearest_within_cuts()
         return None
 
-    def _behind(self, known: Plane) -> Ending | None:
+    def _behind(self, hiding: Plane) -> Ending | None:
         """A mode that a known one hides is continued from where it can be seen."""
         last = self.planes[-1]
-        if last.offset > 1 or known.solution.has_slide_of(last.solution):
+        if last.offset > 1 or hiding.solution.has_slide_of(last.solution):
             return None
         for _ in range(2):
-            if (plane := self._visit((known.point + last.point) / 2)) is None:
+            if (plane := self._visit((hiding.point + last.point) / 2)) is None:
                 break
-            if self.is_known(plane) or plane.normal @ last.normal < 0.8:
-                known = plane
+            if self.known.account_for(plane) or plane.normal @ last.normal < 0.8:
+                hiding = plane
             else:
                 last = plane
         return self._at_plane(last)
@@ -121,7 +127,7 @@ class _Descent:
         for _ in range(_MOST_ON_A_RAY):
             if plane is None:
                 break
-            is_own = not self.is_known(plane)
+            is_own = not self.known.account_for(plane)
             fall = -self.sense * float(plane.normal @ ray) if is_own else 0.0
             if is_own and abs(plane.offset) < TOLERANCE and fall > 0.2:
                 self._cut(plane)

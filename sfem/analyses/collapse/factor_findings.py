@@ -23,7 +23,9 @@ _TIGHT = 0.03
 def add_safety_factor(slides: Slides, answer: Answer) -> None:
     bracket, problem, findings, summary = slides.governing, slides.problem, answer.findings, answer.summary
     solution, settings, error = bracket.upper, problem.settings, bracket.error + bracket.allowance
-    is_known = bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR) or bracket.width <= bracket.widest
+    is_known = bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR) or (
+        bool(bracket.lowers) and not bracket.is_wide
+    )
     converged = is_known and not advice.punches(solution, bracket)
     summary |= {
         "safety_factor": solution.factor,

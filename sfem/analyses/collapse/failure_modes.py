@@ -16,20 +16,17 @@ import numpy as np
 from sfem.analyses.collapse.descent import descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
 from sfem.analyses.collapse.lower_bound import LowerBound
-from sfem.analyses.collapse.mode import Mode, refined, with_less_doubt
+from sfem.analyses.collapse.mode_refinement import refined, with_less_doubt
+from sfem.analyses.collapse.modes import Mode, Modes
 from sfem.analyses.collapse.probing import Probe
 from sfem.analyses.collapse.search_start import SearchStart
 from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
-from sfem.reliability.approximations.linearised_systems import series_probability
-from sfem.reliability.index import beta_from_pf
 
 MOST_SEARCHES = 16
 MOST_REFINED = 6
 RELEVANT = 1.5
 """A mode whose β exceeds the least by more than this adds hardly anything to pf."""
-_ALIKE = 0.95
-"""Two modes whose normals have this cosine are one."""
 
 
 class LooseEnd(NamedTuple):
@@ -44,31 +41,14 @@ class LooseEnd(NamedTuple):
 class ModeSearch:
     start: SearchStart
     form_search: FormSearch
-    modes: list[Mode] = field(default_factory=list)
-    """By rising β."""
-    suspects: list[Mode] = field(default_factory=list)
-    """Until the modes are refined, these are kept apart, so that they draw no attention from the real ones."""
+    known: Modes = field(default_factory=Modes)
     stalled: list[LooseEnd] = field(default_factory=list)
     searches: int = 0
     failing_at_origin: list[Plane] = field(default_factory=list)
 
     @property
-    def least_beta(self) -> float:
-        return self.modes[0].point.beta if self.modes else REACH
-
-    @property
-    def beta(self) -> float:
-        """Of the series system. Infinite if no mode is within reach."""
-        return self._series([mode.point.beta for mode in self.modes])
-
-    @property
-    def doubt(self) -> float:
-        """By how much β is lower on the lower bound."""
-        if not (doubts := [mode.doubt for mode in self.modes]):
-            return 0.0
-        if not np.isfinite(doubts).all():
-            return math.inf
-        return self.beta - self._series([mode.point.beta - each for mode, each in zip(self.modes, doubts, strict=True)])
+    def modes(self) -> list[Mode]:
+        return self.known.found
 
     @property
     def always_collapses(self) -> bool:
@@ -85,15 +65,17 @@ class ModeSearch:
         ]
         points += [(point, f"a solve gave no answer ({why})") for point, why in self.form_search.unsolved]
         ends = [
-            LooseEnd(point, float(np.linalg.norm(point)), why) for point, why in points if self._margin(point) > 0.5
+            LooseEnd(point, float(np.linalg.norm(point)), why)
+            for point, why in points
+            if self.known.margin(point) > 0.5
         ]
         ends += [
             LooseEnd(mode.point.standard, mode.point.beta, mode.point.reason)
             for mode in self.modes
             if not mode.point.converged
         ]
-        limit = max(self.least_beta, 0.0) + 0.5 if self.modes else math.inf
-        return [end for end in self.stalled + ends if end.beta < limit and self.least_beta > -1]
+        limit = max(self.known.least_beta, 0.0) + 0.5 if self.modes else math.inf
+        return [end for end in self.stalled + ends if end.beta < limit and self.known.least_beta > -1]
 
     def run(self) -> ModeSearch:
         origin = np.zeros(self.form_search.joint.size)
@@ -106,18 +88,18 @@ class ModeSearch:
         if self.failing_at_origin and self._may_have_more:
             self._probe_rivals(origin)
         for direction in self._free(self.start.directions):
-            radius = min(max(self.least_beta + RELEVANT, 1.4 * self.least_beta, 3.0), 8.0)
+            radius = min(max(self.known.least_beta + RELEVANT, 1.4 * self.known.least_beta, 3.0), 8.0)
             if self._may_have_more:
-                self._probe(self._clear_of_modes(radius * direction, 0.5))
+                self._probe(self.known.clear_of(radius * direction, 0.5))
         for direction in self._free(self.start.last_resort):
-            if not (self.modes or self.suspects) and all(plane.is_flat for plane in at_origin):
+            if not (self.modes or self.known.suspects) and all(plane.is_flat for plane in at_origin):
                 self._probe(REACH * direction)
         self._refine()
         return self
 
     def lessen_doubt(self, wanted: float) -> None:
-        self.modes = [
-            with_less_doubt(mode, wanted + max(mode.point.beta - self.least_beta - 0.5, 0), self.form_search)
+        self.known.found = [
+            with_less_doubt(mode, wanted + max(mode.point.beta - self.known.least_beta - 0.5, 0), self.form_search)
             for mode in self.modes
         ]
 
@@ -137,7 +119,7 @@ class ModeSearch:
         planes = [self._prober.on(model, origin) for model in self.start.rivals]
         for plane in sorted(filter(None, planes), key=lambda plane: plane.beta):
             if self._is_promising(plane):
-                self._probe(self._clear_of_modes(-(plane.beta + 0.3) * plane.normal, 0.5))
+                self._probe(self.known.clear_of(within_reach(-(plane.beta + 0.3) * plane.normal), 0.5))
 
     def _probe(self, point: Floats) -> None:
         """It draws back towards the origin while it gets no answer."""
@@ -148,45 +130,43 @@ class ModeSearch:
                 return
 
     def _follow(self, seed: Plane) -> None:
-        stands = all(map(self._is_known, self.failing_at_origin))
+        stands = all(map(self.known.account_for, self.failing_at_origin))
         stands |= not isinstance(seed.solution.model, LowerBound) and all(
             isinstance(plane.solution.model, LowerBound) for plane in self.failing_at_origin
         )
         is_beyond = seed.point.any() and (seed.value < 0 if stands else seed.value > 0)
-        if not (self._is_promising(seed) or (is_beyond and not self._is_known(seed))):
+        if not (self._is_promising(seed) or (is_beyond and not self.known.account_for(seed))):
             return
         if self.searches >= MOST_SEARCHES:
             reason = f"there are more than {MOST_SEARCHES} mechanisms to follow"
             self.stalled.append(LooseEnd(seed.point, min(seed.beta + 0.5, float(np.linalg.norm(seed.point))), reason))
             return
         self.searches += 1
-        if ending := descend(self.form_search, seed, self._is_known, stands):
-            (self.suspects if (mode := Mode(*ending)).is_suspect else self.modes).append(mode)
-            self.modes.sort(key=_by_beta)
+        if ending := descend(self.form_search, seed, self.known, stands):
+            self.known.note(Mode(*ending))
 
     def _refine(self) -> None:
-        rough, self.modes, self.suspects = sorted(self.modes + self.suspects, key=_by_beta), [], []
         count = 0
-        for mode in rough:
-            gap = mode.point.beta - max(self.least_beta, 0.0) if self.modes else 0.0
+        for mode in self.known.take_all():
+            gap = mode.point.beta - max(self.known.least_beta, 0.0) if self.modes else 0.0
             is_lost = not (mode.point.converged or mode.is_suspect or abs(mode.plane.offset) < 1)
             if gap < RELEVANT and count < MOST_REFINED and not is_lost:
                 count += 1
                 if finished := self._refined(mode):
-                    self._add(finished)
+                    self.known.add(finished)
             elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
-                self._add(mode)
+                self.known.add(mode)
 
     def _refined(self, mode: Mode) -> Mode | None:
         """Away from the modes that are finished, which would otherwise take over the mesh."""
-        if self._is_known(mode.plane):
+        if self.known.account_for(mode.plane):
             return None
-        point = self._clear_of_modes(mode.plane.point, 1.0)
+        point = self.known.clear_of(mode.plane.point, 1.0)
         first = self.form_search.visit(mode.plane.solution.model, point)
         if first is None or not first.solution.has_slide_of(mode.plane.solution):
             first = mode.plane
         try:
-            finished = refined(first, self.form_search, self._is_known, mode.point.beta)
+            finished = refined(first, self.form_search, self.known, mode.point.beta)
         except ConvergenceError as error:
             self.stalled.append(LooseEnd(mode.point.standard, mode.point.beta - 0.5, str(error).rstrip(".")))
             return mode
@@ -201,53 +181,9 @@ class ModeSearch:
                 kept.append(direction / size)
         return kept
 
-    def _clear_of_modes(self, point: Floats, margin: float) -> Floats:
-        """Moved to the safe side of the modes found, where they hide no other. It stays if it mainly is about those."""
-        moved = point
-        for mode in self.modes * 5:
-            moved = moved + max(margin - float(mode.point.margins(moved)), 0.0) * mode.point.normal
-        is_lost = np.linalg.norm(moved - point) > max(
-            0.5 * float(np.linalg.norm(point)), margin + 0.5 - min(self.least_beta, 0)
-        )
-        return within_reach(point if is_lost else moved)
-
-    def _margin(self, point: Floats) -> float:
-        return min((float(mode.point.margins(point)) for mode in self.modes), default=math.inf)
-
     def _is_new(self, plane: Plane) -> bool:
-        return self._is_promising(plane) or (plane.value < 0 and not self._is_known(plane))
+        return self._is_promising(plane) or (plane.value < 0 and not self.known.account_for(plane))
 
     def _is_promising(self, plane: Plane) -> bool:
-        is_near = plane.beta < max(self.least_beta, 0.0) + 2 * RELEVANT or not self.modes
-        return is_near and not plane.is_flat and not self._is_known(plane)
-
-    def _is_known(self, plane: Plane) -> bool:
-        """A suspect accounts for nothing but its own slide, seen from below."""
-        is_from_below = isinstance(plane.solution.model, LowerBound)
-        for mode in self.modes + self.suspects * is_from_below:
-            cosine, other = plane.normal @ mode.point.normal, mode.plane.solution
-            is_proven = not mode.is_suspect
-            if cosine > _ALIKE and is_proven and mode.point.beta <= plane.beta + 0.2:
-                return True
-            is_inside = plane.value < 0 and mode.point.beta > 0 > mode.point.margins(plane.point)
-            if is_inside and is_proven and (not mode.point.smooth or plane.is_flat or plane.beta < 0):
-                return True
-            slack = 1.5 if is_from_below else 0.5
-            if cosine > 0.9 and mode.point.beta <= plane.beta + slack and plane.solution.has_slide_of(other):
-                return True
-        return False
-
-    def _add(self, new: Mode) -> None:
-        alike = [mode for mode in self.modes if mode.point.normal @ new.point.normal > _ALIKE]
-        if all(new.point.beta < mode.point.beta for mode in alike):
-            others = [mode for mode in self.modes if not any(mode is each for each in alike)]
-            self.modes = sorted([*others, new], key=_by_beta)
-
-    def _series(self, betas: Sequence[float]) -> float:
-        if len(betas) < 2 or min(betas) < -5:
-            return min(betas, default=math.inf)
-        return float(beta_from_pf(series_probability(betas, [mode.point.normal for mode in self.modes])))
-
-
-def _by_beta(mode: Mode) -> float:
-    return mode.point.beta
+        is_near = plane.beta < max(self.known.least_beta, 0.0) + 2 * RELEVANT or not self.modes
+        return is_near and not plane.is_flat and not self.known.account_for(plane)

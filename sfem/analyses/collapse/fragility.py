@@ -137,7 +137,7 @@ class _AtLevel:
         if search.loose_ends:
             return math.nan, factor, search.loose_ends[0].reason
         if search.modes:
-            return search.beta, factor, ""
+            return search.known.beta, factor, ""
         if math.isnan(factor) or (factor <= 1 and form_search.has_stood and len(self.axis) > 1):
             return math.nan, factor, "F = 1 was not reached"
         return math.inf if factor > 1 else -math.inf, factor, ""

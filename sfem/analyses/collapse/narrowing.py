@@ -21,6 +21,7 @@ _MOST_STEPS = 24
 _COSTLY = 3000
 """Once the lower bound has more triangles than this, the bracket may exceed the tolerance by twice the slack."""
 _FOLLOWS_CRUST = 1500
+_MOST_APART = 9
 _FEW = 0.03
 _ROUGH = 0.2
 
@@ -105,7 +106,7 @@ def _lower_lags(bracket: Bracket, wanted: float, upper_is_done: bool) -> bool:
 
 def _has_stalled(bracket: Bracket, is_apart: bool, is_hurried: bool) -> bool:
     """A slide that only the lower bound sees takes many steps to show above, with neither bound moving meanwhile."""
-    if len(bracket.lowers) < 3 or (is_apart and not is_hurried):
+    if len(bracket.lowers) < 3 or (is_apart and not is_hurried and len(bracket.lowers) < _MOST_APART):
         return False
     risen = bracket.lowers[-1].limit.proven - bracket.lowers[-3].limit.proven
     fallen = bracket.uppers[-3:][0].factor - bracket.upper.factor if bracket.upper.is_finite else 0.0

@@ -66,7 +66,7 @@ def _first_order(search: ModeSearch, mean_factor: float) -> Estimate:
         return estimate(-math.inf).warning("It collapses at the means, and no values were found at which it stands.")
     if search.loose_ends or (mean_factor <= 1 and not points):
         reason = search.loose_ends[0].reason if search.loose_ends else "F = 1 was not reached"
-        return estimate(search.beta if points else math.nan, converged=False).warning(
+        return estimate(search.known.beta if points else math.nan, converged=False).warning(
             f"A search for a design point stopped short: {reason}. "
             'Set method = "importance" or "monte_carlo" under [reliability].'
         )
@@ -77,7 +77,7 @@ def _first_order(search: ModeSearch, mean_factor: float) -> Estimate:
         return estimate(math.inf, interval=(0.0, float(pf_from_beta(REACH)))).warning(
             f"No values within {REACH:g} standard deviations were found to make it collapse.", *unprobed
         )
-    return estimate(search.beta).warning(*unprobed)
+    return estimate(search.known.beta).warning(*unprobed)
 
 
 def _is_asked_for(section: Section) -> bool:
@@ -89,12 +89,12 @@ def _sampled(first_order: Probability, context: Context) -> Probability:
     search, by_form = first_order.search, first_order.estimate
     section = search.form_search.section
     table, asked = section.study.reliability, _is_asked_for(section)
-    centres = [point.standard for point in by_form.design_points if point.beta < search.least_beta + 2]
+    centres = [point.standard for point in by_form.design_points if point.beta < search.known.least_beta + 2]
     ends = sorted(search.loose_ends, key=lambda end: end.beta)[:4]
     centres += [share * end.point for end in ends for share in (1.0, _NEARER)]
     if not centres and by_form.converged and table.method != "monte_carlo":
         return first_order
-    crude = table.method == "monte_carlo" or not centres or min([search.beta, *(end.beta for end in ends)]) < 0.5
+    crude = table.method == "monte_carlo" or not centres or min([search.known.beta, *(end.beta for end in ends)]) < 0.5
     origin = importance.about([np.zeros(section.random_vector.joint.size)])
     if section.random_vector.fields:  # a slide seeks out weak soil, so failures begin well short of the design point
         centres += [_NEARER * centre for centre in centres]

@@ -13,7 +13,7 @@ from sfem.analyses.collapse.answer import Answer
 from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
 from sfem.analyses.collapse.field_alphas import alpha_by_field, by_field
 from sfem.analyses.collapse.fragility_findings import with_fragility
-from sfem.analyses.collapse.mode import Mode
+from sfem.analyses.collapse.modes import Mode
 from sfem.analyses.collapse.probability import collapse_probability
 from sfem.analyses.collapse.rivals import Slides
 from sfem.analyses.context import Context
@@ -40,7 +40,7 @@ def add_probability(slides: Slides, answer: Answer, context: Context) -> Verdict
     if (
         search.start.lower
         and estimate.converged
-        and _LEAST_RESERVE < (reserve := _least_beta(estimate) - target) < search.doubt
+        and _LEAST_RESERVE < (reserve := _least_beta(estimate) - target) < search.known.doubt
     ):
         with progress.task("Narrowing the bracket"):
             search.lessen_doubt(reserve)
@@ -69,7 +69,7 @@ def _on_the_lower_bound(
             estimate.fosm.std, 1e-12
         )
     else:
-        doubt = search.doubt if bracket.lowers else sum(mode.beta_error for mode in search.modes[:1])
+        doubt = search.known.doubt if bracket.lowers else sum(mode.beta_error for mode in search.modes[:1])
     if bracket.lowers:
         answer.summary["beta_lower_bound"] = estimate.beta - doubt if math.isfinite(estimate.beta) else estimate.beta
     if not (verdict.met and _least_beta(estimate) - doubt < (verdict.target_beta or 0.0)):

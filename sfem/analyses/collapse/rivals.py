@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.bracket import WIDE, Bracket
 from sfem.analyses.collapse.narrowing import narrowed
 from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
 from sfem.analyses.collapse.solution import Solution
@@ -57,10 +57,15 @@ def find_slides(problem: Problem, scenario: Scenario) -> Slides:
 
 def _settled(bracket: Bracket) -> Bracket:
     """A bracket with F = 1 inside it is narrowed further, if that promises to tell whether the section stands."""
-    bracket = narrowed(bracket)
+    bracket = narrowed(bracket, is_enough=_is_minor_and_certain)
     if _is_told(bracket) or bracket.failure:
         return bracket
     return narrowed(bracket, aim=1 - 1 / bracket.estimate, eases=False, is_enough=_is_told)
+
+
+def _is_minor_and_certain(bracket: Bracket) -> bool:
+    """A skin slide at a corner can shrink without end, and keep its bracket all the while."""
+    return bracket.is_moot and (bracket.width < WIDE or bracket.upper.model.problem.is_skin(bracket.upper.slide))
 
 
 def _is_told(bracket: Bracket) -> bool:

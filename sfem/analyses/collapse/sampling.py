@@ -83,7 +83,7 @@ def fitted_sampler(search: ModeSearch, proposal: Mixture, pilot: Mixture, seed: 
 def _starting_model(search: ModeSearch) -> CollapseModel:
     """From above, whose error varies less from one slide to another, unless a coarse one could miss a mode."""
     start = search.start
-    modes = [mode for mode in search.modes if mode.point.beta < search.least_beta + RELEVANT]
+    modes = [mode for mode in search.modes if mode.point.beta < search.known.least_beta + RELEVANT]
     is_seen = [not mode.is_from_below and mode.bracket and mode.bracket.began_on(start.upper.mesh) for mode in modes]
     return start.upper if not start.lower or (modes and all(is_seen) and not search.loose_ends) else start.lower
 

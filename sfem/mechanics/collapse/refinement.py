@@ -15,11 +15,12 @@ REFINED_SHARE = 0.2
 
 
 def most_sheared(mesh: Mesh, shear: Floats) -> Integers:
-    """The fifth of the triangles that shear most, or fewer if they hold nearly all of the shear."""
-    amount = shear * mesh.areas
+    """The fifth of the triangles that shear most, or fewer if they hold nearly all shear. None under a millimetre."""
+    amount = shear * mesh.areas * (is_large := mesh.areas > (mesh.tolerance / 4) ** 2)
     order = np.argsort(-amount, kind="stable")
     enough = np.searchsorted(np.cumsum(amount[order]), 0.95 * amount.sum()) + 1
-    return order[: min(math.ceil(REFINED_SHARE * len(order)), max(int(enough), 30))]
+    chosen = order[: min(math.ceil(REFINED_SHARE * len(order)), max(int(enough), 30))]
+    return chosen[is_large[chosen]]
 
 
 def remaining_error(factors: Sequence[float]) -> float:

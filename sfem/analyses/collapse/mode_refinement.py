@@ -1,10 +1,8 @@
-"""One way to collapse, and its design point on a mesh that is refined for it."""
+"""A design point on a mesh that is refined for its slide."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,9 +11,9 @@ from sfem.analyses.collapse.bracket import Bracket
 from sfem.analyses.collapse.descent import descend
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.modes import Mode, Modes
 from sfem.analyses.collapse.narrowing import estimated, narrowed
 from sfem.arrays import Floats
-from sfem.reliability.approximations.design_point import DesignPoint
 
 _MOST_ROUNDS = 4
 _HAIR = 0.1
@@ -24,49 +22,7 @@ _BETA_ERROR = 0.02
 _NARROWEST = 0.004
 
 
-@dataclass(frozen=True)
-class Mode:
-    point: DesignPoint
-    plane: Plane
-    """The last solution, at or close to the design point."""
-    bracket: Bracket | None = None
-    """Of F close to the design point. A mode that hardly matters stays on its coarse mesh, and has none."""
-
-    @property
-    def is_from_below(self) -> bool:
-        return isinstance(self.plane.solution.model, LowerBound)
-
-    @property
-    def is_suspect(self) -> bool:
-        """Whether only a coarse lower bound has seen it, so that it may be none."""
-        return self.is_from_below and self.bracket is None
-
-    @property
-    def is_closed(self) -> bool:
-        """Whether a mechanism bears out a design point that comes from below."""
-        return bool(self.is_from_below and self.bracket and self.bracket.upper.factor < 1 and self.bracket.lower == 0)
-
-    @property
-    def beta_error(self) -> float:
-        """By how much the mesh is estimated to leave β too high."""
-        if self.is_from_below:
-            return 0.0
-        return self.bracket.estimate_error / self.point.slope if self.bracket else math.inf
-
-    @property
-    def doubt(self) -> float:
-        """By how much β is lower on the lower bound. On a coarse mesh, the bias is half the bracket."""
-        if self.is_from_below:
-            return 0.0
-        if self.bracket is None:
-            return math.log(self.plane.bias) / self.point.slope
-        if not self.bracket.lowers:
-            return math.nan
-        lower, taken = self.bracket.bound, self.bracket.upper.factor / self.plane.bias
-        return max(math.log(taken / lower), 0.0) / self.point.slope if lower else math.inf
-
-
-def refined(first: Plane, search: FormSearch, is_known: Callable[[Plane], bool], beta: float) -> Mode | None:
+def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode | None:
     """Bracket F where the mode was seen, and finish FORM on that mesh. None if no new mode is left then.
 
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
@@ -76,8 +32,8 @@ def refined(first: Plane, search: FormSearch, is_known: Callable[[Plane], bool],
         is_closed = partial(_is_closed, point=first.point, search=search)
         bracket = estimated(first.solution, min(_BETA_ERROR * first.slope, 0.1), is_closed)
         search.count(len(bracket.uppers) + len(bracket.lowers) - 1)
-        fine = _decisive(bracket, first, search, is_known)
-        if fine is None or (ending := descend(search, fine, is_known, _origin_stands(fine, beta))) is None:
+        fine = _decisive(bracket, first, search, known)
+        if fine is None or (ending := descend(search, fine, known, _origin_stands(fine, beta))) is None:
             return None
         mode, last = Mode(*ending, bracket), ending.plane
         is_borne_out = not mode.is_from_below or bracket.is_wide or bracket.upper.factor < 1
@@ -121,10 +77,12 @@ def _is_closed(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
     return search.plane(bracket.lowers[-1], point).offset > -(_BETA_ERROR if bracket.lower else _HAIR)
 
 
-def _decisive(bracket: Bracket, at: Plane, search: FormSearch, is_known: Callable[[Plane], bool]) -> Plane | None:
+def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> Plane | None:
     """From above, less the mesh's bias. From below where the bounds stay apart, or only that shows a new slide."""
     planes = [search.plane(each, at.point) for each in bracket.lowers[-1:]]
     if not (bracket.is_wide or _is_closed(bracket, at.point, search)) and (bracket.upper.is_finite or not planes):
         bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite else 1.0
         planes.insert(0, search.plane(bracket.upper, at.point, bias))
-    return next((plane for plane in planes if (plane.value < 0 or not plane.is_flat) and not is_known(plane)), None)
+    return next(
+        (plane for plane in planes if (plane.value < 0 or not plane.is_flat) and not known.account_for(plane)), None
+    )

@@ -1,0 +1,141 @@
+"""The ways to collapse that are known, as a series system."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.form_search import REACH, Plane, within_reach
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.arrays import Floats
+from sfem.reliability.approximations.design_point import DesignPoint
+from sfem.reliability.approximations.linearised_systems import series_probability
+from sfem.reliability.index import beta_from_pf
+
+_ALIKE = 0.95
+"""Two modes whose normals have this cosine are one."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    point: DesignPoint
+    plane: Plane
+    """The last solution, at or close to the design point."""
+    bracket: Bracket | None = None
+    """Of F close to the design point. A mode that hardly matters stays on its coarse mesh, and has none."""
+
+    @property
+    def is_from_below(self) -> bool:
+        return isinstance(self.plane.solution.model, LowerBound)
+
+    @property
+    def is_suspect(self) -> bool:
+        """Whether only a coarse lower bound has seen it, so that it may be none."""
+        return self.is_from_below and self.bracket is None
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether a mechanism bears out a design point that comes from below."""
+        return bool(self.is_from_below and self.bracket and self.bracket.upper.factor < 1 and self.bracket.lower == 0)
+
+    @property
+    def beta_error(self) -> float:
+        """By how much the mesh is estimated to leave β too high."""
+        if self.is_from_below:
+            return 0.0
+        return self.bracket.estimate_error / self.point.slope if self.bracket else math.inf
+
+    @property
+    def doubt(self) -> float:
+        """By how much β is lower on the lower bound. On a coarse mesh, the bias is half the bracket."""
+        if self.is_from_below:
+            return 0.0
+        if self.bracket is None:
+            return math.log(self.plane.bias) / self.point.slope
+        if not self.bracket.lowers:
+            return math.nan
+        lower, taken = self.bracket.bound, self.bracket.upper.factor / self.plane.bias
+        return max(math.log(taken / lower), 0.0) / self.point.slope if lower else math.inf
+
+
+@dataclass(eq=False)
+class Modes:
+    found: list[Mode] = field(default_factory=list)
+    """By rising β."""
+    suspects: list[Mode] = field(default_factory=list)
+    """Until they are refined these are kept apart, so that they draw no attention from the real ones."""
+
+    @property
+    def least_beta(self) -> float:
+        return self.found[0].point.beta if self.found else REACH
+
+    @property
+    def beta(self) -> float:
+        """Of the series system. Infinite if no mode is within reach."""
+        return self._series([mode.point.beta for mode in self.found])
+
+    @property
+    def doubt(self) -> float:
+        """By how much β is lower on the lower bound."""
+        if not (doubts := [mode.doubt for mode in self.found]):
+            return 0.0
+        if not np.isfinite(doubts).all():
+            return math.inf
+        return self.beta - self._series([mode.point.beta - each for mode, each in zip(self.found, doubts, strict=True)])
+
+    def clear_of(self, point: Floats, margin: float) -> Floats:
+        """Moved to the safe side of the modes found, where they hide no other. It stays if it mainly is about those."""
+        moved = point
+        for mode in self.found * 5:
+            moved = moved + max(margin - float(mode.point.margins(moved)), 0.0) * mode.point.normal
+        is_lost = np.linalg.norm(moved - point) > max(
+            0.5 * float(np.linalg.norm(point)), margin + 0.5 - min(self.least_beta, 0)
+        )
+        return point if is_lost or np.array_equal(moved, point) else within_reach(moved)
+
+    def margin(self, point: Floats) -> float:
+        return min((float(mode.point.margins(point)) for mode in self.found), default=math.inf)
+
+    def account_for(self, plane: Plane) -> bool:
+        """A suspect accounts for nothing but its own slide, seen from below."""
+        is_from_below = isinstance(plane.solution.model, LowerBound)
+        for mode in self.found + self.suspects * is_from_below:
+            cosine, other = plane.normal @ mode.point.normal, mode.plane.solution
+            is_proven = not mode.is_suspect
+            if cosine > _ALIKE and is_proven and mode.point.beta <= plane.beta + 0.2:
+                return True
+            is_inside = plane.value < 0 and mode.point.beta > 0 > mode.point.margins(plane.point)
+            if is_inside and is_proven and (not mode.point.smooth or plane.is_flat or plane.beta < 0):
+                return True
+            slack = 1.5 if is_from_below else 0.5
+            if cosine > 0.9 and mode.point.beta <= plane.beta + slack and plane.solution.has_slide_of(other):
+                return True
+        return False
+
+    def note(self, rough: Mode) -> None:
+        (self.suspects if rough.is_suspect else self.found).append(rough)
+        self.found.sort(key=_by_beta)
+
+    def take_all(self) -> list[Mode]:
+        taken, self.found, self.suspects = sorted(self.found + self.suspects, key=_by_beta), [], []
+        return taken
+
+    def add(self, new: Mode) -> None:
+        """Of those that are alike, the likeliest stays."""
+        alike = [mode for mode in self.found if mode.point.normal @ new.point.normal > _ALIKE]
+        if all(new.point.beta < mode.point.beta for mode in alike):
+            others = [mode for mode in self.found if not any(mode is each for each in alike)]
+            self.found = sorted([*others, new], key=_by_beta)
+
+    def _series(self, betas: Sequence[float]) -> float:
+        if len(betas) < 2 or min(betas) < -5:
+            return min(betas, default=math.inf)
+        return float(beta_from_pf(series_probability(betas, [mode.point.normal for mode in self.found])))
+
+
+def _by_beta(mode: Mode) -> float:
+    return mode.point.beta

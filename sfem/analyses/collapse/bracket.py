@@ -15,7 +15,7 @@ from sfem.mechanics.collapse.refinement import certain_error, remaining_error
 from sfem.mechanics.collapse.safety_factor import LEAST_FACTOR
 
 WIDE = 0.06
-"""A wider bracket is a warning, and then only the lower bound is trusted."""
+"""A wider bracket is a warning."""
 SLACK = 0.02
 """By which the bracket may exceed the tolerance."""
 _HOPELESS = 1.25 * LEAST_FACTOR
@@ -83,6 +83,11 @@ class Bracket:
         return self.width > self.widest and not self.is_moot
 
     @property
+    def is_apart(self) -> bool:
+        """Whether it is wide because the lower bound sees a slide that the upper value does not."""
+        return self.is_wide and not self.upper.has_slide_of(self.lowers[-1])
+
+    @property
     def crossing(self) -> float:
         """By how much the lower bound, which spreads a force on a line, passes an upper value that it punches."""
         return (
@@ -97,8 +102,7 @@ class Bracket:
     @property
     def error(self) -> float:
         """The whole width counts where only the lower bound sees the slide, or where it has long stopped rising."""
-        is_apart = self.is_wide and not self.upper.has_slide_of(self.lowers[-1])
-        return self.width if is_apart or self.lower_has_settled else self.trend_error
+        return self.width if self.is_apart or self.lower_has_settled else self.trend_error
 
     @property
     def lower_has_settled(self) -> bool:
@@ -108,7 +112,7 @@ class Bracket:
     @property
     def estimate(self) -> float:
         """The upper value less the part of its error that is certain. Before there is a trend, the bracket's middle."""
-        if self.is_wide:
+        if self.is_apart:
             return self.lower
         if len(self.uppers) < 3 and self.lowers:
             return (self.lower + self.upper.factor) / 2
@@ -123,7 +127,7 @@ class Bracket:
     @property
     def decisive(self) -> Solution:
         """The solution that shows the slide behind the estimate."""
-        return self.lowers[-1] if self.is_wide else self.upper
+        return self.lowers[-1] if self.is_apart else self.upper
 
     @property
     def _proven(self) -> float:

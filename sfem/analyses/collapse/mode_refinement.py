@@ -36,7 +36,7 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
         if fine is None or (ending := descend(search, fine, known, _origin_stands(fine, beta))) is None:
             return None
         mode, last = Mode(*ending, bracket), ending.plane
-        is_borne_out = not mode.is_from_below or bracket.is_wide or bracket.upper.factor < 1
+        is_borne_out = not mode.is_from_below or bracket.is_apart or bracket.upper.factor < 1
         if not mode.point.converged or (
             np.linalg.norm(last.point - first.point) < 1 and is_borne_out and last.solution.has_slide_of(fine.solution)
         ):
@@ -80,7 +80,7 @@ def _is_closed(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
 def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> Plane | None:
     """From above, less the mesh's bias. From below where the bounds stay apart, or only that shows a new slide."""
     planes = [search.plane(each, at.point) for each in bracket.lowers[-1:]]
-    if not (bracket.is_wide or _is_closed(bracket, at.point, search)) and (bracket.upper.is_finite or not planes):
+    if not (bracket.is_apart or _is_closed(bracket, at.point, search)) and (bracket.upper.is_finite or not planes):
         bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite else 1.0
         planes.insert(0, search.plane(bracket.upper, at.point, bias))
     return next(

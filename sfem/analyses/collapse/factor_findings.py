@@ -23,9 +23,8 @@ _TIGHT = 0.03
 def add_safety_factor(slides: Slides, answer: Answer) -> None:
     bracket, problem, findings, summary = slides.governing, slides.problem, answer.findings, answer.summary
     solution, settings, error = bracket.upper, problem.settings, bracket.error + bracket.allowance
-    is_known = bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR) or (
-        bool(bracket.lowers) and not bracket.is_wide
-    )
+    is_bracketed = bool(bracket.lowers) and not bracket.is_wide
+    is_known = is_bracketed or bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR)
     converged = is_known and not advice.punches(solution, bracket)
     summary |= {
         "safety_factor": solution.factor,
@@ -91,9 +90,9 @@ def _add_slides(slides: Slides, answer: Answer) -> None:
     answer.drawings.at_means = mechanism.drawing(
         shown, f"{'Deep slide' if is_deep else 'Collapse mechanism'} at the means"
     )
-    if bracket.is_wide and bracket.decisive.limit.mechanism:
-        answer.summary["doubtful"] = mechanism.described(bracket.decisive)
-        answer.drawings.doubtful = mechanism.drawing(bracket.decisive, "What limits the lower bound")
+    if bracket.is_wide and (lower := bracket.lowers[-1]).limit.mechanism:
+        answer.summary["doubtful"] = mechanism.described(lower)
+        answer.drawings.doubtful = mechanism.drawing(lower, "What limits the lower bound")
     if not is_deep and shown is bracket.upper:
         answer.findings.element_columns, answer.findings.node_columns = mechanism.on_own_mesh(shown)
         _add_shallower(bracket, answer)

@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sfem import progress
-from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.bracket import WIDE, Bracket
 from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
-from sfem.analyses.collapse.narrowing import estimated
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.narrowing import narrowed
 from sfem.analyses.collapse.passing_over import Strengthening
 from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.solution import CollapseModel, Solution
@@ -29,7 +30,7 @@ BATCH = 10
 LEAST_SAMPLES = 60
 SAMPLING_TRIANGLES = 900
 _PILOTS, _CALIBRATIONS = 8, 4
-_CALIBRATION_ERROR = 0.01
+_CALIBRATION_ERROR = 0.004
 _PILOT_STREAM, _SAMPLE_STREAM = 61, 62
 
 
@@ -91,7 +92,10 @@ def _starting_model(search: ModeSearch) -> CollapseModel:
 def _overrating(solution: Solution, start: CollapseModel) -> float | None:
     """None where F jumps, so that a ratio means nothing."""
     try:
-        fine = estimated(solution.again(start), _CALIBRATION_ERROR, _is_fine)
+        first = solution.again(start)
+        # The lower bound takes the least of a rough field in each triangle, which says little about the true F.
+        bracket = Bracket.about(first) if isinstance(start, LowerBound) else Bracket((first,))
+        fine = narrowed(bracket, lambda each: each.estimate_error < _CALIBRATION_ERROR, WIDE, False, _is_fine)
     except ConvergenceError:
         return None
     return solution.factor / fine.estimate if fine.upper.is_finite and fine.estimate else None

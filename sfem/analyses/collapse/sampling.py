@@ -82,11 +82,17 @@ def fitted_sampler(search: ModeSearch, proposal: Mixture, pilot: Mixture, seed: 
 
 
 def _starting_model(search: ModeSearch) -> CollapseModel:
-    """From above, whose error varies less from one slide to another, unless a coarse one could miss a mode."""
+    """From above, whose error varies less from sample to sample, unless one mesh of those could miss a mode."""
     start = search.start
     modes = [mode for mode in search.modes if mode.point.beta < search.known.least_beta + RELEVANT]
-    is_seen = [not mode.is_from_below and mode.bracket and mode.bracket.began_on(start.upper.mesh) for mode in modes]
-    return start.upper if not start.lower or (modes and all(is_seen) and not search.loose_ends) else start.lower
+    brackets = [mode.bracket for mode in modes if mode.bracket and not mode.bracket.began_on(start.upper.mesh)]
+    is_unsure = not modes or search.loose_ends or len(brackets) > 1
+    # In a rough field the lower bound lies far below F, and by an amount that differs for each sample.
+    if start.lower and (
+        any(mode.is_from_below for mode in modes) or (is_unsure and not start.upper.section.random_vector.fields)
+    ):
+        return start.lower
+    return start.upper.on(brackets[0].uppers[0].mesh) if brackets else start.upper
 
 
 def _overrating(solution: Solution, start: CollapseModel) -> float | None:

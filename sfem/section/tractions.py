@@ -44,7 +44,7 @@ class PlacedTraction:
         self._fractions = np.where(backward, fractions[:, ::-1], fractions).ravel()
         self.sides = space.sides(self.edges)
         self._matrix: Any = traction_matrix(space, self.sides, along=traction.is_shear)
-        self._jumps = jumps
+        self._jumps, self._tolerance = jumps, space.mesh.tolerance
         self._signs = np.repeat(np.where(backward & traction.is_shear, -1.0, 1.0), 2)
 
     def sizes(self, realisation: Realisation) -> Linearised:
@@ -55,6 +55,12 @@ class PlacedTraction:
         of_start, of_end = self._signs * (1 - self._fractions), self._signs * self._fractions
         return chain(of_start * start.value + of_end * end.value, (of_start, start), (of_end, end))
 
+    def continuous_sizes(self, realisation: Realisation) -> Linearised:
+        """The nearest to `sizes` that jump only where the formula does, since stresses need a fan at each jump."""
+        if not self.traction.is_drawn_by_formula:
+            return self.sizes(realisation)
+        return product(mapped(self._joining, self._from_formula(realisation)), Linearised(self._signs))
+
     def forces(self, realisation: Realisation) -> ElementForces:
         return ElementForces.linear(self._matrix, self.sizes(realisation))
 
@@ -63,6 +69,16 @@ class PlacedTraction:
             return realisation.evaluate(self.traction.start, self.ends.reshape(-1, 2))
         points, projection = self._quadrature
         return mapped(projection, realisation.evaluate(self.traction.start, points))
+
+    @cached_property
+    def _joining(self) -> Any:
+        """The least-squares projection on lines that meet at the nodes."""
+        nodes, ends = self.edges.ravel().copy(), self.ends.reshape(-1, 2)
+        at_jump = np.flatnonzero(length(ends[:, None] - self._jumps).min(axis=1, initial=np.inf) <= self._tolerance)
+        nodes[at_jump] = -1 - at_jump
+        shared = np.eye(len(np.unique(nodes)))[np.unique(nodes, return_inverse=True)[1]]
+        weighted = sparse.kron(sparse.diags_array(length(self.ends[:, 1] - self.ends[:, 0])), [[2, 1], [1, 2]]) @ shared
+        return sparse.csr_array(shared @ np.linalg.solve(shared.T @ weighted, weighted.T))
 
     @cached_property
     def _quadrature(self) -> tuple[Floats, Any]:

@@ -18,7 +18,9 @@ class Answer:
     drawings: CollapseDrawings = field(default_factory=CollapseDrawings)
     said: set[str] = field(default_factory=set)
     """The kinds of advice that were given."""
+    has_minor_slide: bool = False
+    """Whether one governs, at the means or at the design point."""
 
     def advise(self, sentences: Mapping[str, str]) -> None:
-        self.findings.warn(*(sentence for kind, sentence in sentences.items() if sentence and kind not in self.said))
+        self.findings.warn(*(sentence for kind, sentence in sentences.items() if kind not in self.said))
         self.said |= sentences.keys()

@@ -10,6 +10,7 @@ import numpy as np
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.solution import Solution
 from sfem.analyses.collapse.upper_bound import UpperBound
+from sfem.errors import ConvergenceError
 from sfem.geometry.mesh import Mesh
 from sfem.mechanics.collapse.refinement import certain_error, remaining_error
 from sfem.mechanics.collapse.safety_factor import LEAST_FACTOR
@@ -28,7 +29,7 @@ class Bracket:
     uppers: tuple[Solution, ...]
     """On ever finer meshes that followed one slide."""
     lowers: tuple[Solution, ...] = ()
-    """The last is the best. There are none where the study has no bound."""
+    """There are none where the study has no bound, or where the first was not found."""
     failure: str = ""
     """Why the next mesh gave no answer, if that is what ended the refinement."""
 
@@ -38,7 +39,10 @@ class Bracket:
         problem = first.model.problem
         if isinstance(first.model, LowerBound):
             return cls((first.again(UpperBound(problem, first.mesh)),), (first,))
-        return cls((first,)).with_lower() if problem.settings.bound else cls((first,))
+        try:
+            return cls((first,)).with_lower() if problem.settings.bound else cls((first,))
+        except ConvergenceError as error:
+            return cls((first,), failure=str(error))
 
     @property
     def upper(self) -> Solution:
@@ -71,6 +75,10 @@ class Bracket:
     def widest(self) -> float:
         """That still is no warning."""
         return max(WIDE, 2 * self.upper.model.problem.settings.tolerance + SLACK)
+
+    @property
+    def lacks_bound(self) -> bool:
+        return self.upper.model.problem.settings.bound and not self.lowers
 
     @property
     def is_moot(self) -> bool:
@@ -145,7 +153,10 @@ class Bracket:
     def with_lower(self) -> Bracket:
         """A crust that the lower bound needs goes to both. A local slide is refined until the upper one stops it."""
         upper = self.upper
-        lower = upper.again(LowerBound(upper.model.problem, upper.mesh), adds_patches=False)
+        try:
+            lower = upper.again(LowerBound(upper.model.problem, upper.mesh), adds_patches=False)
+        except ConvergenceError as error:
+            raise ConvergenceError(f"The lower bound stopped short. {error}") from None
         if lower.strengthening == upper.strengthening:
             return replace(self, lowers=(*self.lowers, lower))
         return Bracket((lower.again(upper.model),), (lower,))

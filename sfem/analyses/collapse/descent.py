@@ -27,6 +27,10 @@ _CLEARANCE = 0.3
 _JUMP = "F jumps at the design point, with no slope to follow"
 
 
+class Hidden(Exception):
+    """The mode has turned into a known one, or lies behind one."""
+
+
 class Ending(NamedTuple):
     point: DesignPoint
     plane: Plane
@@ -34,7 +38,7 @@ class Ending(NamedTuple):
 
 
 def descend(search: FormSearch, first: Plane, known: Modes, origin_stands: bool) -> Ending | None:
-    """None if the mode lies out of reach, or turns into one that is `known`."""
+    """None if the mode lies out of reach."""
     return _Descent(search, known, 1 if origin_stands else -1, [first]).by_planes()
 
 
@@ -63,7 +67,7 @@ class _Descent:
                 target, distance = corner, float(np.linalg.norm(corner))
                 if abs(last.offset) < TOLERANCE and np.linalg.norm(corner - last.point) < 3 * TOLERANCE:
                     return self._on_ray(last, corner / distance, distance)
-            elif self.sense > 0 and (clear := self.known.clear_of(target, _CLEARANCE)) is not target:
+            elif (clear := self.known.clear_of(target, _CLEARANCE)) is not target:
                 # In a known mode's region the steps would slide off to that mode, and this one's share would be lost.
                 target = clear
                 if np.linalg.norm(target - last.point) < 3 * TOLERANCE:
@@ -71,7 +75,7 @@ class _Descent:
             plane = self._visit(target) or self._visit((target + last.point) / 2)
             if plane is None:
                 return self._at_plane(last, "no solve on the way gave an answer")
-            if self.known.account_for(plane):
+            if self.known.account_for(plane) or (self.sense < 0 and _is_another_failure(plane, last)):
                 return self._behind(plane)
             self.planes.append(plane)
         return self._by_rays()
@@ -88,10 +92,10 @@ class _Descent:
         return None
 
     def _behind(self, hiding: Plane) -> Ending | None:
-        """A mode that a known one hides is continued from where it can be seen."""
+        """A mode that another hides is continued from where it can be seen."""
         last = self.planes[-1]
         if last.offset > 1 or hiding.solution.has_slide_of(last.solution):
-            return None
+            raise Hidden
         for _ in range(2):
             if (plane := self._visit((hiding.point + last.point) / 2)) is None:
                 break
@@ -193,12 +197,20 @@ class _Descent:
         return Ending(point, plane)
 
     def _on_ray(self, plane: Plane, ray: Floats, distance: float, reason: str = "") -> Ending | None:
+        if distance > REACH:
+            return None
         normal, beta = -self.sense * ray, self.sense * distance
         slope = max(plane.slope * abs(float(plane.normal @ ray)), 0.1) if not reason else 1.0
         smooth = not reason and float(plane.normal @ normal) > 0.98
         return Ending(
             DesignPoint(self.search.joint, distance * ray, normal, beta, slope, not reason, 0, reason, smooth), plane
         )
+
+
+def _is_another_failure(plane: Plane, last: Plane) -> bool:
+    """Where two modes fail at the origin, the step that cures one shows the other."""
+    is_other = plane.normal @ last.normal < 0.8 and not plane.solution.has_slide_of(last.solution)
+    return bool(plane.value < 0 and last.value < 0 and is_other)
 
 
 def _is_settled(plane: Plane) -> bool:

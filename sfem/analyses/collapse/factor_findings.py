@@ -25,7 +25,10 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
     solution, settings, error = bracket.upper, problem.settings, bracket.error + bracket.allowance
     is_bracketed = bool(bracket.lowers) and not bracket.is_wide
     is_known = is_bracketed or bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR)
-    converged = is_known and not advice.punches(solution, bracket)
+    is_unproven = bracket.lacks_bound and solution.factor > 1
+    converged = is_known and not (is_unproven or advice.punches(solution, bracket))
+    if bracket.lacks_bound:
+        findings.warn(f"{bracket.failure} Without it a slide may have been missed.")
     summary |= {
         "safety_factor": solution.factor,
         **({"lower_bound": bracket.bound} if bracket.lowers else {}),
@@ -41,7 +44,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
         **_sensitivities(solution),
     }
     is_idle = converged and (bracket.width < _TIGHT or (solution.factor < 1 and problem.is_minor(solution.slide)))
-    if bracket.error > settings.tolerance and not (bracket.is_wide or is_idle):
+    if bracket.error > settings.tolerance and not (bracket.is_wide or is_idle or bracket.lacks_bound):
         findings.warn(advice.on_error(bracket))
     if not converged:
         findings.unconverged.append("the safety factor" + " of the deep slide" * problem.is_deep)
@@ -86,6 +89,7 @@ def _add_slides(slides: Slides, answer: Answer) -> None:
         {"safety_factor": rival.upper.factor, "error": rival.error} | mechanism.described(rival.upper)
         for rival in slides.rivals
     ]
+    answer.has_minor_slide = any(slides.problem.is_minor(each.slide) for each in (shown, bracket.decisive))
     answer.advise(advice.on_slide(shown, bracket, "at the means"))
     answer.drawings.at_means = mechanism.drawing(
         shown, f"{'Deep slide' if is_deep else 'Collapse mechanism'} at the means"

@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from sfem.analyses.collapse.descent import descend
+from sfem.analyses.collapse.descent import Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.mode_refinement import refined, with_less_doubt
@@ -130,10 +131,7 @@ class ModeSearch:
                 return
 
     def _follow(self, seed: Plane) -> None:
-        stands = all(map(self.known.account_for, self.failing_at_origin))
-        stands |= not isinstance(seed.solution.model, LowerBound) and all(
-            isinstance(plane.solution.model, LowerBound) for plane in self.failing_at_origin
-        )
+        stands = self._origin_stands(seed)
         is_beyond = seed.point.any() and (seed.value < 0 if stands else seed.value > 0)
         if not (self._is_promising(seed) or (is_beyond and not self.known.account_for(seed))):
             return
@@ -142,35 +140,46 @@ class ModeSearch:
             self.stalled.append(LooseEnd(seed.point, min(seed.beta + 0.5, float(np.linalg.norm(seed.point))), reason))
             return
         self.searches += 1
-        if ending := descend(self.form_search, seed, self.known, stands):
-            self.known.note(Mode(*ending))
+        with suppress(Hidden):
+            if ending := descend(self.form_search, seed, self.known, stands):
+                self.known.note(Mode(*ending))
+
+    def _origin_stands(self, seed: Plane) -> bool:
+        """As far as the seed's own mode goes. What only fails from below says nothing of a slide seen from above."""
+        is_from_below = isinstance(seed.solution.model, LowerBound)
+        failing = [
+            each for each in self.failing_at_origin if is_from_below or not isinstance(each.solution.model, LowerBound)
+        ]
+        return not failing or (all(map(self.known.account_for, failing)) and (seed.is_flat or seed.beta > 0))
 
     def _refine(self) -> None:
         count = 0
-        for mode in self.known.take_all():
+        for rank, mode in enumerate(rough := self.known.take_all()):
             gap = mode.point.beta - max(self.known.least_beta, 0.0) if self.modes else 0.0
             is_lost = not (mode.point.converged or mode.is_suspect or abs(mode.plane.offset) < 1)
             if gap < RELEVANT and count < MOST_REFINED and not is_lost:
                 count += 1
-                if finished := self._refined(mode):
+                if finished := self._refined(mode, rough[rank + 1 :]):
                     self.known.add(finished)
             elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
                 self.known.add(mode)
 
-    def _refined(self, mode: Mode) -> Mode | None:
-        """Away from the modes that are finished, which would otherwise take over the mesh."""
+    def _refined(self, mode: Mode, waiting: Sequence[Mode]) -> Mode | None:
+        """Away from the modes that are finished or that fail there too, which would otherwise take over the mesh."""
         if self.known.account_for(mode.plane):
             return None
         point = self.known.clear_of(mode.plane.point, 1.0)
-        first = self.form_search.visit(mode.plane.solution.model, point)
+        point = Modes([each for each in waiting if each.point.beta < 0 and not each.is_suspect]).clear_of(point, 0.5)
+        first = mode.plane if point is mode.plane.point else self.form_search.visit(mode.plane.solution.model, point)
         if first is None or not first.solution.has_slide_of(mode.plane.solution):
             first = mode.plane
         try:
-            finished = refined(first, self.form_search, self.known, mode.point.beta)
+            return refined(first, self.form_search, self.known, mode.point.beta)
+        except Hidden:
+            return None if mode.is_from_below else mode
         except ConvergenceError as error:
             self.stalled.append(LooseEnd(mode.point.standard, mode.point.beta - 0.5, str(error).rstrip(".")))
             return mode
-        return finished or (None if mode.is_from_below else mode)
 
     def _free(self, directions: Sequence[Floats]) -> list[Floats]:
         """Unit vectors without the variable that is held, and each only once."""

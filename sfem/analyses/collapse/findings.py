@@ -23,7 +23,7 @@ def collapse_findings(section: Section, table: CollapseTable, context: Context) 
     answer = _answered(Answer("collapse", findings), problem, means, context)
     if answer.summary:
         findings.summary["collapse"], findings.drawings["collapse"] = answer.summary, answer.drawings
-    if "minor" in answer.said:
+    if answer.has_minor_slide:
         name = "collapse_deep"
         while name in getattr(section.study, "limit_states", ()):
             name += "_"  # a study may have a limit state of that name of its own
@@ -58,6 +58,8 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
         from sfem.analyses.collapse.probability_findings import add_probability
 
         verdict = add_probability(slides, answer, context)
+        if verdict.pf is None and governing.upper.factor <= 1:
+            verdict = replace(verdict, met=False, statement="Its probability was not found.")
     statement = f"{stated(governing)} {verdict.statement}".strip()
     if not answer.summary["converged"]:
         statement += " The safety factor has not converged, and the true one is lower."

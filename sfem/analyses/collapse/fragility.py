@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from sfem import progress
-from sfem.analyses.collapse.failure_modes import ModeSearch
+from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
 from sfem.analyses.collapse.form_search import REACH, FormSearch
 from sfem.analyses.collapse.narrowing import estimated, roughly
 from sfem.analyses.collapse.problem import Scenario
@@ -39,6 +39,8 @@ class Fragility:
     """F with the other variables at their medians."""
     overtopped: Flags
     distribution: Distribution
+    spans_modes: bool
+    """Whether the levels reach to the design point of each mode that matters."""
     reason: str = ""
     """Why the first search that did not converge stopped."""
 
@@ -104,9 +106,10 @@ def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context)
     distribution = joint.variables[table.variable]
     axis = joint.correlated(np.eye(1, joint.size, joint.names.index(table.variable))[0])
     points = [mode.point.standard for mode in direct.modes]
+    mattering = [mode for mode in direct.modes if mode.point.beta < direct.known.least_beta + RELEVANT]
+    decisive = [float(axis @ mode.point.standard) for mode in mattering] or [0.0]
     if table.levels is None:
-        decisive = float(axis @ points[0]) if points else 0.0
-        ends = distribution.from_standard(np.array([min(-2.0, decisive - 1.5), max(3.0, decisive + 1.5)]))
+        ends = distribution.from_standard(np.array([min(-2.0, min(decisive) - 1.5), max(3.0, max(decisive) + 1.5)]))
         levels = np.linspace(ends[0], ends[1], USUAL_LEVELS)
     else:
         levels = np.unique(table.levels)
@@ -117,9 +120,12 @@ def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context)
             rows.append(row)
             advance(1)
     betas, factors = np.array([row[:2] for row in rows]).T
+    spans_modes = bool(deviations[0] <= min(decisive) and max(decisive) <= deviations[-1])
     medians = [Scenario.at(section, each * axis).realisation for each in deviations]
     overtopped = np.array([bool(section.water and section.water.overtops(each)) for each in medians])
-    return Fragility(levels, betas, factors, overtopped, distribution, next((row[2] for row in rows if row[2]), ""))
+    return Fragility(
+        levels, betas, factors, overtopped, distribution, spans_modes, next((row[2] for row in rows if row[2]), "")
+    )
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,8 @@ def with_fragility(estimate: Estimate, search: ModeSearch, answer: Answer, conte
         return estimate
     levels = np.linspace(curve.levels[0], curve.levels[-1], 300)
     answer.drawings.fragility = FragilityDrawing(levels, curve.beta_at(levels), curve.distribution.pdf(levels))
+    if search.form_search.section.random_vector.fields:
+        findings.warn("The fragility curve is FORM's, which is too hopeful in a random field. Do not use it alone.")
     return _better(estimate, curve, answer)
 
 
@@ -58,9 +60,10 @@ def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
         )
     if math.isnan(estimate.beta):
         return estimate
-    is_resolved, differs = is_covered and curve.is_resolved, differ(estimate.beta, beta)
-    is_better = estimate.method == "form" and np.isfinite(curve.betas).any() and is_covered
-    is_better = is_better and (is_resolved or (differs and beta < estimate.beta))
+    differs, is_usable = differ(estimate.beta, beta), estimate.method == "form" and np.isfinite(curve.betas).any()
+    is_resolved = is_covered and curve.is_resolved
+    # A sum that is far safer than FORM has more likely passed over a mode, between its levels or beyond them.
+    is_better = is_usable and is_covered and (beta < estimate.beta if differs else is_resolved and curve.spans_modes)
     if differs and not (is_better and is_resolved):
         other = "FORM" if estimate.method == "form" else "the limit state"
         answer.findings.warn(

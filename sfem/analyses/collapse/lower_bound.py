@@ -38,7 +38,7 @@ class LowerBound(CollapseModel):
         self.points = MaterialPoints.at(mesh, _JUST_INSIDE)
         self._held = self.section.supports.held_sides(mesh)
         struts = [(np.array(each.at), each.direction) for each in problem.struts]
-        self.body = StaticBody(mesh, self._held, struts, FORCE_WIDTH * problem.height, problem.way)
+        self.body = StaticBody(mesh, self._held, struts, FORCE_WIDTH * problem.height, problem.ways(mesh))
 
     def on(self, mesh: Mesh) -> LowerBound:
         return LowerBound(self.problem, mesh)
@@ -71,7 +71,9 @@ class LowerBound(CollapseModel):
         for load in section.loading.line_loads:
             parts.append(mapped(body.of_force_at(np.array(load.at)), stacked([*map(realisation.evaluate, load.force)])))
         for placed in self.actions.tractions:
-            parts.append(mapped(body.of_tractions(placed.sides, placed.traction.is_shear), placed.sizes(realisation)))
+            parts.append(
+                mapped(body.of_tractions(placed.sides, placed.traction.is_shear), placed.continuous_sizes(realisation))
+            )
         if water and section.water:
             sides, depth = self.actions.free_depth(water)
             free = _positive(depth)

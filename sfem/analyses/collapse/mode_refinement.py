@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from sfem.analyses.collapse.bracket import Bracket
-from sfem.analyses.collapse.descent import descend
+from sfem.analyses.collapse.descent import Hidden, descend
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.modes import Mode, Modes
@@ -23,7 +23,7 @@ _NARROWEST = 0.004
 
 
 def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode | None:
-    """Bracket F where the mode was seen, and finish FORM on that mesh. None if no new mode is left then.
+    """Bracket F where the mode was seen, and finish FORM on that mesh. None if it is out of reach then.
 
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
     """
@@ -33,14 +33,16 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
         bracket = estimated(first.solution, min(_BETA_ERROR * first.slope, 0.1), is_closed)
         search.count(len(bracket.uppers) + len(bracket.lowers) - 1)
         fine = _decisive(bracket, first, search, known)
-        if fine is None or (ending := descend(search, fine, known, _origin_stands(fine, beta))) is None:
+        if fine is None:
+            raise Hidden
+        if (ending := descend(search, fine, known, _origin_stands(fine, beta))) is None:
             return None
         mode, last = Mode(*ending, bracket), ending.plane
         is_borne_out = not mode.is_from_below or bracket.is_apart or bracket.upper.factor < 1
         if not mode.point.converged or (
             np.linalg.norm(last.point - first.point) < 1 and is_borne_out and last.solution.has_slide_of(fine.solution)
         ):
-            return mode
+            return replace(mode, is_jump=_is_jump(mode, bracket, search))
         is_plain = not isinstance(coarse, LowerBound) and bracket.began_on(coarse.mesh)
         first = (search.visit(coarse, last.point) if is_plain else None) or replace(last, bias=1.0)
     if mode.is_from_below:
@@ -63,6 +65,13 @@ def with_less_doubt(mode: Mode, wanted: float, search: FormSearch) -> Mode:
     search.count(len(bracket.lowers) - len(mode.bracket.lowers))
     taken = mode.bracket.upper.factor / mode.plane.bias
     return Mode(mode.point, replace(mode.plane, bias=bracket.upper.factor / taken), bracket)
+
+
+def _is_jump(mode: Mode, bracket: Bracket, search: FormSearch) -> bool:
+    if not (mode.is_from_below and mode.plane.solution.factor == 0):
+        return False
+    beyond = mode.plane.point - 0.5 * mode.point.normal
+    return bracket.upper.factor < 1 or bool((plane := search.visit(bracket.upper.model, beyond)) and plane.value < 0)
 
 
 def _origin_stands(fine: Plane, coarse_beta: float) -> bool:

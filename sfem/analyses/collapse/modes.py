@@ -27,6 +27,8 @@ class Mode:
     """The last solution, at or close to the design point."""
     bracket: Bracket | None = None
     """Of F close to the design point. A mode that hardly matters stays on its coarse mesh, and has none."""
+    is_jump: bool = False
+    """Whether F falls to zero there from below, and a mechanism bears that out a little farther on."""
 
     @property
     def is_from_below(self) -> bool:
@@ -36,11 +38,6 @@ class Mode:
     def is_suspect(self) -> bool:
         """Whether only a coarse lower bound has seen it, so that it may be none."""
         return self.is_from_below and self.bracket is None
-
-    @property
-    def is_closed(self) -> bool:
-        """Whether a mechanism bears out a design point that comes from below."""
-        return bool(self.is_from_below and self.bracket and self.bracket.upper.factor < 1 and self.bracket.lower == 0)
 
     @property
     def beta_error(self) -> float:

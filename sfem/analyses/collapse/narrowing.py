@@ -82,7 +82,9 @@ def _on(mesh: Mesh, bracket: Bracket, is_apart: bool) -> Bracket:
     """The trend starts anew with another slide, or with more added cohesion."""
     finer = bracket.upper.again(bracket.upper.model.on(mesh))
     is_another = is_apart or finer.strengthening != bracket.upper.strengthening
-    return Bracket((finer,) if is_another else (*bracket.uppers, finer), bracket.lowers)
+    # A first lower bound that was not found is tried again.
+    rest = Bracket.about(finer) if bracket.failure and len(mesh.triangles) < _COSTLY else bracket
+    return replace(rest, uppers=(finer,) if is_another else (*bracket.uppers, finer))
 
 
 def _is_early(bracket: Bracket) -> bool:

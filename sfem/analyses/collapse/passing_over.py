@@ -68,9 +68,7 @@ class Strengthening:
     def with_patch(self, slide: Slide, limit: Limit, points: Floats, reach: float, goal: float) -> Strengthening:
         """Enough, to first order, to lift this slide's factor above the `goal`. `points` are its mechanism's."""
         assert limit.mechanism is not None
-        mesh, per_strength = slide.mesh, limit.mechanism.per_strength
-        outline = shapely.coverage_union_all(shapely.polygons(mesh.points[mesh.triangles[slide.moving]]))
-        outline = shapely.simplify(outline, reach / 20)
+        outline, per_strength = shapely.simplify(slide.outline, reach / 20), limit.mechanism.per_strength
         gain = Patch(outline, reach, 1.0).at(points) @ (per_strength.cohesion + per_strength.tensile)
         aim = _LEAST_GAIN * max(goal, limit.factor, 1.0) if limit.factor < 2 * max(goal, 1.0) else 2 * limit.factor
         wanted = 1.5 * limit.shortfall if limit.factor == 0 else aim - limit.factor

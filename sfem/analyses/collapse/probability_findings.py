@@ -50,7 +50,19 @@ def add_probability(slides: Slides, answer: Answer, context: Context) -> Verdict
         answer.summary["sampling"] = found.sampling
     if search.modes:
         _add_modes(search, answer)
-    return _on_the_lower_bound(findings.verdicts.pop(), estimate, slides, search, answer)
+    verdict = _on_the_lower_bound(findings.verdicts.pop(), estimate, slides, search, answer)
+    return _in_a_field(verdict, answer) if section.random_vector.fields and not found.sampling else verdict
+
+
+def _in_a_field(verdict: Verdict, answer: Answer) -> Verdict:
+    if verdict.beta is None or math.isinf(verdict.beta):
+        return verdict
+    answer.findings.warn(
+        f"{answer.name}: in a random field a slide seeks out the weak places, so that this β is too high, "
+        'often by 0.5. Leave method = "auto" under [reliability] to sample it.'
+    )
+    met = answer.findings.summary["limit_states"][answer.name]["met"] = None if verdict.met else verdict.met
+    return replace(verdict, met=met)
 
 
 def _least_beta(estimate: Estimate) -> float:
@@ -69,7 +81,9 @@ def _on_the_lower_bound(
             estimate.fosm.std, 1e-12
         )
     else:
-        doubt = search.known.doubt if bracket.lowers else sum(mode.beta_error for mode in search.modes[:1])
+        doubt = (
+            search.known.doubt if slides.problem.settings.bound else sum(mode.beta_error for mode in search.modes[:1])
+        )
     if bracket.lowers:
         answer.summary["beta_lower_bound"] = estimate.beta - doubt if math.isfinite(estimate.beta) else estimate.beta
     if not (verdict.met and _least_beta(estimate) - doubt < (verdict.target_beta or 0.0)):
@@ -95,6 +109,7 @@ def _mode_summary(mode: Mode, random_vector: RandomVector) -> dict[str, Any]:
 def _add_modes(search: ModeSearch, answer: Answer) -> None:
     first, section = search.modes[0], search.form_search.section
     is_deep = first.plane.solution.model.problem.is_deep
+    answer.has_minor_slide |= first.plane.solution.model.problem.is_minor(first.plane.solution.slide)
     for number, mode in enumerate(search.modes[:_MOST_DRAWN], 1):
         title = f"{'Deep mode' if is_deep else 'Mode'} {number} at its design point, β = {mode.point.beta:.2f}"
         answer.drawings.modes.append(mechanism.drawing(mode.plane.solution, title))
@@ -104,7 +119,7 @@ def _add_modes(search: ModeSearch, answer: Answer) -> None:
             said = advice.on_slide(
                 solution, mode.bracket, "at the design point" if mode is first else "at a design point"
             )
-            if mode.bracket and (mode.bracket.width < _TELLING_WIDTH * mode.point.slope or mode.is_closed):
+            if mode.bracket and (mode.bracket.width < _TELLING_WIDTH * mode.point.slope or mode.is_jump):
                 said.pop("wide at the design point", None)
             answer.advise(said if mode is first else {kind: said[kind] for kind in ("end", "punches") if kind in said})
             if section.water and section.water.overtops(solution.scenario.realisation):

@@ -57,6 +57,8 @@ class Problem:
     """1 if only slides to the right count, and −1 for the left."""
     is_deep: bool = False
     """Whether only slides that damage the structure count."""
+    free: shapely.Geometry | None = None
+    """Where soil may move against the `way` all the same."""
 
     @cached_property
     def surface(self) -> GroundSurface:
@@ -86,22 +88,36 @@ class Problem:
         if high - low > 0.02 * whole:
             return high - low
         gaps = length(self.load_edges[:, None] - self.load_edges)
-        return float(gaps[gaps > self.section.mesh.tolerance].min(initial=whole))
+        humps = [float(length(np.ptp(bends, axis=0))) / 2 for _, bends in self.section.load_profiles if len(bends) > 2]
+        return min([float(gaps[gaps > self.section.mesh.tolerance].min(initial=whole)), *humps])
 
     def is_skin(self, slide: Slide) -> bool:
-        return slide.depth < SHALLOW * self.height
+        return slide.depth < SHALLOW * self.height and not self._moves_a_structure(slide)
 
     def is_minor(self, slide: Slide) -> bool:
         """Whether it is shallow, or stays below half the height of the structure."""
         low, high = self.surface.levels
-        return self.is_skin(slide) or slide.top < min((low + high) / 2, high - self.height / 2)
+        is_low = slide.top < min((low + high) / 2, high - self.height / 2)
+        return self.is_skin(slide) or (is_low and not self._moves_a_structure(slide))
+
+    def _moves_a_structure(self, slide: Slide) -> bool:
+        """A wall that tips over is no minor slide, however thin it is."""
+        areas = slide.mesh.areas * slide.moving
+        return bool(areas @ ~self.section.porous[slide.mesh.zone] > 0.5 * areas.sum())
 
     @property
     def least_depth(self) -> float:
         return max(self.settings.skin_depth, SHALLOW * self.height * self.is_deep)
 
     def passes_over(self, slide: Slide) -> bool:
-        return bool(self.least_depth) and (slide.depth < self.least_depth or (self.is_deep and self.is_minor(slide)))
+        return slide.depth < self.settings.skin_depth or (self.is_deep and self.is_minor(slide))
+
+    def ways(self, mesh: Mesh) -> Floats:
+        """For each triangle the way against which it may not move, or 0."""
+        is_free = (
+            shapely.contains_xy(self.free, mesh.centroids) if self.free else np.zeros(len(mesh.triangles), dtype=bool)
+        )
+        return np.where(is_free, 0.0, self.way)
 
     def is_held(self, mesh: Mesh) -> Flags:
         if not self.settings.held:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sfem.analyses.collapse.bracket import WIDE, Bracket
+from sfem.analyses.collapse.direction import with_room_to_turn
 from sfem.analyses.collapse.narrowing import narrowed
 from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
 from sfem.analyses.collapse.solution import Solution
@@ -35,7 +36,9 @@ class Slides:
 
 def find_slides(problem: Problem, scenario: Scenario) -> Slides:
     """A rival comes from allowing only the other direction, or from fixing all that has moved so far."""
-    start = UpperBound(problem, starting_mesh(problem, scenario.water))
+    mesh = starting_mesh(problem, scenario.water)
+    problem = with_room_to_turn(problem, mesh, scenario) if problem.way else problem
+    start = UpperBound(problem, mesh)
     governing = _settled(Bracket.about(start.solve(scenario)))
     if not governing.upper.is_finite:
         return Slides(start, governing, ())

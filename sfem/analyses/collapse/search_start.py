@@ -86,7 +86,11 @@ def _loadings(section: Section) -> list[Floats]:
         return [joint.correlated(np.eye(1, joint.size, index)[0]) for index, name in enumerate(names) if name in chosen]
 
     loads = axes(set(names) - in_materials)
-    others = axes({name for key, formula in formulas if key not in _NOT_LOADS for name in formula.names})
+    # In a formula a variable can move a border or switch a value, and then has no gradient to follow.
+    drawing = [
+        formula for key, formula in formulas if key not in _NOT_LOADS or (key in STRENGTHS and not formula.sole_name)
+    ]
+    others = axes({name for formula in drawing for name in formula.names})
     weights = axes({name for key, formula in formulas if key in _WEIGHTS for name in formula.names})
     together = [load - np.sum(weights, axis=0) / np.sqrt(len(weights)) for load in loads if weights and section.water]
     return [

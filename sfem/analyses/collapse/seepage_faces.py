@@ -32,4 +32,4 @@ def _coarse_tops(flow: Flow, section: Section, spacing: float) -> Floats:
     points = MaterialPoints.within(domain.mesh, sides // 3, domain.points[low])
     cohesion, weight = (section.material(key, points, means).value for key in ("cohesion", "unit_weight"))
     rise, wet = domain.heights[high] - domain.heights[low], leaving(flow)
-    return domain.points[low[wet[low] & ~wet[high] & (rise > spacing) & (cohesion < 0.1 * weight * rise)]]
+    return domain.points[low[wet[low] & ~wet[high] & (rise > spacing) & (cohesion < 1.0 * weight * rise)]]

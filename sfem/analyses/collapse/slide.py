@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
@@ -33,6 +34,10 @@ class Slide:
     @cached_property
     def corners(self) -> Floats:
         return self.mesh.points[np.unique(self.mesh.triangles[self.moving])]
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        return shapely.coverage_union_all(shapely.polygons(self.mesh.points[self.mesh.triangles[self.moving]]))
 
     @cached_property
     def depth(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.problem import Problem, Scenario
 from sfem.arrays import Flags, Floats, Integers
+from sfem.geometry.boundary_nodes import with_boundary_nodes
 from sfem.geometry.fans import with_fans
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
@@ -19,7 +20,7 @@ COARSE_TRIANGLES = 170
 _LOOSE = 0.005
 """Soil whose cohesion is below this share of its weight over the section's height can slide in a thin skin."""
 _GENTLE_SLOPE = 0.05
-_MOST_CORNERS = 24
+_MOST_CORNERS, _MOST_KINKS = 24, 8
 _FAN_AT_LOADS, _FAN_AT_CORNERS = np.radians(17), np.radians(40)
 _BY_FORMULA = ("cohesion", "friction_angle", "tensile_strength", "unit_weight")
 _ADDED_PRESSURE = 0.12
@@ -33,14 +34,18 @@ def starting_mesh(problem: Problem, water: WaterState | None = None) -> Mesh:
     Without it those are refined beforehand, with layers one triangle thick and sloping faces without cohesion.
     """
     section, shape = problem.section, problem.section.shape
-    breaks = [point for profile in section.load_profiles for points in profile for point in points]
+    curves = [bends for _, bends in section.load_profiles if len(bends) > _MOST_KINKS]
+    breaks = [point for jumps, _ in section.load_profiles for point in jumps]
+    breaks += [point for _, bends in section.load_profiles if len(bends) <= _MOST_KINKS for point in bends]
     outlines = [[*polygon, polygon[0]] for polygon in problem.settings.held]
     mesh = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks]).remeshed(COARSE_TRIANGLES)
     if shape.layout is None:
-        mesh = _refined_towards(mesh, problem.load_edges)
+        mesh = with_boundary_nodes(mesh, problem.load_edges)
+    for bends in curves:
+        mesh = _following_curve(mesh, bends)
     corners = np.vstack([problem.surface.corners[:_MOST_CORNERS], problem.load_edges])
     if problem.settings.bound:
-        mesh = _with_narrow_features(problem, _with_fans(problem, mesh))
+        mesh = _with_narrow_features(problem, _with_fans(problem, _through_members(problem, mesh)))
         return _following_water(problem, mesh, water) if water else mesh
     for is_first in (True, False):
         at_corner = length(mesh.points[:, None] - corners).min(axis=1, initial=np.inf) <= 2 * mesh.tolerance
@@ -80,12 +85,23 @@ def _following_water(problem: Problem, mesh: Mesh, water: WaterState) -> Mesh:
     return mesh
 
 
-def _refined_towards(mesh: Mesh, points: Floats) -> Mesh:
-    """A mesh file has no nodes where a formula makes a load jump."""
-    for _ in range(6):
-        points = points[length(mesh.points[:, None] - points).min(axis=0, initial=np.inf) > 5 * mesh.tolerance]
-        if len(points):
-            mesh = refine(mesh, np.unique(mesh.locate(points, np.inf)))
+def _following_curve(mesh: Mesh, bends: Floats) -> Mesh:
+    """Nodes at all the bends of a curved load would make slivers, so the mesh is graded down to about their spacing."""
+    spacing = np.sort(length(bends[:, None] - bends), axis=1)[:, 2]
+    for _ in range(10):
+        homes = mesh.locate(bends, np.inf)
+        if not (is_coarse := np.sqrt(2 * mesh.areas[homes]) > 1.5 * spacing).any():
+            break
+        mesh = refine(mesh, np.unique(homes[is_coarse]))
+    return mesh
+
+
+def _through_members(problem: Problem, mesh: Mesh) -> Mesh:
+    """No field of stress bends or shears a free member that is one triangle thick."""
+    for _ in range(2):
+        on_surface = np.isin(mesh.triangles, mesh.boundary_edges[problem.surface.free_edges(mesh)]).all(axis=1)
+        if (is_across := on_surface | (_spans_its_zone(mesh) & ~problem.section.porous[mesh.zone])).any():
+            mesh = refine(mesh, is_across)
     return mesh
 
 

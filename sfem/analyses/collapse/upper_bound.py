@@ -30,7 +30,7 @@ class UpperBound(CollapseModel):
         if fixed is not None:
             unknowns = np.union1d(unknowns, self.space.element_unknowns[fixed])
         struts = [(int(np.argmin(length(self.space.nodes - each.at))), each.direction) for each in problem.struts]
-        self.body = KinematicBody(self.space, unknowns, struts, problem.way)
+        self.body = KinematicBody(self.space, unknowns, struts, problem.ways(mesh))
 
     @property
     def is_restricted(self) -> bool:

@@ -13,15 +13,19 @@ GAUSS_POINTS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
 
 
 class KinematicBody(Body):
-    """`struts` pair a node with a direction in which it cannot move. With `way` ±1, nothing moves against that x."""
+    """`struts` pair a node with a direction in which it cannot move. Where `ways` is ±1, nothing moves against it."""
 
-    def __init__(self, space: Space, fixed: Integers, struts: Sequence[tuple[int, Floats]] = (), way: int = 0) -> None:
+    def __init__(
+        self, space: Space, fixed: Integers, struts: Sequence[tuple[int, Floats]] = (), ways: Floats | None = None
+    ) -> None:
         self.space = space
         column, weight = _free_motions(space.size, fixed, struts)
         parts, props = [Work(_work_blocks(space), space.element_unknowns)], 0
-        if way:
-            across = np.flatnonzero(weight[::2]) * 2
-            forces = np.full((len(across), 1), way * np.sqrt(np.median(space.mesh.areas)))
+        if ways is not None and ways.any():
+            at_nodes = np.zeros(len(space.nodes))
+            at_nodes[space.element_nodes[ways != 0]] = ways[ways != 0, None]
+            across = 2 * np.flatnonzero(weight[::2] * at_nodes)
+            forces = at_nodes[across // 2, None] * np.sqrt(np.median(space.mesh.areas))
             parts, props = [*parts, Work.of_reactions(forces, across[:, None])], len(forces)
         super().__init__(space.mesh, parts, column, weight, np.ones(props, dtype=bool))
 

@@ -148,12 +148,18 @@ def _lacking_cohesion(programme: Programme, factor: float) -> Iterate | None:
         return Envelope(given.intercept + (parameter - 1) * rate, given.slope, rate, 0 * rate)
 
     for boldness in (0.95, 0.7):
+        iterate = None
         for iterate in follow_path(replace(programme, envelope=with_more_cohesion, least=0.5), 2.0, boldness):
             lacking = iterate.parameter - 1
             if lacking <= LEAST_COHESION and iterate.is_admissible:
                 return None
             if iterate.error * iterate.parameter < 0.02 * (lacking - LEAST_COHESION / 2):
                 return iterate
+        # A stiff body that only just floats or tips leaves a force unbalanced, but its motion shows what is lacking.
+        if iterate and iterate.gap < 0.02 * (
+            surplus := iterate.motion @ programme.loads - given.intercept @ iterate.flow[0]
+        ):
+            return replace(iterate, parameter=1 + surplus / iterate.power)
     raise _not_found(programme)
 
 

@@ -24,12 +24,17 @@ class StaticBody(Body):
     """`held` (sides, 2) flags the directions in which a support takes any traction.
 
     `struts` pair a point with the direction in which it takes any force. Such forces are spread over `width`.
-    With `way` ±1, each triangle may be pushed along that x, which stops only the slides that go against it.
+    Where `ways` is ±1, a triangle may be pushed along that x, which stops only the slides that go against it.
     The unknowns begin with the velocity of each triangle.
     """
 
     def __init__(
-        self, mesh: Mesh, held: Flags, struts: Sequence[tuple[Floats, Floats]] = (), width: float = 0.0, way: int = 0
+        self,
+        mesh: Mesh,
+        held: Flags,
+        struts: Sequence[tuple[Floats, Floats]] = (),
+        width: float = 0.0,
+        ways: Floats | None = None,
     ) -> None:
         self.mesh, count = mesh, len(mesh.triangles)
         sides = np.arange(3 * count)
@@ -46,9 +51,9 @@ class StaticBody(Body):
             forces = self.of_force_at(point) @ direction * width
             parts.append(Work.of_reactions(forces[forces != 0][None], np.flatnonzero(forces)[None]))
             is_one_way.append(np.zeros(1, dtype=bool))
-        if way:
-            parts.append(Work.of_reactions(way * np.sqrt(mesh.areas[:, None]), self._inside[:, :1]))
-            is_one_way.append(np.ones(count, dtype=bool))
+        if ways is not None and (pushed := ways != 0).any():
+            parts.append(Work.of_reactions((ways * np.sqrt(mesh.areas))[pushed, None], self._inside[pushed, :1]))
+            is_one_way.append(np.ones(pushed.sum(), dtype=bool))
         super().__init__(mesh, parts, free_columns(np.arange(len(weight)), weight), weight, np.concatenate(is_one_way))
 
     @cached_property

@@ -20,9 +20,9 @@ from sfem.reliability.standard_space import Model
 _ROUNDS = 8
 
 
-def first_guess(states: list[Floats], anchors: list[Blob], slivers: list[Blob], random: np.random.Generator) -> Mixture:
+def first_guess(states: list[Floats], anchors: list[Blob], thin: list[Blob], random: np.random.Generator) -> Mixture:
     """Covers the states of chains within the failure regions, the design points, and the thin regions."""
-    parts = [(1.0, Mixture.of(blobs)) for blobs in (anchors, slivers) if blobs]
+    parts = [(1.0, Mixture.of(blobs)) for blobs in (anchors, thin) if blobs]
     if states:
         points = np.vstack(states)
         for count in (2, 16 if points.shape[1] <= 20 else 8):

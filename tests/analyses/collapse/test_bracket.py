@@ -2,14 +2,17 @@
 
 import math
 
+import meshio
 import numpy as np
 import pytest
+from skfem import MeshTri
 
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.rivals import find_slides
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.api.studies import run
-from sfem.errors import InputError
+from sfem.errors import ConvergenceError, InputError
+from sfem.formats.mesh_files import read_mesh
 from sfem.geometry.refine import refine
 from sfem.report.blocks import Picture
 from sfem.report.collapse import chapters
@@ -121,3 +124,63 @@ def test_a_wide_bracket_shows_where_and_leaves_it_in_doubt_whether_the_section_s
 def test_without_the_bound_none_is_reported_and_level_ground_is_not_said_to_stand():
     assert "lower_bound" not in run(one_soil(soil(10, 20), collapse=LOOSE | {"bound": False})).summary["collapse"]
     assert says(run(one_soil(soil(10, 20), rectangle(0, 0, 20, 5), collapse={"bound": False})), "does not show that")
+
+
+def embedded_wall(thickness, pressure, **settings):
+    right = 10 + thickness
+    clay = [[0, -8], [20, -8], [20, 0], [right, 0], [right, -4], [10, -4], [10, 0], [0, 0]]
+    zones = {"clay": (soil(20, 0, 18), clay), "wall": (soil(5000, 30, 24, porous=False), rectangle(10, -4, right, 3))}
+    return study(zones, {"tolerance": 0.05} | settings, loads=[{"line": [[10, 2], [10, 3]], "pressure": pressure}])
+
+
+def test_a_wall_that_tips_to_the_right_counts_although_its_toe_kicks_back():
+    free, to_the_right = (
+        refined(embedded_wall(2, 130, max_elements=800, **each)) for each in ({}, {"direction": "right"})
+    )
+    assert to_the_right.upper.factor == pytest.approx(free.upper.factor, rel=0.02)
+    assert to_the_right.bound < free.upper.factor < 1
+
+
+def test_a_thin_wall_has_a_lower_bound_and_its_fall_is_no_minor_slide():
+    result = refined(embedded_wall(0.3, 50, max_elements=1500))
+    assert 0.85 * result.upper.factor < result.bound < result.upper.factor
+    assert not result.upper.model.problem.is_minor(result.upper.slide)
+
+
+def test_a_triangular_load_as_a_formula_is_the_same_load_on_two_lines():
+    def loaded(*loads):
+        return refined(one_soil(soil(20, 0), rectangle(0, 0, 30, 6), loads=list(loads)), tolerance=0.03)
+
+    written = loaded({"line": [[0, 6], [30, 6]], "pressure": "150 * max(1 - abs(x - 13.3), 0)"})
+    drawn = loaded(*({"line": [[x, 6], [13.3, 6]], "pressure": [0, 150]} for x in (12.3, 14.3)))
+    assert 0.92 * drawn.upper.factor < written.bound < drawn.upper.factor
+    assert drawn.bound < written.upper.factor
+    assert not written.upper.model.problem.is_minor(written.upper.slide)
+
+
+def test_a_narrow_curved_load_is_bracketed_between_prandtls_values_for_its_peak_and_its_mean():
+    loads = [{"line": [[0, 10], [60, 10]], "pressure": "150 * exp(-((x - 23.3) / 0.3)**2)"}]
+    result = refined(one_soil(soil(20, 0), rectangle(0, 0, 60, 10), loads=loads), tolerance=0.03)
+    assert (2 + math.pi) * 20 / 150 < result.bound < result.upper.factor < (2 + math.pi) * 20 / 112
+    assert result.width < 0.06
+
+
+def test_a_load_that_jumps_between_the_nodes_of_a_mesh_file(tmp_path):
+    grid = MeshTri.init_tensor(np.linspace(0, 12, 13), np.linspace(0, 4, 5))
+    meshio.write(tmp_path / "soil.vtu", meshio.Mesh(np.c_[grid.p.T, 0 * grid.p[0]], [("triangle", grid.t.T)]))
+    loads = [{"line": [[0, 4], [12, 4]], "pressure": "where(abs(x - 6.13) < 0.7, 80, 0)"}]
+    document = {"format": 1, "kind": "section", "mesh": {"file": str(tmp_path / "soil.vtu")}, "loads": loads}
+    (name,) = read_mesh(tmp_path / "soil.vtu").zone_names
+    summary = run(document | {"materials": {name: soil(20, 0)}, "collapse": {"tolerance": 0.04}}).summary["collapse"]
+    assert 1.17 < summary["lower_bound"] < (2 + math.pi) / 4 < summary["safety_factor"] < 1.34
+
+
+@pytest.mark.parametrize(("cohesion", "met"), [(10, None), (2, False)])
+def test_without_its_lower_bound_a_section_can_be_shown_to_fall_but_not_to_stand(monkeypatch, cohesion, met):
+    def fail(*_):
+        raise ConvergenceError("No luck.")
+
+    monkeypatch.setattr(LowerBound, "forces", fail)
+    result = run(one_soil(soil(cohesion, 20), collapse={"tolerance": 0.05}))
+    assert (result.converged, result.verdicts["collapse"].met) == (met is False, met)
+    assert says(result, "The lower bound stopped short")

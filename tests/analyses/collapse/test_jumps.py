@@ -70,7 +70,7 @@ def test_a_strength_that_reaches_below_zero_is_sampled_to_the_right_answer():
     """Without cohesion the face slides when tan φ < 1/2. Any cohesion to speak of holds it."""
     slope = [[0, 0], [4, 0], [2, 1], [0, 1]]
     document = one_soil(soil(normal(40, 50), normal(28, 4)), slope, collapse={"tolerance": 0.1})
-    state = limit_state(run(document | {"reliability": {"max_calls": 120}}))
+    state = limit_state(run(document | {"reliability": {"max_calls": 60}}))
     exact = special.ndtr(-0.8) * special.ndtr((math.degrees(math.atan(0.5)) - 28) / 4)
     assert state["cov"]
     assert state["interval"][0] < exact < state["interval"][1]
@@ -95,7 +95,7 @@ def test_water_above_the_crest_is_pointed_out_at_a_fragility_level():
 
 
 @pytest.mark.parametrize(
-    ("target", "settings", "met"), [(2.5, {}, True), (2.5, {"max_elements": 100}, None), (2.7, {}, False)]
+    ("target", "settings", "met"), [(2.5, {}, True), (2.57, {"max_elements": 100}, None), (2.7, {}, False)]
 )
 def test_the_target_is_only_met_on_the_lower_bound(target, settings, met):
     """Prandtl gives β = 2.62."""
@@ -103,3 +103,41 @@ def test_the_target_is_only_met_on_the_lower_bound(target, settings, met):
     assert (result.verdicts["collapse"].met, limit_state(result)["met"]) == (met, met)
     assert result.summary["collapse"]["beta_lower_bound"] < 2.62
     assert says(result, "is in doubt") == (met is None)
+
+
+def test_two_modes_that_both_fail_at_the_means():
+    result = run(two_footings(normal(7.4, 1), normal(7.5, 2), reliability={"method": "form"}))
+    betas = [(7.4 - NEEDED) / 1, (7.5 - NEEDED) / 2]
+    assert limit_state(result)["pf"] == pytest.approx(1 - np.prod(special.ndtr(betas)), abs=0.025)
+
+
+def test_a_fragility_curve_that_stops_short_of_the_design_point_does_not_overrule_form():
+    fragility = {"fragility": {"variable": "p", "levels": [24, 34, 44]}}
+    result = run(two_footings(10, normal(30, 5), "p", LOOSE | fragility, variables={"p": normal(34, 5)}))
+    assert result.summary["collapse"]["fragility"]["annual_beta"] > 4
+    assert limit_state(result)["beta"] == pytest.approx((10 * (2 + math.pi) - 34) / 5, abs=0.1)
+    assert says(result, "They should agree")
+
+
+def test_a_caisson_floats_under_a_random_level_and_weight():
+    zones = {
+        "clay": (soil(30, 0, 18, tensile_strength=0), rectangle(0, -3, 20, 0)),
+        "caisson": (soil(3000, 35, normal(6, 0.2), porous=False), rectangle(6, 0, 14, 6)),
+    }
+    result = run(study(zones, {"tolerance": 0.1, "max_elements": 600}, water={"level": normal(3, 0.2)}))
+    assert limit_state(result)["method"] == "form"
+    assert limit_state(result)["beta"] == pytest.approx((36 - 3 * 9.81) / math.hypot(1.2, 0.2 * 9.81), abs=0.03)
+
+
+def test_a_variable_that_only_switches_a_strength_is_probed(few_triangles):
+    variables = {"t": normal(2, 1), "load": normal(40, 0.5)}
+    result = run(specimen("where(t > 0, 40, 10)", "load", variables=variables))
+    assert limit_state(result)["interval"][0] < special.ndtr(-2) < limit_state(result)["interval"][1]
+
+
+def test_form_alone_meets_no_target_in_a_random_field(few_triangles):
+    field = lognormal(60, 6, fluctuation_scale=[8, 8])
+    result = run(specimen(field, 60, LOOSE, reliability={"method": "form"}))
+    assert limit_state(result)["beta"] > 5
+    assert result.verdicts["collapse"].met is None
+    assert says(result, "seeks out the weak places")

@@ -33,7 +33,7 @@ def on_slide(solution: Solution, bracket: Bracket | None, when: str) -> dict[str
             f"No realistic strength holds the section {when}: it falls {where} even with {1 / LEAST_FACTOR:g} times "
             "its strength. Look for uplift, or for a steep face, a load or a seepage face on soil without cohesion."
         ) + onward * problem.is_minor(slide)
-    elif problem.is_minor(slide):
+    elif problem.is_minor(slide) and not problem.is_deep:
         kind = "a skin slide" if problem.is_skin(slide) else "a local slide"
         said["minor"] = f"{subject} is {kind}, {slide.depth:.2g} m deep, {where}.{onward}"
     if solution.added_share > ENTANGLED:

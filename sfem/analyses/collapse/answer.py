@@ -20,6 +20,8 @@ class Answer:
     """The kinds of advice that were given."""
     has_minor_slide: bool = False
     """Whether one governs, at the means or at the design point."""
+    shallower_ratio: float = 1.0
+    """The F of the weakest slide that the crust stops although it is deeper than `skin_depth`, over that reported."""
 
     def advise(self, sentences: Mapping[str, str]) -> None:
         self.findings.warn(*(sentence for kind, sentence in sentences.items() if kind not in self.said))

@@ -1,5 +1,6 @@
 """Only slides to one side count. Nothing may move the other way, except what turns back in such a slide."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import shapely
 
 from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
 from sfem.analyses.collapse.upper_bound import UpperBound
+from sfem.errors import ConvergenceError
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
 
@@ -14,19 +16,26 @@ _MOST_BARRED = 8
 _TURNING = 0.01
 
 
-def with_room_to_turn(problem: Problem, mesh: Mesh, scenario: Scenario) -> Problem:
-    """The toe of a wall that tips over kicks back. To see that, only the soil of each slide the other way is barred."""
+def with_room_to_turn(problem: Problem, mesh: Mesh, scenarios: Iterable[Scenario]) -> Problem:
+    """The toe of a wall that tips over kicks back. That is allowed wherever it does so in one of the `scenarios`."""
+    parts = [part for part in (problem.free, *(_turning(problem, mesh, each) for each in scenarios)) if part]
+    return replace(problem, free=shapely.union_all(parts)) if parts else problem
+
+
+def _turning(problem: Problem, mesh: Mesh, scenario: Scenario) -> shapely.Geometry | None:
+    """To see such a slide, only the soil of each one that goes the other way is barred."""
     free = shapely.box(*mesh.points.min(axis=0), *mesh.points.max(axis=0))
     for _ in range(_MOST_BARRED):
-        solution = UpperBound(replace(problem, free=free), mesh).solve(scenario)
+        try:
+            solution = UpperBound(replace(problem, free=free), mesh).solve(scenario)
+        except ConvergenceError:
+            return None
         if solution.limit.mechanism is None:
-            break
+            return None
         slide = solution.slide
-        if WAYS.get(slide.direction) == -problem.way:
-            free = free.difference(slide.outline)
-            continue
-        momentum = slide.velocities * mesh.areas[:, None]
-        if np.maximum(-problem.way * momentum[:, 0], 0).sum() > _TURNING * length(momentum).sum():
-            return replace(problem, free=free.intersection(slide.outline.buffer(0.2 * np.sqrt(slide.area))))
-        break
-    return problem
+        if WAYS.get(slide.direction) != -problem.way:
+            momentum = slide.velocities * mesh.areas[:, None]
+            turns = np.maximum(-problem.way * momentum[:, 0], 0).sum() > _TURNING * length(momentum).sum()
+            return free.intersection(slide.outline.buffer(0.2 * np.sqrt(slide.area))) if turns else None
+        free = free.difference(slide.outline)
+    return None

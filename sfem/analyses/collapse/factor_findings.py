@@ -56,12 +56,14 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
     _add_slides(slides, answer)
 
 
-def stated(bracket: Bracket) -> str:
-    problem, factor, lower = bracket.upper.model.problem, bracket.upper.factor, bracket.bound
+def stated(bracket: Bracket, shallower_ratio: float) -> str:
+    problem, factor, lower = bracket.upper.model.problem, bracket.upper.factor, bracket.bound * shallower_ratio
     subject = "The safety factor" + " of the deep slide" * problem.is_deep
     if math.isinf(factor) and not bracket.is_wide:
         return f"No {'deep slide' if problem.is_deep else 'mechanism'} forms at the means."
-    is_minor = bracket.decisive.limit.mechanism is not None and problem.is_minor(bracket.decisive.slide)
+    is_minor = bool(
+        bracket.decisive.limit.mechanism and not problem.is_deep and problem.is_minor(bracket.decisive.slide)
+    )
     outcome = "a minor slide takes place" if is_minor else "the section collapses"
     if factor == 0:
         return f"{subject} is below {LEAST_FACTOR} at the means: {outcome}."
@@ -111,7 +113,9 @@ def _add_shallower(bracket: Bracket, answer: Answer) -> None:
         least = with_least_crust(coarse, keeps_slide=False)
     except ConvergenceError:
         return
-    if (factor := bracket.upper.factor * least.factor / coarse.factor) < (1 - _TIGHT) * bracket.upper.factor:
+    answer.shallower_ratio = min(least.factor / coarse.factor, 1.0)
+    if answer.shallower_ratio < 1 - _TIGHT:
+        factor = bracket.upper.factor * answer.shallower_ratio
         answer.summary["shallower"] = {"safety_factor": factor} | mechanism.described(least)
         answer.findings.warn(
             f"The safety factor depends on skin_depth, since each shallower slide is weaker. One that is "

@@ -60,11 +60,12 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
         verdict = add_probability(slides, answer, context)
         if verdict.pf is None and governing.upper.factor <= 1:
             verdict = replace(verdict, met=False, statement="Its probability was not found.")
-    statement = f"{stated(governing)} {verdict.statement}".strip()
+    statement = f"{stated(governing, answer.shallower_ratio)} {verdict.statement}".strip()
     if not answer.summary["converged"]:
         statement += " The safety factor has not converged, and the true one is lower."
-    is_in_doubt = not answer.summary["converged"] or (governing.bound < 1 < governing.upper.factor)
-    findings.verdicts.append(
-        replace(verdict, statement=statement, met=None if is_in_doubt and verdict.met else verdict.met)
-    )
+    is_in_doubt = not answer.summary["converged"] or governing.bound < 1 < governing.upper.factor
+    met = None if is_in_doubt and verdict.met else verdict.met
+    findings.verdicts.append(replace(verdict, statement=statement, met=met))
+    if state := findings.summary.get("limit_states", {}).get(name):
+        state["met"] = met
     return answer

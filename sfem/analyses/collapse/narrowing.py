@@ -37,7 +37,7 @@ def narrowed(
 
     If it `eases`, a crust is weakened once, as soon as the mesh shows how deep a slide really is.
     """
-    settings = bracket.upper.model.problem.settings
+    settings, is_full = bracket.upper.model.problem.settings, False
     try:
         for step in range(_MOST_STEPS):
             upper, is_costly = bracket.upper, any(len(each.mesh.triangles) > _COSTLY for each in bracket.lowers)
@@ -48,18 +48,18 @@ def narrowed(
             upper_is_done &= not is_early or len(bracket.uppers) >= 3
             lags = _lower_lags(bracket, wanted, upper_is_done)
             is_apart = lags and not upper.has_slide_of(bracket.lowers[-1])
-            if eases and upper.strengthening.crust and (upper_is_done or len(bracket.uppers) == 3):
+            if eases and upper.strengthening.crust and (upper_is_done or is_full or len(bracket.uppers) == 3):
                 eases, least = False, with_least_crust(upper, keeps_slide=not upper.model.problem.is_deep)
                 bracket = bracket if least is upper else Bracket.about(least)
-            elif (lags or (is_early and upper_is_done)) and bracket.lowers[-1].mesh is not upper.mesh:
+            elif (lags or (is_early and (upper_is_done or is_full))) and bracket.lowers[-1].mesh is not upper.mesh:
                 bracket = bracket.with_lower()
-            elif upper_is_done and (not lags or _has_stalled(bracket, is_apart, is_precise is not None)):
+            elif is_full or (upper_is_done and (not lags or _has_stalled(bracket, is_apart, is_precise is not None))):
                 break
             else:
                 mesh = refined_towards(bracket.lowers[-1]) if is_apart else _along(upper, *bracket.lowers[-1:] * lags)
-                if len(mesh.triangles) > settings.max_elements and step >= 2:
-                    break
-                bracket = _on(mesh, bracket, is_apart)
+                needs_trend = step < 2 and not (bracket.lowers and len(upper.mesh.triangles) > _COSTLY)
+                is_full = len(mesh.triangles) > settings.max_elements and not needs_trend
+                bracket = bracket if is_full else _on(mesh, bracket, is_apart)
     except ConvergenceError as error:
         return replace(bracket, failure=str(error))
     return bracket

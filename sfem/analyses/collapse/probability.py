@@ -40,7 +40,7 @@ def collapse_probability(slides: Slides, context: Context) -> Probability:
     method = section.study.reliability.method
     search = ModeSearch(start, FormSearch(section, start.strengthening))
     fosm = Fosm.of(mean.factor - 1, mean.gradient, section.random_vector.joint) if mean.is_finite else None
-    if method == "fosm" and fosm:
+    if method == "fosm" and fosm and fosm.std > 1e-6:
         estimate = Estimate(fosm.beta, fosm.pf, "fosm", fosm=fosm, calls=len(slides.governing.uppers))
         caution = "FOSM sees only the mechanism at the means, and can be off by orders of magnitude."
         return Probability(estimate.warning(caution), search)

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
 from typing import Any
 
-from sfem import progress
 from sfem.analyses.assessment import record
 from sfem.analyses.collapse import advice, mechanism
 from sfem.analyses.collapse.answer import Answer
@@ -16,18 +13,15 @@ from sfem.analyses.collapse.fragility_findings import with_fragility
 from sfem.analyses.collapse.modes import Mode
 from sfem.analyses.collapse.probability import collapse_probability
 from sfem.analyses.collapse.rivals import Slides
+from sfem.analyses.collapse.verdict import on_evidence
 from sfem.analyses.context import Context
 from sfem.analyses.field_images import design_point_images
 from sfem.perturbation.random_vector import RandomVector
-from sfem.reliability.estimate import Estimate
-from sfem.reliability.index import beta_from_pf
 from sfem.results.findings import Verdict
 
 _MOST_DRAWN = 3
 _TELLING_WIDTH = 0.3
 """In units of β. A bracket that is narrower in those is nothing to act on, however wide it is in F."""
-_LEAST_RESERVE = 0.03
-"""A β that passes the target by less could only be proven on an endless mesh."""
 
 
 def add_probability(slides: Slides, answer: Answer, context: Context) -> Verdict:
@@ -37,65 +31,14 @@ def add_probability(slides: Slides, answer: Answer, context: Context) -> Verdict
     search, estimate = found.search, found.estimate
     if slides.problem.settings.fragility:
         estimate = with_fragility(estimate, search, answer, context)
-    if (
-        search.start.lower
-        and estimate.converged
-        and _LEAST_RESERVE < (reserve := _least_beta(estimate) - target) < search.known.doubt
-    ):
-        with progress.task("Narrowing the bracket"):
-            search.lessen_doubt(reserve)
     record(answer.name, by_field(estimate, section.random_vector), target, findings)
+    verdict = on_evidence(findings.verdicts.pop(), estimate, search, answer)
     answer.summary["modes"] = [_mode_summary(mode, section.random_vector) for mode in search.modes]
     if found.sampling:
         answer.summary["sampling"] = found.sampling
     if search.modes:
         _add_modes(search, answer)
-    verdict = _on_the_lower_bound(findings.verdicts.pop(), estimate, slides, search, answer)
-    return _in_a_field(verdict, answer) if section.random_vector.fields and not found.sampling else verdict
-
-
-def _in_a_field(verdict: Verdict, answer: Answer) -> Verdict:
-    if verdict.beta is None or math.isinf(verdict.beta):
-        return verdict
-    answer.findings.warn(
-        f"{answer.name}: in a random field a slide seeks out the weak places, so that this β is too high, "
-        'often by 0.5. Leave method = "auto" under [reliability] to sample it.'
-    )
-    met = answer.findings.summary["limit_states"][answer.name]["met"] = None if verdict.met else verdict.met
-    return replace(verdict, met=met)
-
-
-def _least_beta(estimate: Estimate) -> float:
-    if estimate.interval and math.isfinite(estimate.beta):
-        return float(beta_from_pf(estimate.interval[1]))
-    return estimate.beta
-
-
-def _on_the_lower_bound(
-    verdict: Verdict, estimate: Estimate, slides: Slides, search: ModeSearch, answer: Answer
-) -> Verdict:
-    """The target is only met if it is met from below as well. Without a bound, the mesh's error stands in for it."""
-    bracket, state = slides.governing, answer.findings.summary["limit_states"][answer.name]
-    if estimate.method == "fosm" and estimate.fosm:
-        doubt = (bracket.upper.factor - (bracket.bound if bracket.lowers else bracket.estimate)) / max(
-            estimate.fosm.std, 1e-12
-        )
-    else:
-        doubt = (
-            search.known.doubt if slides.problem.settings.bound else sum(mode.beta_error for mode in search.modes[:1])
-        )
-    if bracket.lowers:
-        answer.summary["beta_lower_bound"] = estimate.beta - doubt if math.isfinite(estimate.beta) else estimate.beta
-    if not (verdict.met and _least_beta(estimate) - doubt < (verdict.target_beta or 0.0)):
-        return verdict
-    state["met"] = None
-    shown = f"only β = {_least_beta(estimate) - doubt:.2f}" if math.isfinite(doubt) else "no β at all"
-    basis = "The lower bound shows" if bracket.lowers else "The mesh's error leaves"
-    answer.findings.warn(
-        f"{answer.name}: β = {estimate.beta:.2f} reaches the target of {verdict.target_beta:.2f}, but is in doubt. "
-        f"{basis} {shown}. Lower tolerance or raise max_elements under [collapse]."
-    )
-    return replace(verdict, met=None, statement=f"Too close to the target to call. {basis} {shown}.")
+    return verdict
 
 
 def _mode_summary(mode: Mode, random_vector: RandomVector) -> dict[str, Any]:

@@ -24,10 +24,13 @@ class Probe:
     search: FormSearch
     lower: CollapseModel | None
     """It is refined where its mesh alone made soil fail."""
+    first: Plane | None = None
+    """The first from below. What it had to pass over is not found again at each point."""
 
     def at(self, point: Floats, is_new: Callable[[Plane], bool]) -> list[Plane]:
         """The slide from above, and that from below if it is another. The bound alone if it shows nothing new."""
-        lower = self.lower and self.search.visit(self.lower, point, precision=_PRECISION)
+        lower = self.lower and self.search.visit(self.lower, point, self.first, _PRECISION)
+        self.first = self.first or lower
         if lower and lower.value > 0 and not is_new(lower):
             return [lower]
         upper = self.on(self.start.upper, point)
@@ -51,7 +54,7 @@ class Probe:
             self.start.upper.mesh.triangles
         ):
             return None
-        finer = self.search.visit(model.on(mesh), lower.point, precision=_PRECISION)
+        finer = self.search.visit(model.on(mesh), lower.point, lower, _PRECISION)
         if finer is None or not _has_risen(lower, finer):
             return None
         self.lower = finer.solution.model

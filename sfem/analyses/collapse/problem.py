@@ -28,7 +28,7 @@ STRENGTHS = ("cohesion", "friction_angle", "dilation_angle", "tensile_strength")
 WAYS = {"left": -1, "right": 1}
 SHALLOW = 0.1
 """A slide is a skin slide if it is shallower than this share of the structure's height."""
-_UNYIELDING = 1e3
+_UNYIELDING = 30.0
 """The cohesion of what is held, over the greatest stress."""
 
 
@@ -119,10 +119,16 @@ class Problem:
         )
         return np.where(is_free, 0.0, self.way)
 
+    @cached_property
+    def held(self) -> shapely.Geometry:
+        return shapely.union_all(list(map(shapely.Polygon, self.settings.held)))
+
     def is_held(self, mesh: Mesh) -> Flags:
+        """Only the triangles that lie wholly inside, so that no soil is held unasked."""
         if not self.settings.held:
             return np.zeros(len(mesh.triangles), dtype=bool)
-        return shapely.contains_xy(shapely.union_all(list(map(shapely.Polygon, self.settings.held))), mesh.centroids)
+        shapely.prepare(wider := self.held.buffer(2 * mesh.tolerance))
+        return shapely.covers(wider, shapely.polygons(mesh.points[mesh.triangles]))
 
     def strengths(self, points: MaterialPoints, realisation: Realisation) -> tuple[Linearised, Linearised, Linearised]:
         """c, tan φ and the tensile strength. Where a distribution reaches below zero, the strength is zero."""

@@ -67,7 +67,8 @@ class Confirmation:
 
 def fitted_sampler(search: ModeSearch, proposal: Mixture, pilot: Mixture, seed: int) -> Sampler:
     """Refine for the mechanisms of a few `pilot` samples together, and measure what that mesh costs in accuracy."""
-    start, strengthening = _starting_model(search), search.start.strengthening
+    start = _starting_model(search)
+    strengthening = search.modes[0].plane.solution.strengthening if search.modes else search.start.strengthening
     scenarios = [Scenario.at(start.section, point) for point in pilot.draw(generator(seed, _PILOT_STREAM), _PILOTS)]
     model = start
     with progress.task("A mesh for sampling collapse"):

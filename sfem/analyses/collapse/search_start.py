@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sfem.analyses.collapse.direction import with_room_to_turn
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.passing_over import Strengthening
-from sfem.analyses.collapse.problem import STRENGTHS
+from sfem.analyses.collapse.problem import STRENGTHS, Scenario
 from sfem.analyses.collapse.rivals import Slides
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.arrays import Floats
@@ -16,6 +17,7 @@ from sfem.section.section import Section
 
 MOST_PROBES = 60
 _SCATTERED = 16
+_FAR = 6.0
 _NOT_LOADS = {*STRENGTHS, "young_modulus", "poisson_ratio", "k0", "compressive_strength"}
 _WEIGHTS = {"unit_weight", "saturated_unit_weight"}
 
@@ -37,11 +39,17 @@ class SearchStart:
     @classmethod
     def after(cls, slides: Slides) -> SearchStart:
         problem, upper = slides.problem, slides.start
+        directions = [*_weakenings(upper), *_loadings(problem.section)]
+        if problem.way:
+            far = (
+                Scenario.at(problem.section, _FAR * each / np.linalg.norm(each)) for each in directions[:MOST_PROBES]
+            )
+            problem = with_room_to_turn(problem, upper.mesh, far)
+            upper = UpperBound(problem, upper.mesh)
         rivals = [UpperBound(replace(problem, way=way), upper.mesh) for way in (-1, 1) if not problem.way]
         firsts = [each.uppers[0].model for each in slides.rivals]
         rivals += [model for model in firsts if isinstance(model, UpperBound) and model.fixed is not None]
         lower = LowerBound(problem, upper.mesh) if problem.settings.bound else None
-        directions = [*_weakenings(upper), *_loadings(problem.section)]
         strengthening, unprobed = slides.governing.upper.strengthening, max(len(directions) - MOST_PROBES, 0)
         bracket = slides.governing
         is_comparable = bracket.began_on(upper.mesh) and bracket.uppers[0].is_finite and bracket.estimate > 0

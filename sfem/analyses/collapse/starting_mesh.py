@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.problem import Problem, Scenario
@@ -38,9 +39,11 @@ def starting_mesh(problem: Problem, water: WaterState | None = None) -> Mesh:
     breaks = [point for jumps, _ in section.load_profiles for point in jumps]
     breaks += [point for _, bends in section.load_profiles if len(bends) <= _MOST_KINKS for point in bends]
     outlines = [[*polygon, polygon[0]] for polygon in problem.settings.held]
+    if section.water and len(across := section.water.given.line_x) > 1:
+        outlines.append(list(zip(across.tolist(), section.water.given.mean_levels, strict=True)))
     mesh = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks]).remeshed(COARSE_TRIANGLES)
     if shape.layout is None:
-        mesh = with_boundary_nodes(mesh, problem.load_edges)
+        mesh = with_boundary_nodes(_along_held(problem, mesh), problem.load_edges)
     for bends in curves:
         mesh = _following_curve(mesh, bends)
     corners = np.vstack([problem.surface.corners[:_MOST_CORNERS], problem.load_edges])
@@ -82,6 +85,15 @@ def _following_water(problem: Problem, mesh: Mesh, water: WaterState) -> Mesh:
         if not (is_coarse := 10 * model.added_head(water) > _ADDED_PRESSURE * stress).any():
             break
         mesh = refine(mesh, is_coarse)
+    return mesh
+
+
+def _along_held(problem: Problem, mesh: Mesh) -> Mesh:
+    """A mesh file has no edges along what is held."""
+    for _ in range(3 if problem.settings.held else 0):
+        inside = shapely.area(shapely.intersection(problem.held, shapely.polygons(mesh.points[mesh.triangles])))
+        if (is_cut := (inside > 0.01 * mesh.areas) & ~problem.is_held(mesh)).any():
+            mesh = refine(mesh, is_cut)
     return mesh
 
 

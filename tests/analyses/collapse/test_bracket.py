@@ -2,17 +2,14 @@
 
 import math
 
-import meshio
 import numpy as np
 import pytest
-from skfem import MeshTri
 
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.rivals import find_slides
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.api.studies import run
 from sfem.errors import ConvergenceError, InputError
-from sfem.formats.mesh_files import read_mesh
 from sfem.geometry.refine import refine
 from sfem.report.blocks import Picture
 from sfem.report.collapse import chapters
@@ -165,13 +162,9 @@ def test_a_narrow_curved_load_is_bracketed_between_prandtls_values_for_its_peak_
     assert result.width < 0.06
 
 
-def test_a_load_that_jumps_between_the_nodes_of_a_mesh_file(tmp_path):
-    grid = MeshTri.init_tensor(np.linspace(0, 12, 13), np.linspace(0, 4, 5))
-    meshio.write(tmp_path / "soil.vtu", meshio.Mesh(np.c_[grid.p.T, 0 * grid.p[0]], [("triangle", grid.t.T)]))
+def test_a_load_that_jumps_between_the_nodes_of_a_mesh_file(grid_study):
     loads = [{"line": [[0, 4], [12, 4]], "pressure": "where(abs(x - 6.13) < 0.7, 80, 0)"}]
-    document = {"format": 1, "kind": "section", "mesh": {"file": str(tmp_path / "soil.vtu")}, "loads": loads}
-    (name,) = read_mesh(tmp_path / "soil.vtu").zone_names
-    summary = run(document | {"materials": {name: soil(20, 0)}, "collapse": {"tolerance": 0.04}}).summary["collapse"]
+    summary = run(grid_study(soil(20, 0), loads=loads, collapse={"tolerance": 0.04})).summary["collapse"]
     assert 1.17 < summary["lower_bound"] < (2 + math.pi) / 4 < summary["safety_factor"] < 1.34
 
 

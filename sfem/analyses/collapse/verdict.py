@@ -1,0 +1,62 @@
+"""A target for collapse is only met on evidence from the safe side."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from sfem import progress
+from sfem.analyses.collapse.answer import Answer
+from sfem.analyses.collapse.failure_modes import ModeSearch
+from sfem.reliability.estimate import Estimate
+from sfem.reliability.index import beta_from_pf
+from sfem.results.findings import Verdict
+
+_LEAST_RESERVE = 0.03
+"""A β that passes the target by less could only be proven on an endless mesh."""
+
+
+def on_evidence(verdict: Verdict, estimate: Estimate, search: ModeSearch, answer: Answer) -> Verdict:
+    """May refine the modes of the `search` further, to lift a doubt."""
+    if estimate.method == "fosm":
+        return _withheld(verdict, "FOSM cannot show that a target is met.")
+    verdict = _on_the_lower_bound(verdict, estimate, search, answer)
+    if search.form_search.section.random_vector.fields and estimate.cov is None and math.isfinite(estimate.beta):
+        answer.findings.warn(
+            f"{answer.name}: in a random field a slide seeks out the weak places, so that this β is too high, "
+            'often by 0.5. Leave method = "auto" under [reliability] to sample it.'
+        )
+        return _withheld(verdict, "In a random field only sampling can show that a target is met.")
+    return verdict
+
+
+def _on_the_lower_bound(verdict: Verdict, estimate: Estimate, search: ModeSearch, answer: Answer) -> Verdict:
+    """Without a bound, the mesh's error stands in for it."""
+    has_bound, first = search.start.lower is not None, search.modes[:1]
+    shallower = sum(-math.log(answer.shallower_ratio) / mode.point.slope for mode in first)
+    sampled = estimate.interval and math.isfinite(estimate.beta)
+    least = (float(beta_from_pf(estimate.interval[1])) if estimate.interval and sampled else estimate.beta) - shallower
+    target = verdict.target_beta or 0.0
+    if has_bound and verdict.met and _LEAST_RESERVE < least - target < search.known.doubt:
+        with progress.task("Narrowing the bracket"):
+            search.lessen_doubt(least - target)
+    doubt = search.known.doubt if has_bound else sum(mode.beta_error for mode in first)
+    if has_bound:
+        answer.summary["beta_lower_bound"] = estimate.beta - (doubt + shallower if math.isfinite(estimate.beta) else 0)
+    if not (verdict.met and least - doubt < target):
+        return verdict
+    shown = f"only β = {least - doubt:.2f}" if math.isfinite(doubt) else "no β at all"
+    basis, remedy = "The mesh's error leaves", "Lower tolerance or raise max_elements under [collapse]."
+    if shallower > doubt:
+        basis, remedy = "A slide just below skin_depth leaves", "Decide how deep a slide must be to count."
+    elif has_bound:
+        basis = "The lower bound shows"
+    answer.findings.warn(
+        f"{answer.name}: β = {estimate.beta:.2f} reaches the target of {target:.2f}, but is in doubt. "
+        f"{basis} {shown}. {remedy}"
+    )
+    return _withheld(verdict, f"Too close to the target to call. {basis} {shown}.")
+
+
+def _withheld(verdict: Verdict, why: str) -> Verdict:
+    return replace(verdict, met=None, statement=why) if verdict.met else verdict

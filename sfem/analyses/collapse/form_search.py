@@ -93,18 +93,21 @@ class FormSearch:
     def visit(
         self, model: CollapseModel, point: Floats, after: Plane | None = None, precision: float | None = None
     ) -> Plane | None:
-        """None if the solve fails. The plane that it comes `after` hands on its bias, and what it passed over."""
+        """None if it shows nothing. The plane that it comes `after` hands on its bias, and what it passed over."""
         self.count(1)
         if self._latest is None or not np.array_equal(point, self._latest[0]):
             self._latest = point, Scenario.at(self.section, self.placed(point))
+        is_from_above = isinstance(model, UpperBound)
         strengthening = after.solution.strengthening if after else self.strengthening
         try:
-            solution = model.solve(self._latest[1], strengthening, goal=1.0, precision=precision)
+            solution = model.solve(self._latest[1], strengthening, 1.0, precision, adds_patches=is_from_above)
         except ConvergenceError as error:
             self.unsolved.append((point, str(error)))
             return None
+        if not solution.counts:  # a local slide, which a coarse lower bound sees through every patch
+            return None
         self.has_stood |= solution.factor > 1 and not (isinstance(model, UpperBound) and model.is_restricted)
-        if solution.factor < 1 and isinstance(model, UpperBound):
+        if solution.factor < 1 and is_from_above:
             self.collapses.append(point)
         return self.plane(solution, point, after.bias if after else 1.0)
 

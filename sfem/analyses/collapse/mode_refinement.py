@@ -88,9 +88,10 @@ def _is_closed(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
 
 def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> Plane | None:
     """From above, less the mesh's bias. From below where the bounds stay apart, or only that shows a new slide."""
-    planes = [search.plane(each, at.point) for each in bracket.lowers[-1:]]
-    if not (bracket.is_apart or _is_closed(bracket, at.point, search)) and (bracket.upper.is_finite or not planes):
-        bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite else 1.0
+    planes = [search.plane(each, at.point) for each in bracket.lowers[-1:] if each.counts]
+    is_from_below = bracket.is_apart or _is_closed(bracket, at.point, search) or not bracket.upper.is_finite
+    if not (planes and is_from_below):
+        bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite and not bracket.is_apart else 1.0
         planes.insert(0, search.plane(bracket.upper, at.point, bias))
     return next(
         (plane for plane in planes if (plane.value < 0 or not plane.is_flat) and not known.account_for(plane)), None

@@ -24,13 +24,10 @@ class Probe:
     search: FormSearch
     lower: CollapseModel | None
     """It is refined where its mesh alone made soil fail."""
-    first: Plane | None = None
-    """The first from below. What it had to pass over is not found again at each point."""
 
     def at(self, point: Floats, is_new: Callable[[Plane], bool]) -> list[Plane]:
         """The slide from above, and that from below if it is another. The bound alone if it shows nothing new."""
-        lower = self.lower and self.search.visit(self.lower, point, self.first, _PRECISION)
-        self.first = self.first or lower
+        lower = self.lower and self.search.visit(self.lower, point, precision=_PRECISION)
         if lower and lower.value > 0 and not is_new(lower):
             return [lower]
         upper = self.on(self.start.upper, point)

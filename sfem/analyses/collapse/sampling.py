@@ -89,8 +89,10 @@ def _starting_model(search: ModeSearch) -> CollapseModel:
     brackets = [mode.bracket for mode in modes if mode.bracket and not mode.bracket.began_on(start.upper.mesh)]
     is_unsure = not modes or search.loose_ends or len(brackets) > 1
     # In a rough field the lower bound lies far below F, and by an amount that differs for each sample.
-    if start.lower and (
-        any(mode.is_from_below for mode in modes) or (is_unsure and not start.upper.section.random_vector.fields)
+    if (
+        start.lower
+        and not start.strengthening.patches
+        and (any(mode.is_from_below for mode in modes) or (is_unsure and not start.upper.section.random_vector.fields))
     ):
         return start.lower
     return start.upper.on(brackets[0].uppers[0].mesh) if brackets else start.upper

@@ -39,8 +39,8 @@ def test_the_crust_is_weakened_also_when_max_elements_ends_the_refinement():
 
 def test_the_summary_does_not_say_met_where_the_verdict_is_withheld(monkeypatch):
     monkeypatch.setattr("sfem.analyses.collapse.factor_findings.UNTRUSTED_ERROR", 0)
-    result = run(one_soil(soil(lognormal(10, 1), 20), collapse={"bound": False, "max_elements": 100}))
-    assert limit_state(result)["beta"] > 6
+    result = run(one_soil(soil(lognormal(10, 2), 20), collapse={"bound": False, "max_elements": 100}))
+    assert limit_state(result)["beta"] > 4.5
     assert not result.summary["collapse"]["converged"]
     assert says(result, "too high by")
     assert (result.verdicts["collapse"].met, limit_state(result)["met"]) == (None, None)

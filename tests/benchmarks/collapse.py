@@ -27,6 +27,7 @@ friction_angle = {friction_angle}
 
 [collapse]
 tolerance = {tolerance}
+bound = {bound}
 """
 RANDOM = {
     "cohesion": '{ distribution = "lognormal", mean = 10, std = 3 }',
@@ -67,8 +68,10 @@ print(solve_ssrm(build_fem_data(slope, mesh), capture_failure_state=False)["FS"]
 """
 
 
-def ours(folder, tolerance=0.005, cohesion=10, friction_angle=20):
-    return timed(folder, STUDY.format(cohesion=cohesion, friction_angle=friction_angle, tolerance=tolerance))
+def ours(folder, tolerance=0.005, cohesion=10, friction_angle=20, bound="true"):
+    return timed(
+        folder, STUDY.format(cohesion=cohesion, friction_angle=friction_angle, tolerance=tolerance, bound=bound)
+    )
 
 
 def timed(folder, study):
@@ -87,6 +90,7 @@ def main():
         folder = Path(name)
         runs = {
             "sfem": ours(folder),
+            "sfem, bound = false": ours(folder, bound="false"),
             "sfem, tolerance = 0.012": ours(folder, tolerance=0.012),
             "sfem, with FORM on two strengths": ours(folder, **RANDOM),
         }

@@ -62,7 +62,7 @@ def on_error(bracket: Bracket) -> str:
     cause = bracket.failure or f"Refinement stopped at {size:,} triangles; see max_elements."
     if bracket.lower_has_settled:
         cause = f"The lower bound has settled at {bracket.bound:.3f}; use that."
-    subject = "The safety factor" + " of the deep slide" * problem.is_deep
+    subject = f"The {problem.factor_name}"
     return f"{subject} is too high by {amount}, against a tolerance of {100 * problem.settings.tolerance:g} %. {cause}"
 
 

@@ -12,12 +12,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
 from sfem.analyses.collapse.modes import Modes
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
+from sfem.reliability.approximations.least_distance import least_distance
 
 TOLERANCE = 0.07
 """On the distance to F = 1. The last plane is extrapolated over that, so β is far more precise."""
@@ -163,12 +163,9 @@ class _Descent:
         self.cuts.append((plane.normal, plane.beta))
 
     def _nearest_within_cuts(self) -> Floats | None:
-        """Lawson and Hanson's least distance. None if there is no such point, or if it is the origin."""
-        if not self.cuts:
-            return None
-        matrix = self.sense * np.array([[*-normal, beta] for normal, beta in self.cuts]).T
-        reached = matrix @ nnls(matrix, np.eye(1, len(matrix), len(matrix) - 1)[0], maxiter=100 * len(self.cuts))[0]
-        return within_reach(reached[:-1] / (1 - reached[-1])) if 1e-4 < 1 - reached[-1] < 1 - 1e-9 else None
+        """None if there is no such point, or if it is as good as the origin."""
+        point = least_distance(self.cuts, self.sense)[0] if self.cuts else None
+        return within_reach(point) if point is not None and point @ point > 1e-9 else None
 
     def _is_beyond(self, plane: Plane) -> bool:
         return self.sense * plane.value < 0

@@ -47,7 +47,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
     if bracket.error > settings.tolerance and not (bracket.is_wide or is_idle or bracket.lacks_bound):
         findings.warn(advice.on_error(bracket))
     if not converged:
-        findings.unconverged.append("the safety factor" + " of the deep slide" * problem.is_deep)
+        findings.unconverged.append(f"the {problem.factor_name}")
     if not problem.is_deep:
         _add_springs(solution, answer)
     if bracket.decisive.limit.mechanism is None:
@@ -58,7 +58,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
 
 def stated(bracket: Bracket, shallower_ratio: float) -> str:
     problem, factor, lower = bracket.upper.model.problem, bracket.upper.factor, bracket.bound * shallower_ratio
-    subject = "The safety factor" + " of the deep slide" * problem.is_deep
+    subject = f"The {problem.factor_name}"
     if math.isinf(factor) and not bracket.is_wide:
         return f"No {'deep slide' if problem.is_deep else 'mechanism'} forms at the means."
     is_minor = bool(

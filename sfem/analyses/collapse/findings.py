@@ -27,12 +27,10 @@ def collapse_findings(section: Section, table: CollapseTable, context: Context) 
         name = "collapse_deep"
         while name in getattr(section.study, "limit_states", ()):
             name += "_"  # a study may have a limit state of that name of its own
-        deep = _answered(Answer(name, findings), replace(problem, is_deep=True), means, context)
+        problem = replace(problem, is_deep=True)
+        deep = _answered(Answer(name, findings), problem, means, context)
         if deep.summary:
-            answer.summary["deep"] = deep.summary | {
-                "name": name,
-                "least_depth": replace(problem, is_deep=True).least_depth,
-            }
+            answer.summary["deep"] = deep.summary | {"name": name, "least_depth": problem.least_depth}
             answer.drawings.deep = deep.drawings
     return findings
 
@@ -40,11 +38,11 @@ def collapse_findings(section: Section, table: CollapseTable, context: Context) 
 def _answered(answer: Answer, problem: Problem, means: Scenario, context: Context) -> Answer:
     name, findings = answer.name, answer.findings
     try:
-        with progress.task("Safety factor" + " of the deep slide" * problem.is_deep):
+        with progress.task(problem.factor_name.capitalize()):
             slides = find_slides(problem, means)
     except ConvergenceError as error:
         findings.warn(f"{name}: {error}")
-        findings.unconverged.append("the safety factor" + " of the deep slide" * problem.is_deep)
+        findings.unconverged.append(f"the {problem.factor_name}")
         findings.verdicts.append(Verdict(name, "The safety factor was not found, so there is no verdict."))
         return answer
     governing = slides.governing

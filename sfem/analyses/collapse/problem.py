@@ -14,7 +14,7 @@ from sfem.analyses.collapse.slide import Slide
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
-from sfem.mechanics.collapse.strength import Strength, davis
+from sfem.mechanics.collapse.strength import davis
 from sfem.perturbation.linearised import Linearised, chain
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.ground_surface import GroundSurface
@@ -28,8 +28,6 @@ STRENGTHS = ("cohesion", "friction_angle", "dilation_angle", "tensile_strength")
 WAYS = {"left": -1, "right": 1}
 SHALLOW = 0.1
 """A slide is a skin slide if it is shallower than this share of the structure's height."""
-_UNYIELDING = 30.0
-"""The cohesion of what is held, over the greatest stress."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +57,10 @@ class Problem:
     """Whether only slides that damage the structure count."""
     free: shapely.Geometry | None = None
     """Where soil may move against the `way` all the same."""
+
+    @property
+    def factor_name(self) -> str:
+        return "safety factor of the deep slide" if self.is_deep else "safety factor"
 
     @cached_property
     def surface(self) -> GroundSurface:
@@ -137,13 +139,6 @@ class Problem:
             for key in STRENGTHS
         )
         return *davis(cohesion, friction, dilation), tensile
-
-    def strength(self, mesh: Mesh, given: Strength, added: Floats, scale: Floats) -> Strength:
-        """At three points a triangle: what is `given`, with the cohesion `added`, and unyielding where it is held."""
-        held = np.repeat(self.is_held(mesh), 3)
-        cut_off = np.repeat(self.section.has("tensile_strength")[mesh.zone], 3) & ~held
-        cohesion = np.where(held, _UNYIELDING * scale.max(), given.cohesion + added)
-        return Strength(cohesion, given.friction, np.where(cut_off, given.tensile + added, np.inf))
 
 
 def _clipped(quantity: Linearised, most: float) -> Linearised:

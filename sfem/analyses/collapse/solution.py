@@ -13,7 +13,7 @@ import numpy as np
 from sfem.analyses.collapse.passing_over import Strengthening
 from sfem.analyses.collapse.problem import Problem, Scenario
 from sfem.analyses.collapse.slide import Slide
-from sfem.arrays import Floats
+from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
@@ -27,6 +27,8 @@ from sfem.section.material_points import MaterialPoints
 
 Strengths: TypeAlias = tuple[Linearised, Linearised, Linearised]
 _MOST_PASSED = 40
+_UNYIELDING = 30.0
+"""The cohesion of what is held, over the greatest stress."""
 ENTANGLED = 0.15
 """A slide that has more of its resistance from added cohesion is hard to tell apart from the one that this stops."""
 
@@ -118,9 +120,19 @@ class CollapseModel(ABC):
     ) -> Solution:
         """The least slide, whether it counts or not."""
         added = self.added_cohesion(strengthening)
-        strength = self.problem.strength(self.mesh, Strength(*(each.value for each in strengths)), added, self.scale)
+        strength = self._with_added(Strength(*(each.value for each in strengths)), added)
         limit = safety_factor(self.body, strength, forces.value, precision or self.precision, threshold, self.scale)
         return Solution(self, scenario, limit, forces, strengths, strengthening, added)
+
+    @cached_property
+    def _is_held(self) -> Flags:
+        return np.repeat(self.problem.is_held(self.mesh), 3)
+
+    def _with_added(self, given: Strength, added: Floats) -> Strength:
+        """What is `given`, with the cohesion `added`, and unyielding where it is held."""
+        cut_off = np.repeat(self.section.has("tensile_strength")[self.mesh.zone], 3) & ~self._is_held
+        cohesion = np.where(self._is_held, _UNYIELDING * self.scale.max(), given.cohesion + added)
+        return Strength(cohesion, given.friction, np.where(cut_off, given.tensile + added, np.inf))
 
 
 def _without_rider(solution: Solution) -> Solution:

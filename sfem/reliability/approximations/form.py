@@ -11,6 +11,7 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import OUT_OF_CALLS, DesignPoint
+from sfem.reliability.approximations.least_distance import least_distance
 from sfem.reliability.standard_space import BudgetSpent, Model
 
 _FLAT = "g has no slope to follow"
@@ -92,16 +93,11 @@ class _Walk:
 
     def find_corner(self) -> bool:
         """Where failure needs several conditions at once, the design point lies where their tangent planes meet."""
-        from scipy.optimize import nnls
-
         last = self.planes[-1]
         cuts, sense = self.planes[-8:], math.copysign(1.0, last.beta)
         for _ in range(30 + 2 * min(self.model.size, 20)):
-            # The least-distance problem, by Lawson and Hanson's reduction to non-negative least squares.
-            matrix = sense * np.array([[*(-cut.normal), cut.beta] for cut in cuts]).T
-            weights = nnls(matrix, np.eye(1, len(matrix), len(matrix) - 1)[0], maxiter=100 * len(cuts))[0]
-            reached = matrix @ weights
-            if not 1e-4 < 1 - reached[-1] < 1 or (plane := self._visit(reached[:-1] / (1 - reached[-1]))) is None:
+            corner, weights = least_distance([(cut.normal, cut.beta) for cut in cuts], sense)
+            if corner is None or (plane := self._visit(corner)) is None:
                 break
             active = [cut for cut, weight in zip(cuts, weights, strict=True) if weight > 0]
             gaps = [float(np.linalg.norm(cut.point - plane.point)) for cut in active]

@@ -1,6 +1,7 @@
 """Sizes past which input is refused, well above real use. They are listed in docs/limits.md."""
 
 STUDY_FILE_BYTES = 5_000_000
+EXTENDED_FILES = 50
 TABLE_FILE_BYTES = 100_000_000
 MESH_FILE_BYTES = 500_000_000
 ELEMENTS = 1_000_000

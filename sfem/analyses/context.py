@@ -8,6 +8,7 @@ from typing import Any
 
 from sfem.parallel.workers import Workers
 from sfem.study.linked_files import LinkedFiles
+from sfem.study.reading.document import Document
 from sfem.study.schema import StudyBase
 
 
@@ -22,5 +23,5 @@ class Context:
     """Set for the trials of a sweep or a search, which need no curves and no drawings."""
 
     @classmethod
-    def of(cls, study: StudyBase, folder: Path, **means: Any) -> Context:
-        return cls(LinkedFiles(folder, study.csv), study.seed, **means)
+    def of(cls, study: StudyBase, document: Document, **means: Any) -> Context:
+        return cls(LinkedFiles(document.folder, study.csv, document.origins), study.seed, **means)

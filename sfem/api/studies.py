@@ -7,15 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from sfem.api.result import Result
-from sfem.errors import naming
 from sfem.parallel.workers import Workers
 from sfem.report.folder import check_folder
 from sfem.report.work_folder import can_write_in
 from sfem.results.findings import Findings
 from sfem.runs.running import check_study, run_study
-from sfem.runs.validation import read_study, with_settings
-from sfem.study.reading.document import Document, Source, open_document
-from sfem.study.schema import StudyBase
+from sfem.runs.validation import open_study
+from sfem.study.reading.document import Source
 
 
 def run(
@@ -34,12 +32,12 @@ def run(
     `{"materials.clay.cohesion.mean": 12}`. `jobs` is a number of local processes, and `scheduler` the address of a
     dask cluster; neither changes the answer. Bad input raises InputError. Look at the result's `converged`.
     """
-    document, table = _read(study, {**(settings or {}), **({} if seed is None else {"seed": seed})})
+    document, table = open_study(study, {**(settings or {}), **({} if seed is None else {"seed": seed})})
     checkpoints = None
     if out is not None:
         check_folder(Path(out), table.kind == "section", table.sweep is not None, figures)
         checkpoints = _checkpoints_beside(Path(out))
-    with Workers(jobs, scheduler) as workers, naming(document.path):
+    with Workers(jobs, scheduler) as workers, document.naming():
         result = _result(run_study(table, document, workers, checkpoints), solved=True)
     if out is not None:
         result.save(out, figures)
@@ -50,21 +48,14 @@ def run(
 
 def check(study: Source, *, settings: Mapping[str, Any] | None = None) -> Result:
     """Validate a study without solving it. The result has its warnings and, for a section, `plot("section")`."""
-    document, table = _read(study, settings or {})
-    with naming(document.path):
+    document, table = open_study(study, settings or {})
+    with document.naming():
         return _result(check_study(table, document), solved=False)
 
 
 def _result(findings: Findings, solved: bool) -> Result:
     findings.summary["solved"] = solved
     return Result(findings)
-
-
-def _read(study: Source, settings: Mapping[str, Any]) -> tuple[Document, StudyBase]:
-    document = open_document(study)
-    with naming(document.path):
-        document = with_settings(document, settings)
-        return document, read_study(document)
 
 
 def _checkpoints_beside(folder: Path) -> Path:

@@ -12,13 +12,17 @@ from sfem.cli.display import NOT_CONVERGED, complain, showing_progress
 if TYPE_CHECKING:
     from sfem.api.result import Result
 
-Study = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.", readable=False)]
+Study = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="A study file, or a D-Stability .stix file.", readable=False)
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print summary.json and nothing else.")]
 NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write the report without figures, which is quicker.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one input, as in mesh.size=0.5. May be repeated."),
 ]
+Scenario = Annotated[int | None, typer.Option(metavar="N", help="Of a .stix file, from 1. [default: the last]")]
+Calculation = Annotated[int | None, typer.Option(metavar="N", help="Of that scenario, from 1. [default: the last]")]
 
 
 def run(
@@ -28,15 +32,17 @@ def run(
     no_figures: NoFigures = False,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the study's seed.")] = None,
     settings: Settings = None,
+    scenario: Scenario = None,
+    calculation: Calculation = None,
     jobs: Annotated[int, typer.Option(metavar="N", help="Local processes for samples and sweeps.")] = 1,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler to run on.")] = None,
 ) -> None:
     """Run a study, print its verdicts and write its results."""
     from sfem.api import studies
 
-    out = out or Path("results", study.stem)
+    out = out or Path("results", _name(study, scenario, calculation))
     with showing_progress(), redirect_stdout(sys.stderr):
-        changes = _parsed(settings)
+        changes = _parsed(settings, scenario, calculation)
         result = studies.run(
             study, out=out, figures=not no_figures, seed=seed, settings=changes, jobs=jobs, scheduler=scheduler
         )
@@ -52,13 +58,15 @@ def check(
     as_json: AsJson = False,
     no_figures: NoFigures = False,
     settings: Settings = None,
+    scenario: Scenario = None,
+    calculation: Calculation = None,
 ) -> None:
     """Validate a study without solving it, and draw it."""
     from sfem.api import studies
 
-    out = out or Path("results", f"{study.stem}_check")
+    out = out or Path("results", f"{_name(study, scenario, calculation)}_check")
     with showing_progress(), redirect_stdout(sys.stderr):
-        result = studies.check(study, settings=_parsed(settings))
+        result = studies.check(study, settings=_parsed(settings, scenario, calculation))
         result.save(out, figures=not no_figures)
     _show(result, as_json, f"The study is valid. Its input is shown in {out / 'report.html'}")
 
@@ -79,10 +87,16 @@ def new(
         _print(f"Wrote {path}. Next: sfem run " + (f'"{path}"' if " " in path else path))
 
 
-def _parsed(settings: list[str] | None) -> dict[str, Any]:
+def _name(study: Path, scenario: int | None, calculation: int | None) -> str:
+    """So that one calculation's results do not replace another's."""
+    return study.stem + (f"_s{scenario}" if scenario else "") + (f"_c{calculation}" if calculation else "")
+
+
+def _parsed(settings: list[str] | None, scenario: int | None, calculation: int | None) -> dict[str, Any]:
     from sfem.study.reading.settings import parse_setting
 
-    return dict(map(parse_setting, settings or ()))
+    choice = {"extends.scenario": scenario, "extends.calculation": calculation}
+    return dict(map(parse_setting, settings or ())) | {key: each for key, each in choice.items() if each is not None}
 
 
 def _show(result: "Result", as_json: bool, closing: str) -> None:

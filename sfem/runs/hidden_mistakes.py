@@ -27,7 +27,7 @@ def hidden_mistakes(document: Document, table: type[StudyBase]) -> list[str]:
         for _ in range(_ROUNDS):
             try:
                 study = table.model_validate(data)
-                kind_named(study.kind).check(study, Context.of(study, document.folder))
+                kind_named(study.kind).check(study, Context.of(study, document))
                 break
             except ValidationError as error:
                 mistakes = mistakes_in(error, data, table)

@@ -29,16 +29,24 @@ def study_schema() -> dict[str, Any]:
     references, definitions = models_json_schema(
         [(table, "validation") for table in tables.values()], schema_generator=_ForToml
     )
-    return {
-        "$schema": _ForToml.schema_dialect,
-        "title": "sfem study",
-        "type": "object",
+    whole = {
         "required": ["format", "kind"],
-        "properties": {"kind": {"enum": list(KINDS), "description": "What the study describes."}},
         "allOf": [
             {"if": {"properties": {"kind": {"const": kind}}}, "then": references[table, "validation"]}
             for kind, table in tables.items()
         ],
+    }
+    shared = definitions["$defs"][references[tables["section"], "validation"]["$ref"].split("/")[-1]]["properties"]
+    return {
+        "$schema": _ForToml.schema_dialect,
+        "title": "sfem study",
+        "type": "object",
+        "properties": {
+            "kind": {"enum": list(KINDS), "description": "What the study describes."},
+            "extends": shared["extends"],
+        },
+        "if": {"not": {"required": ["extends"]}},  # a study that extends another may leave out any key
+        "then": whole,
         **definitions,
     }
 

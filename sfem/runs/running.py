@@ -15,7 +15,7 @@ from sfem.version import __version__
 
 
 def run_study(study: StudyBase, document: Document, workers: Workers, checkpoints: Path | None = None) -> Findings:
-    context = Context.of(study, document.folder, workers=workers, checkpoints=checkpoints)
+    context = Context.of(study, document, workers=workers, checkpoints=checkpoints)
     with limit_threads():  # sums round differently on several threads, and the answer must not depend on the machine
         repeats = _repeats(study, document, context)
         findings = kind_named(study.kind).run(study, context)
@@ -25,7 +25,7 @@ def run_study(study: StudyBase, document: Document, workers: Workers, checkpoint
 
 
 def check_study(study: StudyBase, document: Document) -> Findings:
-    context = Context.of(study, document.folder)
+    context = Context.of(study, document)
     _repeats(study, document, context)
     return _headed(kind_named(study.kind).check(study, context), study, document, context)
 

@@ -1,5 +1,6 @@
 """From plain data to a validated study, or to all of its mistakes at once."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,8 @@ from sfem.errors import InputError
 from sfem.messages import chosen, nearest, quoted, suggestion
 from sfem.runs.hidden_mistakes import hidden_mistakes
 from sfem.runs.kinds import KINDS, kind_named
-from sfem.study.reading.document import Document, plain
+from sfem.study.reading.document import Document, Source, open_document, plain
+from sfem.study.reading.extends import extended
 from sfem.study.reading.mistakes import mistakes_in
 from sfem.study.reading.settings import locate, with_value
 from sfem.study.schema import FORMAT, StudyBase
@@ -36,15 +38,26 @@ def table_of(data: Mapping[str, Any]) -> type[StudyBase]:
     )
 
 
+def open_study(source: Source, settings: Mapping[str, Any]) -> tuple[Document, StudyBase]:
+    """With all that it extends, and with the `settings`."""
+    choice = {key: value for key, value in settings.items() if re.match(r"\s*extends\b", key)}
+    document = extended(open_document(source), choice)
+    with document.naming():
+        document = with_settings(document, {key: value for key, value in settings.items() if key not in choice})
+    with document.naming():
+        return document, read_study(document)
+
+
 def with_settings(document: Document, settings: Mapping[str, Any]) -> Document:
-    data, problems = document.data, list(document.problems)
+    data, problems, origins = document.data, list(document.problems), document.origins
     for key, value in settings.items():
         table = table_of(data)
         try:
-            data = with_value(data, locate(data, key, table), plain(value))
+            place = locate(data, key, table)
+            data, origins = with_value(data, place, plain(value)), origins.replaced(place, document.path)
         except InputError as error:
             problems.append(f"cannot set {key}: {error}")
-    return replace(document, data=data, problems=tuple(problems))
+    return replace(document, data=data, problems=tuple(problems), origins=origins)
 
 
 def validated(data: dict[str, Any]) -> StudyBase:

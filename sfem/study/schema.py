@@ -1,7 +1,7 @@
 """The keys that every kind of study shares."""
 
 from statistics import NormalDist
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
@@ -75,11 +75,24 @@ class InverseTable(Table):
         return self
 
 
+class ExtendsTable(Table):
+    """The study or D-Stability file that a study starts from."""
+
+    file: str = Field(description="A study file or a .stix file.")
+    scenario: int | None = Field(None, ge=1, description="Of a .stix file, counted from 1. By default the last.")
+    calculation: int | None = Field(None, ge=1, description="Of that scenario, counted from 1. By default the last.")
+    without: list[str] = Field([], description='Dotted keys of that file to leave out, such as "collapse".')
+
+
 class StudyBase(Table):
     """What all kinds of study have in common."""
 
     format: Literal[1] = Field(description="The version of the file format. Later releases keep reading it.")
     kind: str = Field(description="What the study describes.")
+    extends: str | ExtendsTable | None = Field(
+        None, description="A study or .stix file to start from. Tables are merged key by key, and lists replace."
+    )
+    add: dict[str, Any] | None = Field(None, description="With extends: more items for its lists, as in [[add.zones]].")
     title: str | None = Field(None, description="The heading of the report.")
     seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same answer.")
     target_beta: float | None = Field(None, ge=0, le=12, description="The reliability index to reach. By default 3.8.")

@@ -1,8 +1,9 @@
 """A study as plain data, before it is validated: from a file or from Python."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -11,6 +12,7 @@ import numpy as np
 from sfem import limits
 from sfem.errors import InputError, naming
 from sfem.formats.text_files import find_file, read_text
+from sfem.study.reading.origins import Origins
 from sfem.study.reading.toml_text import parse_toml
 from sfem.study.schema import StudyBase
 
@@ -25,6 +27,7 @@ class Document:
     problems: tuple[str, ...] = ()
     """Mistakes in the text that did not stop the reading."""
     warnings: tuple[str, ...] = ()
+    origins: Origins = field(default_factory=Origins)
 
     @property
     def name(self) -> str:
@@ -34,8 +37,17 @@ class Document:
     def folder(self) -> Path:
         return self.path.absolute().parent if self.path else Path.cwd()
 
+    @contextmanager
+    def naming(self) -> Iterator[None]:
+        """Put before each mistake that is found inside this block the name of the file that made it."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(*map(self.origins.told, error.problems)) from None
+
 
 def open_document(source: Source) -> Document:
+    """By itself, without what it extends. A D-Stability file stands for a study that only extends it."""
     if isinstance(source, StudyBase):
         source = source.model_dump(exclude_unset=True, by_alias=True)
     if isinstance(source, Mapping):
@@ -43,6 +55,8 @@ def open_document(source: Source) -> Document:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"A study is the path of a file or a dict, not {type(source).__name__}.")
     path = find_file(os.fspath(source), Path())
+    if is_stix(path):
+        return Document({"extends": path.name}, path, origins=Origins({(): path}))
     with naming(path):
         text = read_text(path, limits.STUDY_FILE_BYTES)
         data, problems = parse_toml(text.content)
@@ -53,7 +67,11 @@ def open_document(source: Source) -> Document:
             f"The study file is not UTF-8 and was read as {text.guessed_encoding}. No number depends on that, but if "
             "names or titles look wrong, save it as UTF-8."
         )
-    return Document(data, path, tuple(problems), tuple(warnings))
+    return Document(data, path, tuple(problems), tuple(warnings), Origins({(): path}))
+
+
+def is_stix(path: Path) -> bool:
+    return path.suffix.lower() == ".stix"
 
 
 def plain(value: Any, depth: int = 0) -> Any:

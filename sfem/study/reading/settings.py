@@ -14,7 +14,18 @@ from sfem.study.reading.toml_text import parse_toml
 from sfem.study.schema import StudyBase
 
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|\[(-?[0-9]{1,9})\]|([^.\[\]"']+))\s*\.?""")
-_ALTERNATIVES = (("std", "cov"), ("target_beta", "target_pf"))
+_ALTERNATIVES = {
+    "": ["target_beta | target_pf"],
+    "sweep": ["values | between count"],
+    "water": [
+        "level | phreatic_line | pressure_mesh | boundaries cutoffs toe",
+        "head_lines | pressure_mesh | boundaries",
+    ],
+    "materials": ["pop | ocr", "strength_ratio strength_exponent | strength_table"],
+    "slip_surfaces": ["circle | line | search entry exit"],
+}
+"""By the first key of a table's place: groups of keys, of which the table can hold only one."""
+_OF_A_QUANTITY = ["std | cov", "modes | variance_kept", "value | distribution mean std cov lower upper"]
 _SHORT_FOR = ("variables", "materials")
 
 
@@ -38,7 +49,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
 
 def locate(data: dict[str, Any], key: str, table: type[StudyBase]) -> Place:
     """The place that a dotted key means. It may be a key that the file leaves out, but never a new name."""
-    parts = _split(key)
+    parts = split_key(key)
     if parts[0] not in keys.keys_at(table, ()):
         parts[:0] = [group for group in _SHORT_FOR if isinstance(data.get(group), dict) and parts[0] in data[group]][:1]
     place: Place = ()
@@ -76,11 +87,23 @@ def with_value(data: dict[str, Any], place: Place, value: Any) -> dict[str, Any]
     parent: Any = changed
     for part in place[:-1]:
         parent = parent.setdefault(part, {}) if isinstance(parent, dict) else parent[part]
-    for pair in _ALTERNATIVES:
-        if place[-1] in pair and (len(place) == 1 or "distribution" in parent):
-            parent.pop(pair[1 - pair.index(place[-1])], None)
+    if len(place) == 1 or (isinstance(parent, dict) and "distribution" in parent and place[-1] != "value"):
+        for key in displaced_by(place, parent):
+            parent.pop(key, None)
     parent[place[-1]] = value
     return changed
+
+
+def displaced_by(place: Place, table: dict[str, Any]) -> list[str]:
+    """The keys of its `table` that cannot stand beside the one at `place`."""
+    *parents, key = place
+    if parents in (["variables"], ["materials"], ["slip_surfaces"]):  # their keys are the user's own names
+        return []
+    is_quantity = not table.keys().isdisjoint({"distribution", "value"})
+    rules = _OF_A_QUANTITY if is_quantity else _ALTERNATIVES.get(str(parents[0]) if parents else "", [])
+    choices = [[group.split() for group in rule.split("|")] for rule in rules]
+    asked = [groups for groups in choices if any(key in group for group in groups)]
+    return [other for groups in asked for group in groups if key not in group for other in group]
 
 
 def moved_to(data: dict[str, Any], place: Place, number: float, table: type[StudyBase]) -> dict[str, Any]:
@@ -98,7 +121,7 @@ def moved_to(data: dict[str, Any], place: Place, number: float, table: type[Stud
     return with_value(data, place, number)
 
 
-def _split(key: str) -> list[str]:
+def split_key(key: str) -> list[str]:
     found = list(_PART.finditer(key))
     if not found or "".join(part[0] for part in found) != key:
         raise InputError("this is not a key; write it like materials.clay.cohesion.mean or loads[0].pressure")

@@ -1,12 +1,18 @@
 """The command line: arguments in, exit codes out."""
 
-import os
+import gc
+import sys
 
-from sfem.parallel.threads import ONE_THREAD
+from sfem.cli.startup import load_numpy_sparingly, prepare_process
 
 
 def main() -> None:
-    os.environ.update(ONE_THREAD)  # before numpy loads, which would start a thread for each core
+    prepare_process()
+    if {"run", "check", "mesh"}.intersection(sys.argv[1:2]):
+        load_numpy_sparingly()
     from sfem.cli.app import run_app
 
-    run_app()
+    try:
+        run_app()
+    finally:
+        gc.freeze()  # or Python would spend a tenth of a second on taking its modules apart

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 from skfem import MeshTri
 
 from sfem.arrays import Floats, Integers
@@ -26,6 +25,8 @@ def refine(mesh: Mesh, marked: ArrayLike) -> Mesh:
 
 def halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
     """Lead each edge through the new point at its middle, where there is one."""
+    from scipy.spatial import KDTree  # slow to load
+
     tree = KDTree(points)
     halved = {}
     for name, edges in groups.items():

@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 
 from sfem.arrays import Floats, Integers
 from sfem.geometry.plane import led_through, length, project
@@ -56,5 +55,6 @@ def _lattice(section: shapely.Geometry, vertices: Floats, edges: Integers, size:
     across, up = (column + row % 2 / 2).ravel() / columns, row.ravel() / rows
     lattice = np.column_stack([left + across * (right - left), bottom + up * (top - bottom)])
     lattice = lattice[shapely.contains_xy(section, lattice)]
-    outlines = KDTree(np.vstack([vertices, vertices[edges].mean(axis=1)]))
-    return lattice[np.isinf(outlines.query(lattice, distance_upper_bound=0.55 * size)[0])]
+    on_outlines = shapely.points(np.vstack([vertices, vertices[edges].mean(axis=1)]))
+    _, too_near = shapely.STRtree(shapely.points(lattice)).query(on_outlines, "dwithin", 0.55 * size)
+    return np.delete(lattice, too_near, axis=0)

@@ -1,17 +1,20 @@
 """Running or checking a study of any kind."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sfem.analyses.context import Context
 from sfem.parallel.threads import limit_threads
 from sfem.parallel.workers import Workers
 from sfem.results.findings import Findings
-from sfem.runs.inverse import Inverse
 from sfem.runs.kinds import kind_named
-from sfem.runs.sweep import Sweep
 from sfem.study.reading.document import Document
 from sfem.study.schema import FORMAT, StudyBase
 from sfem.version import __version__
+
+if TYPE_CHECKING:
+    from sfem.runs.inverse import Inverse
+    from sfem.runs.sweep import Sweep
 
 
 def run_study(study: StudyBase, document: Document, workers: Workers, checkpoints: Path | None = None) -> Findings:
@@ -30,10 +33,14 @@ def check_study(study: StudyBase, document: Document) -> Findings:
     return _headed(kind_named(study.kind).check(study, context), study, document, context)
 
 
-def _repeats(study: StudyBase, document: Document, context: Context) -> list[Sweep | Inverse]:
+def _repeats(study: StudyBase, document: Document, context: Context) -> "list[Sweep | Inverse]":
     """Prepared before anything is solved, so that a mistake in them costs no time."""
-    if study.sweep or study.inverse:
-        kind_named(study.kind).check(study, context)
+    if not (study.sweep or study.inverse):
+        return []
+    from sfem.runs.inverse import Inverse
+    from sfem.runs.sweep import Sweep
+
+    kind_named(study.kind).check(study, context)
     sweeps = [Sweep.prepared(study.sweep, document.data, context)] if study.sweep else []
     return [*sweeps, *([Inverse.prepared(study.inverse, document.data, context)] if study.inverse else [])]
 

@@ -9,7 +9,6 @@ from pydantic import ValidationError
 
 from sfem.errors import InputError
 from sfem.messages import chosen, nearest, quoted, suggestion
-from sfem.runs.hidden_mistakes import hidden_mistakes
 from sfem.runs.kinds import KINDS, kind_named
 from sfem.study.reading.document import Document, Source, open_document, plain
 from sfem.study.reading.extends import extended
@@ -78,5 +77,7 @@ def read_study(document: Document) -> StudyBase:
     if not problems:
         return study
     if table and len(problems) < _MOST_TOLD:
+        from sfem.runs.hidden_mistakes import hidden_mistakes
+
         problems = list(dict.fromkeys(problems + hidden_mistakes(document, table)))
     raise InputError(*problems[:_MOST_TOLD], *["There are more mistakes than these."] * (len(problems) > _MOST_TOLD))

@@ -1,19 +1,21 @@
 """Point measurements of a random field, from a CSV file with the columns x, y and value."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
-from scipy.spatial import KDTree
 
 from sfem.arrays import Flags, Floats
 from sfem.errors import InputError
-from sfem.formats.spreadsheet.sheet import Sheet
 from sfem.geometry.mesh import Mesh
 from sfem.probability.field import GaussianFields, Readings
 from sfem.study.csv_columns import unit_factor
 from sfem.study.inputs import FieldInput
 from sfem.study.linked_files import LinkedFiles
+
+if TYPE_CHECKING:
+    from sfem.formats.spreadsheet.sheet import Sheet
 
 MOST_MEASUREMENTS = 2000
 _SAME_POINT = 1e-3
@@ -54,6 +56,8 @@ def read_measurements(
 
 def _refuse_repeats(points: Floats, values: Floats, standard: Floats, unit: str, place: str, field: FieldInput) -> None:
     """Without a measuring error, the field would need two values at one point."""
+    from scipy.spatial import KDTree  # slow to load
+
     pairs = KDTree(points).query_pairs(_SAME_POINT, output_type="ndarray")
     pairs = pairs[np.abs(standard[pairs[:, 0]] - standard[pairs[:, 1]]) > 1e-4]
     if len(pairs):
@@ -84,7 +88,7 @@ def judge_fit(family: GaussianFields, given: Mapping[str, FieldInput], warnings:
         warnings.append(sentence)
 
 
-def _columns(sheet: Sheet, name: str, field: FieldInput, unit: str, place: str) -> tuple[Floats, Floats]:
+def _columns(sheet: "Sheet", name: str, field: FieldInput, unit: str, place: str) -> tuple[Floats, Floats]:
     """Of several columns of values, the one named after the property is taken, so that fields can share a file."""
     across, up = sheet.find("x"), sheet.find("y")
     others = [column for column in sheet.columns if column not in (across, up)]

@@ -1,13 +1,18 @@
 """The columns that a check needs from a user's CSV file."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from sfem.errors import InputError
-from sfem.formats.spreadsheet.sheet import Sheet
 from sfem.messages import suggestion
 from sfem.study import units
 from sfem.study.unit_names import usual_spelling
+
+if TYPE_CHECKING:
+    from sfem.formats.spreadsheet.sheet import Sheet
 
 _THOUSAND_TONNES = ("1000 t", "1000t", "thousand tonnes")
 

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sfem.errors import naming
-from sfem.formats.spreadsheet.sheet import CsvSettings, Sheet, read_table
 from sfem.formats.text_files import find_file
-from sfem.study.csv_columns import is_unit
 from sfem.study.reading.origins import Origins
 from sfem.study.schema import CsvTable
+
+if TYPE_CHECKING:
+    from sfem.formats.spreadsheet.sheet import Sheet
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,11 @@ class LinkedFiles:
         with naming(f'{key} = "{text}"'):
             return find_file(text, self.start / named_in.parent if named_in else self.folder)
 
-    def table(self, text: str, key: str) -> Sheet:
+    def table(self, text: str, key: str) -> "Sheet":
         """The CSV file that the study names at `key`."""
+        from sfem.formats.spreadsheet.sheet import CsvSettings, read_table
+        from sfem.study.csv_columns import is_unit
+
         sheet = read_table(self.path(text, key), CsvSettings(**dict(self.csv or {})), f'{key} = "{text}"', is_unit)
         self.notes.extend(sheet.notes)
         return sheet

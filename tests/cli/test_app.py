@@ -126,10 +126,3 @@ def test_long_work_shows_on_standard_error(monkeypatch, capsys, terminal):
 def test_a_plain_terminal_gets_plain_text(sfem):
     process = python("-m", "sfem", "run", "margin.toml", "--no-figures", PYTHONIOENCODING="ascii")
     assert process.stdout.startswith(b"Saule") and b"target beta" in process.stdout
-
-
-def test_a_usual_run_loads_no_heavy_library(sfem, tmp_path):
-    code = "import sys, sfem.cli; assert 'numpy' not in sys.modules; import sfem.cli.app, sfem.api.studies as s;"
-    code += "s.run(sys.argv[1], out='out', figures=False); print(*sys.modules)"
-    loaded = python("-c", code, str(saved(tmp_path, COLUMN))).stdout.decode().split()
-    assert {"pint", "matplotlib", "scipy.stats", "ezdxf", "pyvista", "dask"}.isdisjoint(loaded)

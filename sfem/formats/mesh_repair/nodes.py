@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from sfem.arrays import Floats, Integers
 from sfem.errors import InputError
@@ -87,6 +86,8 @@ def _coordinates(contents: Contents, used: Integers, repairs: list[str]) -> Floa
 
 def _merged(points: Floats, spans: Floats, repairs: list[str]) -> Integers:
     """The first of the points in each one's place. The reach is far below the shortest side of any cell."""
+    from scipy.spatial import KDTree  # slow to load
+
     tolerance = snap_tolerance(points)
     reach = min(tolerance, spans[spans > 1e-4 * tolerance].min(initial=np.inf) / 50)
     _, first, same = np.unique(points[:, 0] + 1j * points[:, 1], return_index=True, return_inverse=True)

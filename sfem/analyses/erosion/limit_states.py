@@ -15,6 +15,8 @@ from sfem.reliability.limit_state import LimitState
 NODES_PER_BUDGET = 300_000
 """The default budget of solves is this over the number of nodes, so that the time stays about the same."""
 FEWEST_CALLS, MOST_CALLS = 50, 150
+SEARCHING, SAMPLING = 1e-4, 1e-2
+"""The seepage's tolerance in the search for a design point, which needs a smooth margin, and for a sample."""
 _KEPT_NUMBERS = 5_000_000
 
 
@@ -27,18 +29,18 @@ class Trials:
         count = sum(len(bases.depths) for bases in columns.bases.values())
 
         @lru_cache(maxsize=4)
-        def reserves(point: bytes) -> dict[str, Reserve]:
-            return columns.in_state(water.solve(water.zones.random_vector.at(np.frombuffer(point))))
+        def reserves(point: bytes, tolerance: float) -> dict[str, Reserve]:
+            return columns.in_state(water.solve(water.zones.random_vector.at(np.frombuffer(point)), tolerance))
 
         @lru_cache(maxsize=_KEPT_NUMBERS // count)
         def values(point: bytes) -> dict[str, Floats]:
-            return {name: reserve.margin.value for name, reserve in reserves(point).items()}
+            return {name: reserve.margin.value for name, reserve in reserves(point, SAMPLING).items()}
 
         self._reserves, self._values = reserves, values
 
     def margins(self, name: str, point: Floats) -> Linearised:
         """Of every base, with their derivatives."""
-        return self._reserves(point.tobytes())[name].margin
+        return self._reserves(point.tobytes(), SEARCHING)[name].margin
 
     def values(self, name: str, point: Floats) -> Floats:
         return self._values(point.tobytes())[name]
@@ -55,8 +57,9 @@ class Trials:
             return np.array([(self.values(name, point)[rows] * scales).min() for point in points])
 
         def gradient(point: Floats) -> tuple[float, Floats]:
-            scaled = self.values(name, point)[rows] * scales
-            least, margins = np.argmin(scaled), self.margins(name, point)
+            margins = self.margins(name, point)
+            scaled = margins.value[rows] * scales
+            least = np.argmin(scaled)
             weights = scales[least] * (np.arange(len(margins.value)) == rows[least])
             return float(scaled[least]), margins.gradient(weights, len(point))
 

@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import splu
 
 from sfem.arrays import Flags, Floats
-from sfem.errors import ConvergenceError
 from sfem.mechanics.seepage.boundary import Boundary
-from sfem.mechanics.seepage.network import Network
+from sfem.mechanics.seepage.jacobian import Factors
+from sfem.mechanics.seepage.network import DRY_SHARE, Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +22,7 @@ class Balance:
     @cached_property
     def drops_and_slopes(self) -> tuple[Floats, Floats]:
         """Down each edge."""
-        return self.network.weirs.drops(self.head[self.network.domain.edges])
+        return self.network.drops(self.head)
 
     @cached_property
     def inflows(self) -> Floats:
@@ -63,16 +61,45 @@ class Balance:
         free[self.boundary.fixed] = False
         return free
 
-    def factorised(self) -> Any:
+    @cached_property
+    def open_nodes(self) -> Flags:
+        """Where water enters or leaves."""
+        open_nodes = ~self.free
+        open_nodes[self.boundary.contacts] = True
+        return open_nodes
+
+    @cached_property
+    def moves(self) -> bool:
+        """Whether there is more flow than rounding explains."""
+        return bool(np.ptp(self.head[self.open_nodes]) > 1e-9 and self._turnover > 10 * self._rounding)
+
+    @property
+    def imbalance(self) -> float:
+        """The difference between what enters and what leaves, as a share of it."""
+        return float(abs(self.inflows[self.open_nodes].sum()) / self._turnover) if self.moves else 0.0
+
+    @cached_property
+    def _turnover(self) -> float:
+        return float(np.abs(self.inflows[self.open_nodes]).sum() / 2)
+
+    @property
+    def _rounding(self) -> float:
+        conductances = self.network.node_conductances[self.open_nodes]
+        return float(conductances @ np.spacing(np.abs(self.head[self.open_nodes])))
+
+    def factorised(self) -> Factors:
         """The Jacobian of the residual, with unit rows where the head is held."""
         contacts = self.at_contacts(self.contact_conductances)
-        jacobian = self.network.jacobian(self.drops_and_slopes[1], contacts, self.free)
-        try:
-            # It is diagonally dominant but for a few edges, so needs no pivoting. Its supernodes are tiny.
-            options = {"SymmetricMode": True}
-            return splu(jacobian, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options=options)
-        except RuntimeError as error:
-            raise ConvergenceError("The seepage equations are singular.") from error
+        return self.network.domain.pattern.factorised(
+            self.network.jacobian(self.drops_and_slopes[1], contacts, self.free)
+        )
+
+    @property
+    def wetness(self) -> Floats:
+        """About 1 where a node conducts as well as the tightest soil or better, down to `DRY_SHARE` in dry soil."""
+        network = self.network
+        conducting = network.gathered(*np.abs(network.conductances * self.drops_and_slopes[1]))
+        return np.minimum(DRY_SHARE * conducting / network.node_leaks, 1.0)
 
     def newton_step(self) -> Floats:
         return np.where(self.free, self.factorised().solve(-self.residual * self.free), 0.0)

@@ -15,6 +15,7 @@ from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.graph import components
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import edge_keys, length
+from sfem.mechanics.seepage.jacobian import Pattern
 
 CUTOFFS, DRAINS = "cutoffs", "drains"
 LEAST_SLOPE = 0.02
@@ -118,6 +119,10 @@ class Domain:
         edges[self.edge_of_side] = self.sides
         rising = self.heights[edges[:, 0]] < self.heights[edges[:, 1]]
         return np.ascontiguousarray(np.where(rising[:, None], edges[:, ::-1], edges).T)
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        return Pattern(self.edges, self.size)
 
     @cached_property
     def part(self) -> Integers:

@@ -16,10 +16,8 @@ from sfem.mechanics.seepage.balance import Balance
 from sfem.mechanics.seepage.boundary import Boundary
 from sfem.mechanics.seepage.domain import Domain
 from sfem.mechanics.seepage.network import Network, leak_of
-from sfem.mechanics.seepage.newton import Newton
+from sfem.mechanics.seepage.newton import WORST_IMBALANCE, Newton
 from sfem.perturbation.linearised import Linearised, chain, mapped, remembered
-
-WORST_IMBALANCE = 1e-3
 
 
 def solve(
@@ -28,15 +26,17 @@ def solve(
     levels: Linearised,
     leak: Floats | None = None,
     start: Floats | None = None,
+    guess: Floats | None = None,
+    tolerance: float | None = None,
 ) -> Flow:
     """`permeability` is the horizontal one of every triangle, then the vertical one.
 
-    Derivatives hold `leak` fixed, so give the same one to all flows that are compared.
+    Derivatives hold `leak` fixed, so give the same one to all flows that are compared. The rest is for `Newton`.
     """
     conductances = mapped(domain.conductance_matrix, permeability)
     network = Network(domain, conductances.value, leak_of(domain, permeability.value) if leak is None else leak)
-    newton = Newton(network, Boundary.at(domain, levels.value))
-    flow = Flow(newton.solve(start), permeability.value.reshape(2, -1), conductances, levels, newton.steps)
+    newton = Newton(network, Boundary.at(domain, levels.value), tolerance)
+    flow = Flow(newton.solve(start, guess), permeability.value.reshape(2, -1), conductances, levels, newton.steps)
     if not flow.imbalance <= WORST_IMBALANCE:
         raise ConvergenceError(
             f"The seepage loses {flow.imbalance:.2%} of its water: the permeabilities, from "
@@ -86,7 +86,8 @@ class Flow:
         balance, size = self.balance, self.domain.size
 
         def by_head() -> Any:
-            return balance.network.jacobian(balance.drops_and_slopes[1], np.zeros(size), np.ones(size, dtype=bool))
+            values = balance.network.jacobian(balance.drops_and_slopes[1], np.zeros(size), np.ones(size, dtype=bool))
+            return self.domain.pattern.matrix(values)
 
         return chain(balance.inflows, (self._inflows_by_conductances, self.conductances), (by_head, self.head))
 
@@ -95,42 +96,38 @@ class Flow:
         """All that enters, in m²/s."""
         return mapped((self.open_nodes & (self.balance.inflows > 0) & self.moves)[None].astype(float), self.inflows)
 
-    @cached_property
+    @property
     def open_nodes(self) -> Flags:
-        """Where water enters or leaves."""
-        open_nodes = ~self.balance.free
-        open_nodes[self.balance.boundary.contacts] = True
-        return open_nodes
+        return self.balance.open_nodes
 
-    @cached_property
+    @property
     def moves(self) -> bool:
-        """Whether there is more flow than rounding explains."""
-        return bool(np.ptp(self.balance.head[self.open_nodes]) > 1e-9 and self._turnover > 10 * self._rounding)
+        return self.balance.moves
 
     @property
     def imbalance(self) -> float:
-        """The difference between what enters and what leaves, as a share of it."""
-        return float(abs(self.balance.inflows[self.open_nodes].sum()) / self._turnover) if self.moves else 0.0
+        return self.balance.imbalance
+
+    def head_change(self, permeability: Floats, levels: Floats) -> Floats:
+        """To first order, for these changes."""
+        by_residual, by_conductances, by_levels = self._derivatives
+        conductances = self.domain.conductance_matrix @ permeability
+        return by_residual @ (by_conductances @ conductances + by_levels @ levels)
 
     @cached_property
-    def _turnover(self) -> float:
-        return float(np.abs(self.balance.inflows[self.open_nodes]).sum() / 2)
-
-    @property
-    def _rounding(self) -> float:
-        conductances = self.balance.network.node_conductances[self.open_nodes]
-        return float(conductances @ np.spacing(np.abs(self.balance.head[self.open_nodes])))
+    def _derivatives(self) -> tuple[Any, Any, Any]:
+        return self._head_by_residual(), self._residual_by_conductances(), self._residual_by_levels()
 
     def _head_by_residual(self) -> Any:
-        factors = self.balance.factorised()
+        factors, shape = self.balance.factorised(), (self.domain.size,) * 2
 
         def forward(loads: Floats) -> Floats:
-            return -factors.solve(np.asarray(loads, dtype=float))
+            return -factors.solve(loads)
 
         def backward(loads: Floats) -> Floats:
-            return -factors.solve(np.asarray(loads, dtype=float), "T")
+            return -factors.solve(loads, transposed=True)
 
-        return LinearOperator(factors.shape, forward, backward, matmat=forward, rmatmat=backward, dtype=float)
+        return LinearOperator(shape, forward, backward, matmat=forward, rmatmat=backward, dtype=float)
 
     def _inflows_by_conductances(self) -> Any:
         drops = self.balance.drops_and_slopes[0]

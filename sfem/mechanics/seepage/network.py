@@ -10,10 +10,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from sfem.arrays import Flags, Floats, Integers
 from sfem.mechanics.seepage.domain import Domain
@@ -59,19 +57,26 @@ class Weirs:
         The first is the upper end. Only edges that do not pump may be given the other way round.
         """
         depths, plain = heads - self.sills, heads[0] - heads[1]
-        over = np.clip((depths + self.widths) / (2 * self.widths), 0, 1)
+        over = _share((depths + self.widths) / (2 * self.widths))
         ramps = self.widths * over**2 + np.maximum(depths - self.widths, 0)
         # The plain difference keeps the digits that gravel beside clay needs.
-        drive = np.where(np.minimum(*over) == 1, plain, ramps[0] - ramps[1])
+        drive = np.where(np.minimum(over[0], over[1]) == 1, plain, ramps[0] - ramps[1])
 
         from_first = (plain > 0) != self.pumps
         full = np.where(self.pumps & ~from_first, self.bottoms, self.tops)
         spans = np.maximum(self.tops - self.sills, self.widths)
-        dry = np.clip((full - np.where(from_first, *heads)) / spans, 0, 1)
+        dry = _share((full - np.where(from_first, heads[0], heads[1])) / spans)
         wet = 1 - self.narrowing * dry
         wetting = self.narrowing * ((dry > 0) & (dry < 1)) * drive / spans
-        slopes = wet * over + wetting * np.stack([from_first, from_first - 1.0])
-        return wet * drive + self.leaks * (plain - wet * drive), slopes + self.leaks * (1 - slopes)
+        drops, slopes = wet * drive, wet * over
+        slopes[0] += wetting * from_first
+        slopes[1] -= wetting * ~from_first
+        return drops + self.leaks * (plain - drops), slopes + self.leaks * (1 - slopes)
+
+
+def _share(values: Floats) -> Floats:
+    """Between 0 and 1. On arrays this short, np.clip spends longer on its arguments than on them."""
+    return np.minimum(np.maximum(values, 0.0), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,19 +100,37 @@ class Network:
         return Weirs(np.where(pumps, tops, bottoms), widths, bottoms, tops, narrowing, pumps, self.leak * ~pumps)
 
     @cached_property
+    def brims(self) -> Floats:
+        """The head above which each edge runs full."""
+        return np.maximum(self.weirs.tops, self.weirs.sills + self.weirs.widths)
+
+    @cached_property
     def node_conductances(self) -> Floats:
         return self.gathered(self.conductances, self.conductances)
+
+    @cached_property
+    def node_leaks(self) -> Floats:
+        leaks = np.abs(self.conductances) * self.leak
+        return self.gathered(leaks, leaks)
 
     def gathered(self, at_upper: Floats, at_lower: Floats) -> Floats:
         upper, lower = self.domain.edges
         return self.domain.at_nodes(upper, at_upper) + self.domain.at_nodes(lower, at_lower)
 
-    def jacobian(self, slopes: Floats, extra: Floats, free: Flags) -> Any:
-        """The inflows' derivative by the heads, with `extra` on the diagonal, and unit rows where not `free`."""
+    def drops(self, head: Floats) -> tuple[Floats, Floats]:
+        """As `Weirs.drops`, down every edge. Most lie deep under water, where the law is the plain difference."""
+        heads = head[self.domain.edges]
+        drops, slopes = heads[0] - heads[1], np.ones(heads.shape)
+        shallow = np.flatnonzero(np.minimum(*heads) < self.brims)
+        drops[shallow], (slopes[0, shallow], slopes[1, shallow]) = self.weirs[shallow].drops(heads.take(shallow, 1))
+        return drops, slopes
+
+    def jacobian(self, slopes: Floats, extra: Floats, free: Flags) -> Floats:
+        """The inflows' derivative by the heads, with `extra` on the diagonal, and unit rows where not `free`.
+
+        These are the values for the domain's `pattern`.
+        """
         upper, lower = self.domain.edges
         by_upper, by_lower = self.conductances * slopes
-        nodes = np.arange(self.domain.size)
         diagonal = np.where(free, self.gathered(by_upper, by_lower) + extra, 1.0)
-        values = np.concatenate([diagonal, -by_lower * free[upper], -by_upper * free[lower]])
-        entries = np.concatenate([nodes, upper, lower]), np.concatenate([nodes, lower, upper])
-        return sparse.csc_array((values, entries), shape=(len(nodes), len(nodes)))
+        return np.concatenate([diagonal, -by_lower * free[upper], -by_upper * free[lower]])

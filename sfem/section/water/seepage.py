@@ -14,8 +14,9 @@ from sfem import progress
 from sfem.arrays import Floats
 from sfem.mechanics.seepage.adapt import Adapted, Scenario, adapt
 from sfem.mechanics.seepage.domain import Domain
-from sfem.mechanics.seepage.flow import Flow, solve
+from sfem.mechanics.seepage.flow import Flow
 from sfem.mechanics.seepage.lines import phreatic_lines
+from sfem.mechanics.seepage.warm_start import WarmStart
 from sfem.perturbation.linearised import Linearised, chain, stacked
 from sfem.perturbation.moments import both_ways, variance
 from sfem.perturbation.random_vector import Realisation
@@ -37,13 +38,13 @@ _KEPT_POINT_SETS = 16
 class Reference:
     """The solution at the means. Every other starts from it, so that none depends on what was solved before."""
 
-    domain: Domain
+    flows: WarmStart
     centroids: MaterialPoints
-    permeability: Floats
-    levels: Floats
-    leak: Floats
-    head: Floats
     error: float
+
+    @property
+    def domain(self) -> Domain:
+        return self.flows.domain
 
 
 class SeepingWater(Water):
@@ -61,8 +62,9 @@ class SeepingWater(Water):
         kept = {name: value for name, value in vars(self).items() if name != "adapted"}
         return kept | {"_point_matrices": {}, "_certain": None}
 
-    def solve(self, realisation: Realisation) -> Seepage:
-        return Seepage(self, realisation, self._certain or self._flow(realisation))
+    def solve(self, realisation: Realisation, tolerance: float | None = None) -> Seepage:
+        """A `tolerance`, as a share of the fall in head, saves half the time or more, but leaves dry soil unsettled."""
+        return Seepage(self, realisation, self._certain or self._flow(realisation, tolerance))
 
     def sketch(self, state: WaterState | None) -> dict[str, Any]:
         mesh = self.zones.mesh
@@ -110,15 +112,7 @@ class SeepingWater(Water):
     def reference(self) -> Reference:
         adapted = self.adapted
         flow = adapted.flows[0]
-        return Reference(
-            flow.domain,
-            MaterialPoints.centroids(flow.domain.mesh),
-            flow.permeability.ravel(),
-            flow.levels.value,
-            flow.balance.network.leak,
-            flow.balance.head,
-            adapted.errors[0].total,
-        )
+        return Reference(WarmStart.of(flow), MaterialPoints.centroids(flow.domain.mesh), adapted.errors[0].total)
 
     def head_matrix(self, points: MaterialPoints) -> Any:
         """From the nodes to the points. Rows are empty for those in concrete."""
@@ -143,14 +137,16 @@ class SeepingWater(Water):
             del self._point_matrices[next(iter(self._point_matrices))]
         return self._point_matrices[key][1]
 
-    def _flow(self, realisation: Realisation) -> Flow:
-        reference, levels = self.reference, self.levels(realisation)
-        given, least = self._permeability(reference.centroids, realisation), LEAST_PERMEABILITY * reference.permeability
+    def _flow(self, realisation: Realisation, tolerance: float | None) -> Flow:
+        flows, levels = self.reference.flows, self.levels(realisation)
+        given, least = (
+            self._permeability(self.reference.centroids, realisation),
+            LEAST_PERMEABILITY * flows.permeability,
+        )
         permeability = chain(np.maximum(given.value, least), ((given.value > least).astype(float), given))
-        # Newton's method dries soil out faster than it wets it, so it starts on the wet side.
-        start = reference.head + max((levels.value - reference.levels).max(), 0)
-        flow = solve(reference.domain, permeability, levels, reference.leak, start)
-        if not (permeability.push or levels.push):
+        is_certain = not (permeability.push or levels.push)
+        flow = flows.solve(permeability, levels, None if is_certain else tolerance)
+        if is_certain:
             self._certain = flow
         return flow
 

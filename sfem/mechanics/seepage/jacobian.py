@@ -1,0 +1,55 @@
+"""The sparse matrix of Newton's method. Its pattern and the order of elimination are found once for each mesh."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from sfem.arrays import Floats, Integers
+from sfem.errors import ConvergenceError
+
+
+class Pattern:
+    """Values are given for the diagonal, then for each edge in the row of its upper node, then in that of its lower."""
+
+    def __init__(self, edges: Integers, size: int) -> None:
+        nodes, (upper, lower) = np.arange(size), edges
+        self._entries = np.concatenate([nodes, upper, lower]), np.concatenate([nodes, lower, upper])
+        self._shape = size, size
+        dominant = np.concatenate([np.bincount(edges.ravel()) + 1.0, np.full(edges.size, -1.0)])
+        self._place = _decomposed(self.matrix(dominant), "MMD_AT_PLUS_A").perm_c.astype(np.intp)
+        self._order = np.argsort(self._place)
+        rows, columns = (self._place[each] for each in self._entries)
+        self._sorted = np.argsort(columns * size + rows)
+        self._rows = rows[self._sorted].astype(np.intc)
+        self._starts = np.cumsum([0, *np.bincount(columns)], dtype=np.intc)
+
+    def matrix(self, values: Floats) -> Any:
+        return sparse.csc_array((values, self._entries), shape=self._shape)
+
+    def factorised(self, values: Floats) -> Factors:
+        ordered = sparse.csc_array((values[self._sorted], self._rows, self._starts), shape=self._shape)
+        ordered.has_canonical_format = True
+        return Factors(_decomposed(ordered, "NATURAL"), self._order, self._place)
+
+
+@dataclass(frozen=True)
+class Factors:
+    ordered: Any
+    order: Integers
+    place: Integers
+
+    def solve(self, loads: Floats, transposed: bool = False) -> Floats:
+        return self.ordered.solve(np.asarray(loads, dtype=float)[self.order], "T" if transposed else "N")[self.place]
+
+
+def _decomposed(matrix: Any, ordering: str) -> Any:
+    try:
+        # It is diagonally dominant but for a few edges, so needs no pivoting. Its supernodes are tiny.
+        return splu(matrix, ordering, diag_pivot_thresh=0, relax=1, panel_size=1, options={"SymmetricMode": True})
+    except RuntimeError as error:
+        raise ConvergenceError("The seepage equations are singular.") from error

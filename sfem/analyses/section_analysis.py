@@ -33,5 +33,10 @@ class SectionAnalysis(ABC):
     def prepare(self, section: Section) -> None:  # noqa: B027  (most have nothing to ask)
         """Tell the section where to refine, before it is first solved."""
 
+    def is_long(self, section: Section) -> bool:
+        """Whether `run` takes many solves, and is worth a core of its own."""
+        return False
+
     @abstractmethod
-    def run(self, at_means: ElasticState, context: Context) -> Findings: ...
+    def run(self, at_means: ElasticState, context: Context) -> Findings:
+        """It may run beside the others in a worker, so it must need nothing that another's `run` leaves behind."""

@@ -8,7 +8,8 @@ from typing import Any
 
 from sfem.api.result import Result
 from sfem.parallel.workers import Workers
-from sfem.report.folder import check_folder
+from sfem.report.folder import check_folder, write_results
+from sfem.report.pictures import load_matplotlib
 from sfem.report.work_folder import can_write_in
 from sfem.results.findings import Findings
 from sfem.runs.running import check_study, run_study
@@ -23,24 +24,28 @@ def run(
     figures: bool = True,
     seed: int | None = None,
     settings: Mapping[str, Any] | None = None,
-    jobs: int = 1,
+    jobs: int | None = 1,
     scheduler: str | None = None,
 ) -> Result:
     """Run a study, given as the path of its file or as a dict with the same keys.
 
     Nothing is written unless `out` names a results folder. `settings` change inputs by their dotted keys, as in
-    `{"materials.clay.cohesion.mean": 12}`. `jobs` is a number of local processes, and `scheduler` the address of a
-    dask cluster; neither changes the answer. Bad input raises InputError. Look at the result's `converged`.
+    `{"materials.clay.cohesion.mean": 12}`. `jobs` is a number of local processes, or None for all cores in long work,
+    and `scheduler` the address of a dask cluster; neither changes the answer. Bad input raises InputError. Look at the
+    result's `converged`.
     """
     document, table = open_study(study, {**(settings or {}), **({} if seed is None else {"seed": seed})})
     checkpoints = None
     if out is not None:
         check_folder(Path(out), table.kind == "section", table.sweep is not None, figures)
         checkpoints = _checkpoints_beside(Path(out))
-    with Workers(jobs, scheduler) as workers, document.naming():
-        result = _result(run_study(table, document, workers, checkpoints), solved=True)
-    if out is not None:
-        result.save(out, figures)
+    with Workers(jobs, scheduler) as workers:
+        if out is not None and figures:
+            workers.chores.append(load_matplotlib)
+        with document.naming():
+            result = _result(run_study(table, document, workers, checkpoints), solved=True)
+        if out is not None:  # a cluster's machines may lack this one's fonts
+            write_results(result.findings, Path(out), figures, workers=None if scheduler else workers)
     if checkpoints:
         shutil.rmtree(checkpoints, ignore_errors=True)
     return result

@@ -1,15 +1,23 @@
 """What goes to standard error: complaints and progress."""
 
+import os
+import signal
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from sfem import progress
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
-_SECONDS_BETWEEN_LINES = 10
+_SECONDS_BETWEEN_LINES = 5.0
+_SECONDS_BETWEEN_FRAMES = 0.25
+
+_drawing = threading.Lock()
+if hasattr(os, "register_at_fork"):  # a worker must not inherit a lock that the drawing thread holds
+    os.register_at_fork(before=_drawing.acquire, after_in_parent=_drawing.release, after_in_child=_drawing.release)
 
 
 def complain(heading: str, *sentences: str) -> None:
@@ -18,49 +26,91 @@ def complain(heading: str, *sentences: str) -> None:
 
 
 def _say(line: str) -> None:
+    print(_printable(line), file=sys.stderr, flush=True)
+
+
+def _printable(text: str) -> str:
     from sfem.report.terminal import printable
 
-    print(printable(line, sys.stderr.encoding), file=sys.stderr, flush=True)
+    return printable(text, sys.stderr.encoding)
 
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Bars on a terminal. In a log, a line now and then, and only for long work."""
-    with _bars() if sys.stderr.isatty() else progress.shown_by(_lines):
+    done: dict[progress.Task, float] = {}
+
+    def hear(news: progress.News) -> None:
+        if news.what == "ended":
+            done.pop(news.task, None)
+        else:
+            done[news.task] = done.get(news.task, 0) + news.amount
+
+    with (_bars if sys.stderr.isatty() else _lines)(done), progress.heard_by(hear):
+        yield
+
+
+def _steps(done: float, total: float | None) -> str:
+    if not total:
+        return f"{done:,.0f} done" if done else ""
+    return f"{min(done, total):,.0f} of {total:,.0f} done"
+
+
+@contextmanager
+def _lines(done: dict[progress.Task, float]) -> Iterator[None]:
+    said = {""}
+
+    def write() -> None:
+        parts = (f"{task.description}: {_steps(amount, task.total)}" for task, amount in done.copy().items())
+        line = "; ".join(dict.fromkeys(part.removesuffix(": ") for part in parts))
+        if line not in said:
+            said.add(line)
+            _say(line)
+
+    with _every(_SECONDS_BETWEEN_LINES, write):
         yield
 
 
 @contextmanager
-def _lines(description: str, total: float | None) -> Iterator[progress.Advance]:
-    done, last_line = 0.0, time.monotonic()
-
-    def advance(amount: float) -> None:
-        nonlocal done, last_line
-        done += amount
-        if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
-            last_line = time.monotonic()
-            _say(f"{description}: {min(done / total, 1):.0%}" if total else f"{description} ...")
-
-    yield advance
-
-
-@contextmanager
-def _bars() -> Iterator[None]:
+def _bars(done: dict[progress.Task, float]) -> Iterator[None]:
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    from sfem.report.terminal import printable
+    name, steps = (TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[steps]}"))
+    columns = name, BarColumn(), steps, TimeElapsedColumn()
+    bars = Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False)
+    rows: dict[progress.Task, Any] = {}
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    bars = Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4)
+    def draw() -> None:
+        now = done.copy()
+        for task in rows.keys() - now.keys():
+            bars.remove_task(rows.pop(task))
+        for task, amount in now.items():
+            if task not in rows:
+                rows[task] = bars.add_task(_printable(task.description), total=task.total, steps="")
+            bars.update(rows[task], completed=amount, steps=_steps(amount, task.total))
+        bars.refresh()
 
-    @contextmanager
-    def bar(description: str, total: float | None) -> Iterator[progress.Advance]:
-        task = bars.add_task(printable(description, sys.stderr.encoding), total=total)
-        try:
-            yield lambda amount: bars.advance(task, amount)
-        finally:
-            bars.remove_task(task)
-
-    with bars, progress.shown_by(bar):
+    with bars, _every(_SECONDS_BETWEEN_FRAMES, draw):
         yield
+
+
+@contextmanager
+def _every(seconds: float, show: Callable[[], None]) -> Iterator[None]:
+    """On a thread, so that a long step is shown too."""
+    over = threading.Event()
+
+    def repeat() -> None:
+        if hasattr(signal, "pthread_sigmask"):  # so that the main thread alone decides when it hears them
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        while not over.wait(seconds):
+            with _drawing, suppress(OSError):  # a closed log is not worth the run
+                show()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()

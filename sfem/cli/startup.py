@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from sfem.parallel.threads import ONE_THREAD
+from sfem.parallel.workers import allow_forks
 
 _UNUSED_PARTS_OF_NUMPY = ("f2py", "testing")
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
@@ -17,6 +18,7 @@ def prepare_process() -> None:
     os.environ.update(ONE_THREAD)  # before numpy loads, which would start a thread for each core
     os.environ["PYDANTIC_DISABLE_PLUGINS"] = "__all__"  # or it reads the metadata of every installed package
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    allow_forks()
 
 
 def load_numpy_sparingly() -> None:

@@ -34,7 +34,9 @@ def run(
     settings: Settings = None,
     scenario: Scenario = None,
     calculation: Calculation = None,
-    jobs: Annotated[int, typer.Option(metavar="N", help="Local processes for samples and sweeps.")] = 1,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="How many cores to use. [default: all, for long work]")
+    ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler to run on.")] = None,
 ) -> None:
     """Run a study, print its verdicts and write its results."""

@@ -15,10 +15,10 @@ import cloudpickle
 from loky.process_executor import ShutdownExecutorError
 
 from sfem.errors import ConvergenceError
+from sfem.parallel.lost_work import ATTEMPTS, KILLED_TOO_OFTEN
 from sfem.parallel.processes import Processes
 from sfem.parallel.threads import one_thread
 
-_ATTEMPTS = 4
 _SECONDS_BETWEEN_LOOKS = 0.2
 """On Windows, Ctrl-C does not interrupt a wait."""
 
@@ -54,16 +54,13 @@ class LocalPool:
 
     def collect(self, ticket: _Ticket) -> Any:
         try:
-            for _ in range(_ATTEMPTS):
+            for _ in range(ATTEMPTS):
                 if not _was_lost(ticket.future):
                     return ticket.future.result()
                 self._restart()
         finally:
             self._open.remove(ticket)
-        raise ConvergenceError(
-            f"Worker processes were killed {_ATTEMPTS} times during the same piece of work. "
-            "They are probably short of memory: use fewer jobs."
-        )
+        raise ConvergenceError(KILLED_TOO_OFTEN)
 
     def release(self, shared: Path, abandoned: Iterable[_Ticket]) -> None:
         """Abandoned work is stopped with its workers, since loky cannot cancel it cleanly."""

@@ -1,13 +1,16 @@
-"""Refuse at once what cannot fit in memory."""
+"""How much fits in memory. What cannot is refused at once."""
 
 import ctypes
 import os
+import re
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 from sfem.errors import InputError
 
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_LEAST_PER_WORKER = 400e6
 
 
 def installed_bytes() -> float:
@@ -25,6 +28,23 @@ def _on_windows() -> float:
     windows = getattr(ctypes, "windll", None)
     status = (ctypes.c_uint64 * 8)(64)  # MEMORYSTATUSEX: its own size in bytes, then the physical memory
     return status[1] if windows and windows.kernel32.GlobalMemoryStatusEx(status) else float("inf")
+
+
+def room_for_workers() -> int:
+    """How many more processes fit, if each grows as large as this one has been."""
+    own, free = _peak_bytes(), installed_bytes() / 2
+    with suppress(OSError):
+        if available := re.search(r"MemAvailable:\s*(\d+) kB", Path("/proc/meminfo").read_text()):
+            free = min(1024 * int(available[1]), installed_bytes() - own)
+    return int(min(free / max(own, _LEAST_PER_WORKER), sys.maxsize))
+
+
+def _peak_bytes() -> int:
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def require_memory(needed_bytes: float, request: str, advice: str) -> None:

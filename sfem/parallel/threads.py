@@ -1,6 +1,8 @@
 """Linear algebra on one thread: workers then do not crowd each other, and sums round alike everywhere."""
 
+import os
 import sys
+import threading
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -21,6 +23,14 @@ def one_thread(function: Callable[[Item], Answer], item: Item) -> Answer:
 def limit_threads() -> Any:
     """Limit the libraries loaded so far. The limit stays, unless the result is used as a context manager."""
     return _controller(len(sys.modules)).limit(limits=1)
+
+
+def has_foreign_threads() -> bool:
+    """Whether a library runs threads of its own, as OpenMP may whatever it is told. Only Linux can deny it."""
+    try:
+        return len(os.listdir("/proc/self/task")) > threading.active_count()  # noqa: PTH208
+    except OSError:
+        return True
 
 
 @lru_cache(maxsize=1)

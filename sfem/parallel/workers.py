@@ -2,19 +2,39 @@
 
 from __future__ import annotations
 
+import sys
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import chain, islice
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from sfem.errors import InputError
+from sfem.parallel.memory import room_for_workers
 from sfem.parallel.threads import one_thread
+
+if TYPE_CHECKING:
+    from sfem.parallel.forked_pool import ForkedPool
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 MOST_JOBS = 1024
+_MOST_JOBS_UNASKED = 16
 _QUEUED_PER_WORKER = 3
+_SECONDS_BEFORE_FORKING = 1.0
+"""Of CPU time in the whole run, since a fork costs little."""
+_SECONDS_BEFORE_LOADING = 3.0
+"""Of CPU time in one map, since a new interpreter takes a second or two to load."""
+
+_may_fork = False
+
+
+def allow_forks() -> None:
+    """For a program that owns its process, and so knows its threads. `forked_worker` says why."""
+    global _may_fork
+    _may_fork = sys.platform == "linux"
 
 
 class Pool(Protocol):
@@ -41,17 +61,26 @@ class Pool(Protocol):
 class Workers:
     """`jobs` local processes, or the cluster of the dask `scheduler` at that address. Nothing starts until needed.
 
+    With `jobs` None, work that proves long takes the cores that this process may use, as far as the memory allows.
+
     Answers come in the order of the items and are computed on one BLAS thread wherever they run, so they are the
     same for any number of workers, provided that each item carries its own seed.
     """
 
-    def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
+    def __init__(self, jobs: int | None = 1, scheduler: str | None = None) -> None:
+        self._is_automatic = jobs is None and scheduler is None
+        jobs = 1 if jobs is None else jobs
         if isinstance(jobs, bool) or not isinstance(jobs, int) or not 1 <= jobs <= MOST_JOBS:
             raise InputError(f"jobs = {jobs!r}: give a whole number of processes from 1 to {MOST_JOBS}.")
         if scheduler is not None and jobs > 1:
             raise InputError(f"jobs = {jobs} and scheduler = {scheduler!r}: give one; a cluster has its own workers.")
         self.jobs, self.scheduler = jobs, scheduler
+        """`jobs` are those that were asked for, and must fit in memory."""
+        self.chores: list[Callable[[], None]] = []
+        """What is better done early, if this process has to wait for forked workers while a core is idle."""
+        self._began, self._is_long = time.process_time(), False
         self._pool: Pool | None = None
+        self._forked: ForkedPool | None = None
 
     def __enter__(self) -> Workers:
         return self
@@ -60,28 +89,63 @@ class Workers:
         self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Work that was handed to a worker stays there: a copy starts no processes of its own."""
+        """Work that was sent to a worker stays there: a copy starts no processes of its own."""
         return Workers, ()
 
     @property
     def is_parallel(self) -> bool:
-        return self.jobs > 1 or self.scheduler is not None
+        return self._is_automatic or self.jobs > 1 or self.scheduler is not None
 
-    def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> Iterator[Answer]:
+    @property
+    def forks(self) -> bool:
+        """Whether workers inherit the function as it is, and can spread their own maps over the idle cores."""
+        return _may_fork and self.is_parallel and self.scheduler is None
+
+    def map(self, function: Callable[[Item], Answer], items: Iterable[Item], long: bool = False) -> Iterator[Answer]:
         """`function` of each item, in order. Only a few items are taken ahead, so they may be endless.
 
-        The function is sent to each worker once, and may keep caches that do not change its answers.
+        The function reaches each worker once, and may keep caches that do not change its answers. `long` says that
+        the items are known to be worth a fork, so that none need be done here to find out.
         """
-        remaining = iter(items)
-        first = list(islice(remaining, 2 if self.is_parallel else 0))
-        if len(first) == 2:
-            return self._spread(function, chain(first, remaining))
-        return (one_thread(function, item) for item in chain(first, remaining))
+        remaining, began = iter(items), time.process_time()
+        self._is_long |= long
+        ahead = list(islice(remaining, 2 if self.is_parallel else 1))
+        while ahead:
+            if len(ahead) == 2 and (spread := self._way_to_spread(began)):
+                yield from spread(function, chain(ahead, remaining))
+                return
+            yield one_thread(function, ahead.pop(0))
+            ahead += islice(remaining, 1)
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.close()
-            self._pool = None
+        pools, self._pool, self._forked = (self._pool, self._forked), None, None
+        for pool in filter(None, pools):
+            pool.close()
+
+    def _way_to_spread(self, began: float) -> Callable[[Any, Any], Iterator[Any]] | None:
+        """None while the next item is better done here."""
+        if not self.forks:
+            if self._pool or not self._is_automatic:
+                return self._spread
+            return self._spread if time.process_time() - began > _SECONDS_BEFORE_LOADING and self._fit() > 1 else None
+        self._is_long |= time.process_time() - self._began > _SECONDS_BEFORE_FORKING
+        if (self._is_automatic and not self._is_long) or self._cores == 1:
+            return None
+        from sfem.parallel.forked_pool import ForkedPool
+
+        self._forked = self._forked or ForkedPool(self._cores, self._is_automatic, self.chores)
+        return self._forked.map if self._forked.has_room() else None
+
+    @cached_property
+    def _cores(self) -> int:
+        if not self._is_automatic:
+            return self.jobs
+        from loky import cpu_count  # it heeds the affinity, and a container's quota
+
+        return min(cpu_count(), _MOST_JOBS_UNASKED)
+
+    def _fit(self) -> int:
+        return min(self._cores, room_for_workers()) if self._is_automatic else self.jobs
 
     def _spread(self, function: Callable[[Item], Answer], items: Iterator[Item]) -> Iterator[Answer]:
         pool = self._pool = self._pool or self._open()
@@ -101,7 +165,7 @@ class Workers:
         if self.scheduler is None:
             from sfem.parallel.local import LocalPool
 
-            return LocalPool(self.jobs)
+            return LocalPool(max(self._fit(), 1))
         from sfem.parallel.cluster import ClusterPool
 
         return ClusterPool(self.scheduler)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sfem import progress
 from sfem.errors import InputError
+from sfem.parallel.workers import Workers
 from sfem.report import atomic_folder, csv_table, own_files, page, summary_json, vtu
 from sfem.results.findings import Findings
 
@@ -19,7 +20,13 @@ def check_folder(folder: Path, has_section: bool, has_sweep: bool, figures: bool
     atomic_folder.check_room(folder, names + ["sweep.csv"] * has_sweep)
 
 
-def write_results(findings: Findings, folder: Path, figures: bool, pages: Mapping[str, bytes] | None = None) -> None:
+def write_results(
+    findings: Findings,
+    folder: Path,
+    figures: bool,
+    pages: Mapping[str, bytes] | None = None,
+    workers: Workers | None = None,
+) -> None:
     """`pages` are the report and figures of results that were read back, which cannot all be drawn again."""
     if not _is_solved(findings):
         _refuse_if_solved(folder)
@@ -32,7 +39,7 @@ def write_results(findings: Findings, folder: Path, figures: bool, pages: Mappin
                 csv_table.write_table(findings.section.elements, new / ELEMENTS)
                 vtu.write_fields(findings, new)
         if not pages:
-            page.write_report(findings, new, figures)
+            page.write_report(findings, new, figures, workers)
         for name, content in (pages or {}).items():
             if figures or name == page.FILE_NAME:
                 (new / name).parent.mkdir(exist_ok=True)

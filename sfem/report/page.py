@@ -1,18 +1,18 @@
 """report.html: one file that holds the verdict, the inputs, the warnings, every topic and the method."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sfem import progress
+from sfem.parallel.workers import Workers
 from sfem.report import style
 from sfem.report.blocks import Block, Chapter, Picture, Table, Widget
 from sfem.report.chapters import all_chapters
 from sfem.report.inputs import input_chapter
 from sfem.report.markup import render
-from sfem.report.pictures import Gallery, drawn
+from sfem.report.pictures import Image, drawn, gallery
 from sfem.report.plots import pictures_of
 from sfem.report.verdict import Opening, opening_of
 from sfem.results.findings import Findings
@@ -23,26 +23,25 @@ LONGEST_TABLE = 300
 _NUMBER = re.compile(r"[−\-+<>≤≥≈± ]*[\d∞]")
 
 
-def write_report(findings: Findings, folder: Path, figures: bool = True) -> None:
+def write_report(findings: Findings, folder: Path, figures: bool = True, workers: Workers | None = None) -> None:
     """Write report.html and, unless figures are off, figures/*.png."""
     topics = all_chapters(findings)
     inputs = input_chapter(findings)
-    count = sum(isinstance(block, Picture) for chapter in (inputs, *topics) for block in chapter.blocks)
-    gallery = Gallery(folder / "figures")
-    with progress.task("Writing the report", count if figures else None) as advance:
+    pictures = [block for chapter in (inputs, *topics) for block in chapter.blocks if isinstance(block, Picture)]
+    images = iter(gallery(pictures, folder / "figures", workers or Workers()) if figures else ())
 
-        def shown(chapter: Chapter) -> dict[str, Any]:
-            blocks = [block for block in chapter.blocks if figures or not isinstance(block, Picture)]
-            return {"title": chapter.title, "blocks": [_shown(block, gallery, advance) for block in blocks]}
+    def shown(chapter: Chapter) -> dict[str, Any]:
+        blocks = [block for block in chapter.blocks if figures or not isinstance(block, Picture)]
+        return {"title": chapter.title, "blocks": [_shown(block, images) for block in blocks]}
 
-        page = render(
-            "report.html",
-            **_front(findings),
-            inputs=shown(inputs),
-            topics=[chapter for chapter in map(shown, topics) if chapter["blocks"]],
-            methods=[chapter for chapter in topics if chapter.method],
-            left_out=0 if figures else count,
-        )
+    page = render(
+        "report.html",
+        **_front(findings),
+        inputs=shown(inputs),
+        topics=[chapter for chapter in map(shown, topics) if chapter["blocks"]],
+        methods=[chapter for chapter in topics if chapter.method],
+        left_out=0 if figures else len(pictures),
+    )
     (folder / FILE_NAME).write_text(page, encoding="utf-8", errors="replace")
 
 
@@ -63,13 +62,11 @@ class _Column:
     numeric: bool
 
 
-def _shown(block: Block, gallery: Gallery, advance: Callable[[float], None]) -> dict[str, Any]:
+def _shown(block: Block, images: Iterator[Image]) -> dict[str, Any]:
     """A block as the template wants it."""
     match block:
         case Picture():
-            image = gallery.add(block)
-            advance(1)
-            return {"kind": "picture", "caption": block.caption, "image": image}
+            return {"kind": "picture", "caption": block.caption, "image": next(images)}
         case Table():
             rows = [[style.cell_text(value) for value in row] for row in block.rows[:LONGEST_TABLE]]
             columns = [_Column(heading, _is_numeric(rows, index)) for index, heading in enumerate(block.header)]

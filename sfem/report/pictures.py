@@ -6,15 +6,23 @@ import base64
 import io
 import re
 import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sfem import progress
+from sfem.parallel.workers import Workers
 from sfem.report.blocks import Picture
 from sfem.report.style import WIDTH, styled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MANY = 5
+"""Fewer figures are not worth workers."""
 
 
 @dataclass(frozen=True)
@@ -31,39 +39,64 @@ class Image:
 
 
 def drawn(picture: Picture) -> Image:
+    return _with_its_warning(_attempt(picture))
+
+
+def gallery(pictures: Sequence[Picture], folder: Path, workers: Workers) -> list[Image]:
+    """Draw the pictures into a folder, in which none overwrites another."""
+    images: list[Image] = []
+    taken: set[str] = set()
+    with progress.task("Figures", len(pictures)) as advance:
+        for picture, image in zip(pictures, _attempts(pictures, workers), strict=True):
+            if image.data:
+                folder.mkdir(exist_ok=True)
+                (folder / f"{_free_name(picture.name, taken)}.png").write_bytes(image.data)
+            images.append(_with_its_warning(image))
+            advance(1)
+    return images
+
+
+def load_matplotlib() -> None:
+    with suppress(Exception):  # each figure will say what is wrong
+        for module in ("figure", "style", "backends.backend_agg"):
+            import_module(f"matplotlib.{module}")
+
+
+def _attempts(pictures: Sequence[Picture], workers: Workers) -> Iterator[Image]:
+    done = 0
+    if len(pictures) >= _MANY and workers.is_parallel:
+        load_matplotlib()  # once, rather than in each forked worker
+        with suppress(Exception):  # trouble with the workers is not worth the results either
+            for image in workers.map(lambda index: _attempt(pictures[index]), range(len(pictures)), long=True):
+                done += 1
+                yield image
+    yield from map(_attempt, pictures[done:])
+
+
+def _attempt(picture: Picture) -> Image:
     try:
         with styled():
             figure = picture.draw()
             return Image(png(figure), min(100 * figure.get_figwidth() / WIDTH, 100))
     except Exception as error:  # a figure is not worth the results of a long run
-        failure = f"The figure {picture.name} could not be drawn ({type(error).__name__}: {error})."
-        warnings.warn(failure, RuntimeWarning, stacklevel=2)
-        return Image(failure=failure)
+        return Image(failure=f"The figure {picture.name} could not be drawn ({type(error).__name__}: {error}).")
 
 
-class Gallery:
-    """A folder of figures, in which no picture overwrites another."""
+def _with_its_warning(image: Image) -> Image:
+    if image.failure:
+        warnings.warn(image.failure, RuntimeWarning, stacklevel=3)
+    return image
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._taken: set[str] = set()
 
-    def add(self, picture: Picture) -> Image:
-        image = drawn(picture)
-        if image.data:
-            self._folder.mkdir(exist_ok=True)
-            (self._folder / f"{self._free_name(picture.name)}.png").write_bytes(image.data)
-        return image
-
-    def _free_name(self, wanted: str) -> str:
-        """A name that is safe on every file system, although it may hold the user's text."""
-        name = stem = re.sub(r"[^\w.-]+", "_", wanted).strip("._")[:60] or "figure"
-        copy = 1
-        while name.casefold() in self._taken:
-            copy += 1
-            name = f"{stem}_{copy}"
-        self._taken.add(name.casefold())
-        return name
+def _free_name(wanted: str, taken: set[str]) -> str:
+    """A name that is safe on every file system, although it may hold the user's text."""
+    name = stem = re.sub(r"[^\w.-]+", "_", wanted).strip("._")[:60] or "figure"
+    copy = 1
+    while name.casefold() in taken:
+        copy += 1
+        name = f"{stem}_{copy}"
+    taken.add(name.casefold())
+    return name
 
 
 def png(figure: Figure) -> bytes:

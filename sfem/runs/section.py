@@ -15,13 +15,14 @@ from sfem.analyses.overview.analysis import Overview
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.analyses.seepage.analysis import FlowAnalysis
 from sfem.results.findings import Findings
+from sfem.runs.side_by_side import run_analyses
 from sfem.section.build import build_section, resolve_section
 from sfem.section.elastic import ElasticModel
 from sfem.section.schema import SectionStudy
 from sfem.study.inputs import Inputs
 
 ANALYSES: tuple[type[SectionAnalysis], ...] = (Overview, Maps, FlowAnalysis, Erosion, Joints, LimitStates, Collapse)
-"""In the order in which they run. It is also the order of their variables, on which the samples of a seed depend."""
+"""In the order of their findings. It is also the order of their variables, on which the samples of a seed depend."""
 
 _TABLES: dict[str, Any] = {key: table for analysis in ANALYSES for key, table in analysis.tables.items()}
 Study = create_model("Study", __base__=SectionStudy, __doc__=SectionStudy.__doc__, **_TABLES)
@@ -37,7 +38,7 @@ def run(study: SectionStudy, context: Context) -> Findings:
         for analysis in analyses:
             analysis.prepare(model.section)
         at_means = model.solve(model.section.random_vector.at_means())
-    found = {analysis: analysis.run(at_means, context) for analysis in analyses}
+    found = run_analyses(analyses, at_means, context)
     for part in found.values():
         findings.include(part)
     by_rank = sorted(analyses, key=lambda analysis: analysis.rank)

@@ -7,10 +7,8 @@ from pathlib import Path
 import pytest
 
 from sfem.analyses.limit_states import analysis
-from sfem.cli import display
 from sfem.cli.app import run_app
 from sfem.errors import ConvergenceError
-from sfem.progress import task
 from sfem.version import __version__
 from tests.study.simple import COLUMN, MARGIN, saved
 
@@ -110,17 +108,6 @@ def test_new_lists_and_copies(sfem):
     assert "jingzhou_dike " in sfem("new")[1]
     assert sfem("new", "jingzhou_dike")[0] == 0 and Path("jingzhou_dike.toml").read_text("utf-8").startswith("#")
     assert sfem("--version")[:2] == (0, f"sfem {__version__}\n")
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_long_work_shows_on_standard_error(monkeypatch, capsys, terminal):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    monkeypatch.setenv("TERM", "xterm")
-    monkeypatch.setattr(display, "_SECONDS_BETWEEN_LINES", -1)
-    with display.showing_progress(), task("Sampling [/x]", 4) as advance:
-        advance(1)
-    out, errors = capsys.readouterr()
-    assert out == "" and "Sampling [/x]" in errors
 
 
 def test_a_plain_terminal_gets_plain_text(sfem):

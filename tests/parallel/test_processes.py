@@ -2,35 +2,10 @@
 
 import os
 import signal
-import subprocess
-import sys
-from contextlib import suppress
 
 import pytest
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses process groups")
-
-START = "import os, signal, time\nfrom sfem.parallel.workers import Workers\n"
-
-
-@pytest.fixture
-def program(tmp_path):
-    def run(code, in_every_process="", **environment):
-        (tmp_path / "sitecustomize.py").write_text(in_every_process)
-        (tmp_path / "temporary").mkdir()
-        environment |= {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path]), "TMPDIR": f"{tmp_path}/temporary"}
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        command = [sys.executable, "-c", START + code]
-        with subprocess.Popen(command, env=os.environ | environment, start_new_session=True, **pipes) as process:
-            try:
-                out, errors = process.communicate(timeout=100)
-            finally:
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
-        assert list((tmp_path / "temporary").iterdir()) == []
-        return process.returncode, out, errors
-
-    return run
 
 
 def test_workers_are_replaced_and_ended_without_pgrep_or_psutil(program, tmp_path):

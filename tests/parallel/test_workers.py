@@ -46,7 +46,7 @@ def test_an_error_in_a_worker_keeps_its_kind(workers):
 
 
 def test_work_that_always_kills_its_worker_ends_with_advice(workers, monkeypatch):
-    monkeypatch.setattr(local, "_ATTEMPTS", 2)
+    monkeypatch.setattr(local, "ATTEMPTS", 2)
     with pytest.raises(ConvergenceError, match="fewer jobs"):
         list(workers.map(os._exit, [1, 1]))
 
@@ -83,3 +83,12 @@ def test_no_wait_is_endless_since_ctrl_c_would_not_end_it_on_windows(workers, mo
     monkeypatch.setattr(threading.Condition, "wait", noted)
     list(workers.map(time.sleep, [0.3, 0.3]))
     assert None not in waits
+
+
+def test_without_forks_the_default_starts_workers_only_for_a_map_that_proves_long(monkeypatch):
+    monkeypatch.setattr("loky.cpu_count", lambda: 2)
+    monkeypatch.setattr("sfem.parallel.workers.room_for_workers", lambda: 2)
+    with Workers(jobs=None) as workers:
+        assert set(workers.map(lambda _: os.getpid(), range(4), long=True)) == {os.getpid()}
+        monkeypatch.setattr("sfem.parallel.workers._SECONDS_BEFORE_LOADING", -1)
+        assert os.getpid() not in set(workers.map(lambda _: os.getpid(), range(4)))

@@ -36,6 +36,9 @@ class Collapse(SectionAnalysis):
 
             refine_seepage_faces(section)
 
+    def is_long(self, section: Section) -> bool:
+        return True
+
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         from sfem.analyses.collapse.findings import collapse_findings
 

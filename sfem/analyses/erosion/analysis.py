@@ -54,6 +54,9 @@ class Erosion(SectionAnalysis):
                 "with water.toe.point."
             )
 
+    def is_long(self, section: Section) -> bool:
+        return bool(self.toe and section.random_vector.joint.size)
+
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         from sfem.analyses.erosion.reserve_findings import reserve_findings, unchecked_uplift
         from sfem.analyses.erosion.uplift_and_heave import judge, withhold

@@ -12,6 +12,7 @@ from sfem.results.findings import Findings
 from sfem.section.elastic import ElasticModel, ElasticState
 from sfem.section.outputs import ModelOutputs
 from sfem.section.schema import MOST_ITEMS
+from sfem.section.section import Section
 from sfem.study.inputs import Inputs
 
 _DESCRIPTION = 'Formulas that fail at g ≤ 0, such as "0.3 + crest.uy".'
@@ -43,6 +44,9 @@ class LimitStates(SectionAnalysis):
         findings = Findings()
         findings.warn(*advice.on_formulas(self.formulas, self._means))
         return findings
+
+    def is_long(self, section: Section) -> bool:
+        return bool(self._used and section.random_vector.joint.size)
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         from sfem.analyses.assessment import assess

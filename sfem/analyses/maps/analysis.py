@@ -38,6 +38,9 @@ class Maps(SectionAnalysis):
             require_sampling_memory(model, context)
         return Findings()
 
+    def is_long(self, section: Section) -> bool:
+        return self.table.method == "sampling"
+
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         model, section, memberships = at_means.model, at_means.model.section, self.table.fuzzy.memberships
         maps = first_order(at_means, memberships)

@@ -50,13 +50,14 @@ class ElasticModel:
     def __reduce__(self) -> tuple[type, tuple[Section]]:
         return ElasticModel, (self.section,)
 
-    def solve(self, realisation: Realisation) -> ElasticState:
+    def solve(self, realisation: Realisation, body: Supported | None = None) -> ElasticState:
+        """`body` is the factorised stiffness at this realisation, if the caller has it."""
         water = self.section.water.solve(realisation) if self.section.water else None
         moduli, rest = self.moduli(realisation), self.rest(realisation)
         applied = self.actions.element_forces(realisation, water)
         if rest is not None:
             applied += rest.forces()
-        body = self._body(moduli, realisation)
+        body = body or self._body(moduli, realisation)
 
         def external(displacements: Floats) -> ElementForces:
             return applied + self.springs.forces(realisation, Linearised(displacements)) if self.springs else applied

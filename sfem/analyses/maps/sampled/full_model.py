@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from sfem.analyses.maps.sampled.map_points import Circles, MapPoints, Patch
 from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError
+from sfem.mechanics.reassembly import Reassembled
 from sfem.mechanics.stress import Stress
 from sfem.perturbation.linearised import Linearised, chain
+from sfem.perturbation.random_vector import Realisation
 from sfem.probability.formula import Formula
 from sfem.section.elastic import ElasticState
 from sfem.section.materials import PROPERTIES
@@ -36,6 +39,11 @@ class FullModel:
     def __init__(self, map_points: MapPoints) -> None:
         self.map_points = map_points
         section = map_points.model.section
+        moduli = [each.formulas[key] for each in section.materials for key in ("young_modulus", "poisson_ratio")]
+        self.stiffness_variables = map_points.random_vector.moving(
+            [*moduli, *(spring.stiffness for spring in section.springs)]
+        )
+        self._reassembled: Reassembled | None = None
         keys = (
             "young_modulus",
             "poisson_ratio",
@@ -55,6 +63,9 @@ class FullModel:
         ]
         self._limits += [(f"{each.name}.stiffness", each.stiffness, None, POSITIVE) for each in section.springs]
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_reassembled": None}
+
     def impossible(self, samples: Floats) -> dict[str, Flags]:
         """For each property that is undefined, or has values that no solver can take, the samples that have them."""
         found: dict[str, Flags] = {}
@@ -68,9 +79,11 @@ class FullModel:
         return ~np.any([np.zeros(len(samples), dtype=bool), *self.impossible(samples).values()], axis=0)
 
     def state(self, sample: Floats) -> ElasticState | None:
-        """None where the seepage does not converge, or a load is undefined."""
+        """None where the seepage does not converge, or a load is undefined. Its derivatives last until the next."""
+        realisation = self.map_points.random_vector.at(sample)
         try:
-            state = self.map_points.model.solve(self.map_points.random_vector.at(sample))
+            body = self._body(realisation) if len(self.stiffness_variables) else None
+            state = self.map_points.model.solve(realisation, body)
         except ConvergenceError:
             return None
         return state if np.isfinite(state.displacements.value).all() else None
@@ -87,6 +100,13 @@ class FullModel:
             if state := self.state(sample):
                 solved[row], results[row] = True, self.results(state)
         return FullSolutions(solved, results)
+
+    def _body(self, realisation: Realisation) -> Reassembled:
+        model = self.map_points.model
+        moduli, springs = model.moduli(realisation), model.springs and model.springs.stiffness_matrix(realisation)
+        self._reassembled = self._reassembled or Reassembled(model.space, model.fixed)
+        self._reassembled.update(moduli.lame.value, moduli.shear.value, springs)
+        return self._reassembled
 
 
 def circle_parts(stress: Stress) -> list[Linearised]:

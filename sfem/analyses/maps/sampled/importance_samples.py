@@ -9,18 +9,17 @@ import numpy as np
 from scipy import special
 
 from sfem.arrays import Floats
+from sfem.probability.sobol import sobol_points
 
 _CENTRES = 64
 
 
 def normal_points(count: int, size: int, seed: tuple[int, ...]) -> Floats:
     """Standard normal points from a scrambled Sobol sequence, which are more even than random ones."""
-    from scipy.stats import qmc
-
     generator = np.random.default_rng(seed)
     even = min(size, 256)  # further dimensions gain nothing, and take long to scramble
-    uniform = qmc.Sobol(even, rng=generator).random_base2(max(count - 1, 1).bit_length())[:count]
-    return np.hstack([special.ndtri(uniform + 2.0**-31), generator.standard_normal((count, size - even))])
+    uniform = sobol_points(count, even, generator)
+    return np.hstack([special.ndtri(uniform), generator.standard_normal((count, size - even))])
 
 
 @dataclass(frozen=True)

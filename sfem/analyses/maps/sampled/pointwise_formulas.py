@@ -17,6 +17,9 @@ class PointwiseFormulas:
     ) -> tuple[Floats, list[tuple[slice, Floats]]]:
         """The value of sample i at point `indices[i]`, and the columns of its gradient that are not zero."""
         random_vector = self._random_vector
+        if formula.sole_name in random_vector.scalars.names:
+            own = random_vector.groups[formula.names[0]]
+            return samples[:, own.start], [(own, np.ones(1))]
         arguments = random_vector.known(None if self._points is None else self._points[indices])
         slopes: dict[str, tuple[slice, Floats]] = {}
         for name in formula.names:
@@ -28,6 +31,8 @@ class PointwiseFormulas:
             elif name in random_vector.groups:
                 arguments[name] = samples[:, random_vector.groups[name].start]
                 slopes[name] = random_vector.groups[name], np.ones(1)
+        if not slopes:
+            return np.full(len(samples), formula.evaluate(arguments)), []
         value, partials = formula.gradient(arguments)
         gradient: list[tuple[slice, Floats]] = [
             (columns, partials[name][:, None] * slope) for name, (columns, slope) in slopes.items()

@@ -71,7 +71,7 @@ class Training:
         self.solves, self.checked, self._rounds = 0, 0, 0
         self.errors = np.full(full.map_points.count, np.inf)
         self._whole: ReducedModel
-        curved = np.unique(np.concatenate([self._stiffness.variables, *(loads.curved for loads in self._snapshots)]))
+        curved = np.unique(np.concatenate([full.stiffness_variables, *(loads.curved for loads in self._snapshots)]))
         self._learn(self._solve(np.vstack([self._joint.means, self._pick.extremes(curved)])))
         self.model = self._whole.cut(_ROUGH_MODES)
 

@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from sfem.arrays import Flags, Floats, Integers
-from sfem.geometry.plane import cross, edge_keys, least_in_each, length, project, signed_areas, snap_tolerance
+from sfem.geometry.plane import edge_keys, least_in_each, length, project, signed_areas, snap_tolerance
+from sfem.geometry.point_location import Locator
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,39 +147,11 @@ class Mesh:
     def locate(self, points: ArrayLike, tolerance: float | None = None) -> Integers:
         """The triangle that holds each point, or -1. A point just outside (2 mm) gets the nearest triangle."""
         points = np.asarray(points, dtype=float).reshape(-1, 2)
-        found = self._located(points, self._boxes, 0.0)
-        if (missed := found < 0).any():
-            reach = self.tolerance if tolerance is None else tolerance
-            found[missed] = self._located(points[missed], self._wide_boxes, reach)
-        return found
-
-    def _located(self, points: Floats, boxes: shapely.STRtree, reach: float) -> Integers:
-        point, triangle = boxes.query(shapely.points(points))
-        corners = self.points[self.triangles[triangle]]
-        along = np.roll(corners, -1, axis=1) - corners
-        depth = (cross(along, points[point, None] - corners) / length(along)).min(axis=1)
-        outside = np.flatnonzero(depth < 0)
-        starts = corners[outside]
-        depth[outside] = -project(points[point[outside], None], starts, starts + along[outside])[1].min(axis=1)
-        best = least_in_each(point, -depth)
-        best = best[depth[best] >= -reach]
-        found = np.full(len(points), -1)
-        found[point[best]] = triangle[best]
-        return found
+        return self._locator.locate(points, self.tolerance if tolerance is None else tolerance)
 
     @cached_property
-    def _boxes(self) -> shapely.STRtree:
-        """Asked first, since wider boxes about triangles of a millimetre would all overlap."""
-        return self._tree(0.0)
-
-    @cached_property
-    def _wide_boxes(self) -> shapely.STRtree:
-        return self._tree(self.tolerance)
-
-    def _tree(self, margin: float) -> shapely.STRtree:
-        corners = self.points[self.triangles.T]
-        diagonals = np.stack([corners.min(axis=0) - margin, corners.max(axis=0) + margin], axis=1)
-        return shapely.STRtree(shapely.linestrings(diagonals))
+    def _locator(self) -> Locator:
+        return Locator(self.points[self.triangles], self.facing_side, self.tolerance)
 
     def describe(self) -> dict[str, Any]:
         """The `mesh` object of summary.json."""

@@ -61,6 +61,15 @@ def test_locate_agrees_with_geos():
     assert shapely.contains_xy(triangles[found[found >= 0]], points[found >= 0]).all()
 
 
+def test_locate_finds_points_just_inside_the_corners_of_a_graded_mesh_far_from_the_origin():
+    mesh = MESH
+    for _ in range(6):
+        mesh = refine(mesh, (mesh.triangles == 0).any(axis=1))
+    far = Mesh.of_triangles(mesh.points + np.array([5e5, 6e6]), mesh.triangles)
+    points = 0.9999 * far.points[far.triangles] + 0.0001 * far.centroids[:, None]
+    assert np.array_equal(far.locate(points), np.repeat(np.arange(len(far.triangles)), 3))
+
+
 def test_locate_forgives_two_millimetres_and_no_more():
     found = MESH.locate([[47, 8.0015], [47, 8.003], [-0.0019, -12.0019], [0, -12], [np.nan, 0], [np.inf, 0]])
     assert (found >= 0).tolist() == [True, False, False, True, False, False]
@@ -74,7 +83,7 @@ def test_clockwise_triangles_are_turned():
 def test_a_pickled_mesh_leaves_its_caches_behind():
     MESH.locate([[1, -1]])
     copy = pickle.loads(pickle.dumps(MESH))
-    assert "_boxes" not in vars(copy)
+    assert "_locator" not in vars(copy)
     assert copy.describe() == MESH.describe()
 
 

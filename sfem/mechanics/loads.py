@@ -43,6 +43,13 @@ def point_force_matrix(space: Space, triangles: Integers, barycentric: Floats) -
     return force_matrix(space, np.repeat(triangles, 2), blocks)
 
 
+def pressure_force_matrix(space: Space, points: Floats) -> Any:
+    """From a pore pressure at the same `points` in each triangle, all of equal weight, to its push on the skeleton."""
+    slopes = np.stack([space.gradients(point) for point in points], axis=1)
+    blocks = slopes * (space.mesh.areas / len(points))[:, None, None, None]
+    return force_matrix(space, np.repeat(np.arange(len(blocks)), len(points)), blocks)
+
+
 def stress_force_matrix(space: Space, triangles: Integers) -> Any:
     """From (σxx, σyy, σxy), compression positive, at each triangle's quadrature points, to the forces it exerts."""
     points, weights = space.quadrature

@@ -69,6 +69,24 @@ def product(first: Linearised, second: Linearised) -> Linearised:
     return chain(first.value * second.value, (second.value, first), (first.value, second))
 
 
+def chosen(flags: Any, where_set: Linearised, elsewhere: Linearised) -> Linearised:
+    """Entry by entry, as `np.where`."""
+    return chain(np.where(flags, where_set.value, elsewhere.value), (1.0 * flags, where_set), (1.0 - flags, elsewhere))
+
+
+def greater(first: Linearised, second: Linearised) -> Linearised:
+    return chosen(first.value >= second.value, first, second)
+
+
+def clipped(quantity: Linearised, least: float = 0.0, most: float = np.inf) -> Linearised:
+    inside = (quantity.value >= least) & (quantity.value <= most)
+    return chain(np.clip(quantity.value, least, most), (1.0 * inside, quantity))
+
+
+def difference(first: Linearised, second: Linearised) -> Linearised:
+    return chain(first.value - second.value, (1.0, first), (-1.0, second))
+
+
 def taken(whole: Linearised, rows: Any) -> Linearised:
     """Some entries, by an index array that may repeat."""
     if not whole.push:

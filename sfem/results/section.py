@@ -26,6 +26,8 @@ class Sketch:
     """The point on the section and the far end."""
     water_lines: tuple[Floats, ...] = ()
     """Polylines (points, 2) of the free water surface and the phreatic line."""
+    head_lines: tuple[tuple[Floats, Floats], ...] = ()
+    """Each line on which the head is given, and that head."""
     head_boundaries: tuple[Floats, ...] = ()
     drains: tuple[Floats, ...] = ()
     cutoffs: tuple[Floats, ...] = ()

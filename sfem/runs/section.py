@@ -37,7 +37,7 @@ def run(study: SectionStudy, context: Context) -> Findings:
     with progress.task("Solving at the means"):
         for analysis in analyses:
             analysis.prepare(model.section)
-        at_means = model.solve(model.section.random_vector.at_means())
+        at_means = (model.state if study.maps.method == "none" else model.solve)(model.section.random_vector.at_means())
     found = run_analyses(analyses, at_means, context)
     for part in found.values():
         findings.include(part)

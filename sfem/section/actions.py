@@ -10,16 +10,28 @@ from scipy import sparse
 
 from sfem.arrays import Flags, Integers
 from sfem.mechanics.buoyancy import WetPart, depth_below, free_water
+from sfem.mechanics.collapse.kinematic import GAUSS_POINTS
 from sfem.mechanics.forces import ElementForces
-from sfem.mechanics.loads import body_force_matrix, point_force_matrix
+from sfem.mechanics.loads import body_force_matrix, point_force_matrix, pressure_force_matrix
 from sfem.mechanics.space import Space
-from sfem.perturbation.linearised import Linearised, chain, mapped, product, remembered, stacked, summed
+from sfem.perturbation.linearised import (
+    Linearised,
+    chain,
+    clipped,
+    difference,
+    mapped,
+    product,
+    remembered,
+    stacked,
+    summed,
+)
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.edge_sets import triangle_at
 from sfem.section.material_points import LATTICE, MaterialPoints
 from sfem.section.section import Section
 from sfem.section.tractions import PlacedTraction
 from sfem.section.water.base import WaterState
+from sfem.section.water.surface import phreatic_level
 
 
 class Actions:
@@ -53,6 +65,12 @@ class Actions:
             wet, water_weight = self._wet_part(water), realisation.evaluate(self.section.water.unit_weight)
             parts += self._wet_weight(wet, realisation)
             parts += [wet.pore_pressure(water_weight), free_water(self.space, *self.free_depth(water), water_weight)]
+        if not self.section.has_plain_pore_pressure:
+            points, _, matrix = self._gauss_points
+            pressure = self.section.soil(points, realisation, water).pore_pressure
+            if water is not None:
+                pressure = difference(pressure, self._hydrostatic(wet, water_weight))
+            parts.append(ElementForces.linear(matrix, pressure))
         return sum(parts[1:], parts[0])
 
     def weights(self, realisation: Realisation, water: WaterState | None) -> ElementForces:
@@ -114,7 +132,17 @@ class Actions:
         ]
 
     def _wet_part(self, water: WaterState) -> WetPart:
-        return WetPart(self.space, self.depth_at_corners(water.head(self.corners)))
+        return WetPart(self.space, self.depth_at_corners(phreatic_level(water, self.corners)))
+
+    @cached_property
+    def _gauss_points(self) -> tuple[MaterialPoints, Any, Any]:
+        """With the matrices from the corners to them, and from a pressure at them to forces."""
+        from_corners = sparse.kron(sparse.eye_array(len(self.centroids)), GAUSS_POINTS, "csr")
+        return MaterialPoints.at(self.mesh, GAUSS_POINTS), from_corners, pressure_force_matrix(self.space, GAUSS_POINTS)
+
+    def _hydrostatic(self, wet: WetPart, water_weight: Linearised) -> Linearised:
+        """At the Gauss points, the pressure that the wet part has integrated exactly."""
+        return product(clipped(mapped(self._gauss_points[1], wet.depth)), water_weight)
 
     def _wet_weight(self, wet: WetPart, realisation: Realisation) -> list[ElementForces]:
         gain = self.gain_on_wetting(realisation)

@@ -1,5 +1,6 @@
 """From a validated study to its `Section`, in two steps: between them the analyses resolve their own quantities."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,19 +8,24 @@ from numpy.typing import ArrayLike
 
 from sfem.errors import InputError
 from sfem.perturbation.random_vector import RandomVector
+from sfem.probability.formula import Formula
 from sfem.section.edge_sets import EdgeSet, coordinates
 from sfem.section.loads import Loading, resolve_loading
 from sfem.section.material_points import MaterialPoints
-from sfem.section.materials import PROPERTIES, Material, resolve_material
+from sfem.section.materials import Material, measure_of, resolve_material
 from sfem.section.outputs import output_names
 from sfem.section.random_fields import build_fields
 from sfem.section.schema import SectionStudy
 from sfem.section.section import Section
 from sfem.section.shape import build_shape
+from sfem.section.soil.layers import Layer, resolve_fills, resolve_layers
+from sfem.section.soil.stages import StageInput, resolve_stage
 from sfem.section.supports import Supports
 from sfem.section.water.levels import WaterInput, resolve_water
+from sfem.section.zone_schema import zone_names
 from sfem.study.inputs import Inputs
 from sfem.study.linked_files import LinkedFiles
+from sfem.study.ranges import POSITIVE
 
 
 @dataclass(frozen=True)
@@ -30,19 +36,35 @@ class SectionInput:
     materials: dict[str, Material]
     loading: Loading
     water: WaterInput | None
+    layers: dict[str, Layer]
+    stages: tuple[StageInput, ...]
+    model_factor: Formula
 
 
 def resolve_section(study: SectionStudy, inputs: Inputs) -> SectionInput:
     materials = {name: resolve_material(name, table, inputs) for name, table in study.materials.items()}
-    loading = resolve_loading(study, inputs)
+    names = [*materials, *zone_names(study.zones), *study.fills]
+    loading = resolve_loading(study, names, inputs)
     water = resolve_water(study.water, inputs) if study.water else None
+    layers = resolve_layers(study.zones, "", materials, names, inputs)
+    inputs.problems += [f"fills.{name}: a zone has this name; choose another" for name in study.fills if name in layers]
+    if study.fills and study.mesh.file:
+        inputs.problems.append("fills: they are added to polygons, and do not go with a file under [mesh]")
+    layers |= resolve_fills(study.fills, materials, names, inputs)
+    stages = tuple(resolve_stage(name, table, materials, names, inputs) for name, table in study.history.items())
+    model_factor = Formula.constant(1.0)
+    if "model_factor" in study.model_fields_set:
+        is_named = "model_factor" in study.variables
+        model_factor = inputs.resolve(
+            study.model_factor, "section." * is_named + "model_factor", "", POSITIVE, "model_factor"
+        )
     inputs.outputs += output_names(study)
     inputs.problems += [
         f"materials.{name}.k0: only porous soil can be natural ground; remove k0 or porous = false"
         for name, material in materials.items()
         if "k0" in material.formulas and not material.porous
     ]
-    return SectionInput(study, materials, loading, water)
+    return SectionInput(study, materials, loading, water, layers, stages, model_factor)
 
 
 def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Section:
@@ -55,7 +77,7 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
     points += [spring.at for spring in loading.springs]
     if given.water:
         lines, points = [*lines, *given.water.lines], [*points, *given.water.points]
-    shape = build_shape(study.mesh, study.zones, list(given.materials), files, warnings, lines, points)
+    shape = build_shape(study.mesh, study.zones, list(given.materials), files, warnings, lines, points, study.fills)
     by_zone = tuple(given.materials[name] for name in shape.materials)
     supports = Supports(
         tuple((each.fix, EdgeSet(f"supports[{i}]", each.line, each.group)) for i, each in enumerate(study.supports))
@@ -63,15 +85,42 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
     anchors = np.reshape([(spring.at, spring.direction) for spring in loading.springs], (-1, 2, 2))
     supports.check(shape.mesh, anchors[:, 0], anchors[:, 1])
 
-    zones_of = {name: [zone for zone, each in enumerate(by_zone) if _uses(each, name)] for name in inputs.fields}
+    layers = tuple(
+        given.layers.get(name) or Layer.plain(name, material)
+        for name, material in zip(shape.mesh.zone_names, by_zone, strict=True)
+    )
+    earlier = [layer for stage in given.stages for layer in stage.layers.values()]
+    zones_of = {name: _zones_using(name, layers, earlier) for name in inputs.fields}
     random_vector = RandomVector(scalars, build_fields(inputs, shape.mesh, zones_of, scalars.size, files, warnings))
-    section = Section(shape, by_zone, random_vector, study, supports, loading, given.water, tuple(warnings))
+    section = Section(
+        shape,
+        by_zone,
+        random_vector,
+        study,
+        supports,
+        loading,
+        given.water,
+        tuple(warnings),
+        layers,
+        given.stages,
+        given.model_factor,
+    )
     _check_properties_everywhere(section)
+    _ = section.history  # its stages are checked as they are built
     return section
 
 
-def _uses(material: Material, name: str) -> bool:
-    return any(name in formula.names for formula in material.formulas.values())
+def _zones_using(field: str, layers: Sequence[Layer], earlier: Sequence[Layer]) -> list[int]:
+    """A field of an earlier stage covers the zones of the same material, or all if none is left."""
+
+    def uses(layer: Layer) -> bool:
+        states = [state.formula for state in (layer.first_state, layer.state) if state]
+        return any(field in formula.names for formula in (*layer.material.formulas.values(), *states))
+
+    materials = {layer.material.name for layer in earlier if uses(layer)}
+    if not materials <= {layer.material.name for layer in layers}:
+        return list(range(len(layers)))
+    return [zone for zone, layer in enumerate(layers) if uses(layer) or layer.material.name in materials]
 
 
 def _check_properties_everywhere(section: Section) -> None:
@@ -80,7 +129,7 @@ def _check_properties_everywhere(section: Section) -> None:
     for zone, _, points in MaterialPoints.centroids(section.mesh).by_zone:
         material = section.materials[zone]
         for key, formula in material.formulas.items():
-            values, allowed = means.evaluate(formula, points).value, PROPERTIES[key][1]
+            values, allowed = means.evaluate(formula, points).value, measure_of(key)[1]
             if (wrong := np.flatnonzero(~(np.isfinite(values) & allowed.holds(values)))).size:
                 problems[material.name, key] = (
                     f'materials.{material.name}.{key} = "{formula.text}": it is {values[wrong[0]]:.4g} at '

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,23 +12,32 @@ import numpy as np
 from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError, InputError
 from sfem.mechanics.at_rest import NaturalGround, RestingGround
-from sfem.mechanics.buoyancy import depth_below
 from sfem.mechanics.cuts import Cut, cut_through
 from sfem.mechanics.elasticity import Moduli, Supported, resistance, stiffness_matrix, strain_forces, stress_at
 from sfem.mechanics.forces import ElementForces
 from sfem.mechanics.space import Space
 from sfem.mechanics.stress import MohrCircle, Stress
-from sfem.perturbation.linearised import Linearised, chain, mapped, product, remembered, summed, taken
+from sfem.messages import listed
+from sfem.perturbation.linearised import Linearised, chain, mapped, remembered, summed, taken
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.actions import Actions
 from sfem.section.edge_sets import coordinates
-from sfem.section.materials import PROPERTIES
+from sfem.section.materials import PROPERTIES, STIFFNESSES
 from sfem.section.result_points import ResultPoints
 from sfem.section.section import Section
+from sfem.section.soil.state import SoilState
 from sfem.section.springs import PlacedSprings
 from sfem.section.water.base import WaterState
 
 CUT_RESULTS = ("normal_force", "shear_force", "moment")
+COLUMN_RESULTS = {
+    "vertical_stress": "effective_stress",
+    "yield_stress": "yield_stress",
+    "undrained_strength": "cohesion",
+}
+"""With their names in a `SoilState`."""
+WITHOUT_STRESSES = (*COLUMN_RESULTS, "pore_pressure", "head", "discharge")
+"""The results that need no elastic solution."""
 
 
 class ImpossibleStiffness(ConvergenceError):
@@ -50,22 +60,33 @@ class ElasticModel:
     def __reduce__(self) -> tuple[type, tuple[Section]]:
         return ElasticModel, (self.section,)
 
-    def solve(self, realisation: Realisation, body: Supported | None = None) -> ElasticState:
-        """`body` is the factorised stiffness at this realisation, if the caller has it."""
+    def state(self, realisation: Realisation, body: Supported | None = None) -> ElasticState:
+        """With its water. Displacements and stresses are solved for only if someone asks for them."""
         water = self.section.water.solve(realisation) if self.section.water else None
-        moduli, rest = self.moduli(realisation), self.rest(realisation)
-        applied = self.actions.element_forces(realisation, water)
-        if rest is not None:
-            applied += rest.forces()
-        body = body or self._body(moduli, realisation)
+        return ElasticState(self, realisation, water, body)
+
+    def solve(self, realisation: Realisation, body: Supported | None = None) -> ElasticState:
+        state = self.state(realisation, body)
+        _ = state.displacements
+        return state
+
+    def displacements(self, state: ElasticState) -> Linearised:
+        realisation, moduli, applied = state.realisation, state.moduli, state.applied
+        body = state.body or self._body(moduli, realisation)
 
         def external(displacements: Floats) -> ElementForces:
             return applied + self.springs.forces(realisation, Linearised(displacements)) if self.springs else applied
 
         solution = body.solve(self.space.assembly @ external(np.zeros(self.space.size)).value)
         unbalanced = external(solution) + resistance(self.space, moduli, solution)
-        displacements = body.equilibrium(solution, unbalanced.through(self.space.assembly))
-        return ElasticState(self, realisation, water, moduli, rest, applied, displacements)
+        return body.equilibrium(solution, unbalanced.through(self.space.assembly))
+
+    def require_stiffness(self, needer: str) -> None:
+        materials = {material.name: material for material in self.section.materials}.values()
+        if lacking := [
+            f"materials.{each.name}.{key}" for each in materials for key in STIFFNESSES if key not in each.formulas
+        ]:
+            raise InputError(f"{needer} needs the elastic stresses, and so the stiffness. Give {listed(lacking)}.")
 
     def cell_columns(self) -> dict[str, Any]:
         """What names and locates each of the user's cells."""
@@ -80,7 +101,7 @@ class ElasticModel:
 
     def moduli(self, realisation: Realisation) -> Moduli:
         given = {}
-        for key in ("young_modulus", "poisson_ratio"):
+        for key in STIFFNESSES:
             given[key] = self.section.material(key, self.actions.centroids, realisation)
             if (wrong := np.flatnonzero(~PROPERTIES[key][1].holds(given[key].value))).size:
                 material = self.section.materials[self.space.mesh.zone[wrong[0]]]
@@ -134,11 +155,29 @@ class ElasticState:
     model: ElasticModel
     realisation: Realisation
     water: WaterState | None
-    moduli: Moduli
-    rest: RestingGround | None
-    applied: ElementForces
-    """The actions, less what the stress at rest already carries."""
-    displacements: Linearised
+    body: Supported | None
+    """The factorised stiffness at this realisation, if the caller has it."""
+
+    @cached_property
+    def moduli(self) -> Moduli:
+        return self.model.moduli(self.realisation)
+
+    @cached_property
+    def rest(self) -> RestingGround | None:
+        return self.model.rest(self.realisation)
+
+    @cached_property
+    def applied(self) -> ElementForces:
+        """The actions, less what the stress at rest already carries."""
+        applied = self.model.actions.element_forces(self.realisation, self.water)
+        return applied if self.rest is None else applied + self.rest.forces()
+
+    @cached_property
+    def displacements(self) -> Linearised:
+        return self.model.displacements(self)
+
+    def soil(self, points: ResultPoints) -> SoilState:
+        return self.model.section.soil(points, self.realisation, self.water)
 
     def stress(self, points: ResultPoints) -> Stress:
         stress = stress_at(points.in_elements, self.moduli, self.displacements)
@@ -146,13 +185,8 @@ class ElasticState:
             stress += self.rest.stress(points.in_elements)
         return stress.each(points.averaged)
 
-    def pore_pressure(self, points: ResultPoints) -> Linearised:
-        section = self.model.section
-        if self.water is None or section.water is None or not len(points):
-            return Linearised(np.zeros(len(points)))
-        depth = depth_below(self.water.head(points), points.xy[:, 1], section.porous[points.zone])
-        below = chain(np.maximum(depth.value, 0), ((depth.value > 0).astype(float), depth))
-        return product(below, self.realisation.evaluate(section.water.unit_weight))
+    def water_results(self, soil: SoilState) -> dict[str, Linearised]:
+        return {"pore_pressure": soil.pore_pressure} | ({"head": self.water.head(soil.points)} if self.water else {})
 
     def results(self, points: ResultPoints) -> tuple[dict[str, Linearised], MohrCircle]:
         """Everything that can be said of a point, by the names that limit states use."""
@@ -160,7 +194,7 @@ class ElasticState:
         def given(key: str) -> Linearised:
             return self.model.section.material(key, points, self.realisation)
 
-        stress = self.stress(points)
+        stress, soil = self.stress(points), self.soil(points)
         circle = MohrCircle.of(stress)
         results = {
             "sigma_xx": stress.xx,
@@ -169,22 +203,19 @@ class ElasticState:
             "sigma_1": circle.major,
             "sigma_2": circle.minor,
             "tau_max": circle.radius,
-            "shear_reserve": circle.shear_reserve(given("cohesion"), given("friction_angle")),
+            "shear_reserve": circle.shear_reserve(soil.cohesion, soil.friction_angle),
             "tension_reserve": circle.tension_reserve(given("tensile_strength")),
         }
         if self.model.section.has("compressive_strength").any():
             results["compression_reserve"] = circle.compression_reserve(given("compressive_strength"))
         for name, matrix in zip(("ux", "uy"), points.displacement_matrices, strict=True):
             results[name] = mapped(matrix, self.displacements)
-        results["pore_pressure"] = self.pore_pressure(points)
-        if self.water is not None:
-            results["head"] = self.water.head(points)
-        return results, circle
+        return results | self.water_results(soil), circle
 
     def cut(self, name: str) -> Linearised:
         """The total normal force, shear force and moment, pore pressure included."""
         cut, points = self.model.cuts[name]
-        effective, pressure = self.stress(points), self.pore_pressure(points)
+        effective, pressure = self.stress(points), self.soil(points).pore_pressure
         total = Stress(summed([effective.xx, pressure]), summed([effective.yy, pressure]), effective.xy)
         return remembered(cut.resultants(self._unbalanced, total))
 
@@ -192,12 +223,14 @@ class ElasticState:
         springs = self.model.springs
         return springs.tension(self.realisation, self.displacements) if springs else Linearised(np.zeros(0))
 
-    def named(self, owners: set[str]) -> dict[str, Linearised]:
-        """The single results of those probes, cuts and springs, as "crest.uy", "joint.moment" and "anchor.force"."""
-        study = self.model.section.study
+    def named(self, names: Collection[str]) -> dict[str, Linearised]:
+        """At least those single results of probes, cuts and springs, as "crest.uy", "joint.moment", "anchor.force"."""
+        study, owners = self.model.section.study, {name.rpartition(".")[0] for name in names}
         named: dict[str, Linearised] = {}
-        if owners & study.probes.keys():
-            results = self.results(self.model.probes)[0]
+        if wanted := {key for owner, _, key in (name.rpartition(".") for name in names) if owner in study.probes}:
+            soil = self.soil(self.model.probes)
+            results = self.results(self.model.probes)[0] if wanted - {*WITHOUT_STRESSES} else self.water_results(soil)
+            results |= {key: getattr(soil, COLUMN_RESULTS[key]) for key in wanted & COLUMN_RESULTS.keys()}
             for row, name in enumerate(study.probes):
                 named |= {f"{name}.{key}": taken(each, [row]) for key, each in results.items() if name in owners}
         for name in owners & study.cuts.keys():

@@ -1,13 +1,15 @@
 """The loads, springs and earthquake of a study, as formulas."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sfem.arrays import Floats
 from sfem.probability.formula import Formula
+from sfem.section.consolidation import Consolidation, resolve_consolidation
 from sfem.section.edge_sets import EdgeSet
-from sfem.section.schema import AlongLine, SectionStudy
+from sfem.section.schema import AlongLine, SectionStudy, StageTable
 from sfem.study.inputs import Inputs
 from sfem.study.ranges import POSITIVE, Range
 from sfem.study.schema import Point
@@ -22,6 +24,10 @@ class Traction:
     start: Formula
     end: Formula | None
     """None where `start` holds all along."""
+    spread: float
+    consolidation: Consolidation
+    is_vertical: bool = False
+    """Whether it is the normal or the tangential part of a weight for each horizontal metre."""
 
     @property
     def is_drawn_by_formula(self) -> bool:
@@ -33,6 +39,8 @@ class LineLoad:
     key: str
     at: Point
     force: tuple[Formula, Formula]
+    spread: float
+    consolidation: Consolidation
 
 
 @dataclass(frozen=True)
@@ -64,22 +72,9 @@ class Loading:
         return [*spread, *(formula for load in self.line_loads for formula in load.force)]
 
 
-def resolve_loading(study: SectionStudy, inputs: Inputs) -> Loading:
+def resolve_loading(study: SectionStudy, names: Collection[str], inputs: Inputs) -> Loading:
     """Inline variables are named by their place, counting from 0: `loads.0.pressure`, `anchor.stiffness`."""
-    tractions = [
-        _traction(EdgeSet(f"loads[{index}]", table.line, table.group), f"loads.{index}", kind, size, inputs)
-        for index, table in enumerate(study.loads)
-        for kind, size in (("pressure", table.pressure), ("shear", table.shear))
-        if size is not None
-    ]
-    line_loads = []
-    for index, load in enumerate(study.line_loads):
-        key = f"line_loads[{index}]"
-        across, upward = (
-            inputs.resolve(size, f"line_loads.{index}.force_{'xy'[axis]}", "kN/m", key=f"{key}.force[{axis}]")
-            for axis, size in enumerate(load.force)
-        )
-        line_loads.append(LineLoad(key, load.at, (across, upward)))
+    loads = resolve_loads(study, "", names, inputs)
     springs = [
         Spring(
             name,
@@ -96,16 +91,38 @@ def resolve_loading(study: SectionStudy, inputs: Inputs) -> Loading:
             inputs.resolve(study.seismic.horizontal, "seismic.horizontal", "", _SEISMIC),
             inputs.resolve(study.seismic.vertical, "seismic.vertical", "", _SEISMIC),
         )
-    return Loading(tuple(tractions), tuple(line_loads), tuple(springs), seismic)
+    return replace(loads, springs=tuple(springs), seismic=seismic)
 
 
-def _traction(edge_set: EdgeSet, name: str, kind: str, size: AlongLine, inputs: Inputs) -> Traction:
-    key = f"{edge_set.key}.{kind}"
+def resolve_loads(tables: SectionStudy | StageTable, prefix: str, names: Collection[str], inputs: Inputs) -> Loading:
+    """The tractions and line loads. `names` are those of the zones and materials that they may weigh on."""
+    tractions, line_loads = [], []
+    for index, table in enumerate(tables.loads):
+        edge_set, name = EdgeSet(f"{prefix}loads[{index}]", table.line, table.group), f"{prefix}loads.{index}"
+        consolidation = resolve_consolidation(table, name, edge_set.key, names, inputs)
+        for kind in ("pressure", "shear", "vertical"):
+            if (size := getattr(table, kind)) is not None:
+                start, end = _sizes(size, f"{name}.{kind}", f"{edge_set.key}.{kind}", inputs)
+                tractions += [
+                    Traction(edge_set, is_shear, start, end, table.spread, consolidation, kind == "vertical")
+                    for is_shear in ((False, True) if kind == "vertical" else (kind == "shear",))
+                ]
+    for index, load in enumerate(tables.line_loads):
+        key, name = f"{prefix}line_loads[{index}]", f"{prefix}line_loads.{index}"
+        across, upward = (
+            inputs.resolve(size, f"{name}.force_{'xy'[axis]}", "kN/m", key=f"{key}.force[{axis}]")
+            for axis, size in enumerate(load.force)
+        )
+        consolidation = resolve_consolidation(load, name, key, names, inputs)
+        line_loads.append(LineLoad(key, load.at, (across, upward), load.spread, consolidation))
+    return Loading(tuple(tractions), tuple(line_loads), (), None)
+
+
+def _sizes(size: AlongLine, name: str, key: str, inputs: Inputs) -> tuple[Formula, Formula | None]:
     if isinstance(size, tuple):
-        start = inputs.resolve(size[0], f"{name}.{kind}_start", "kPa", key=f"{key}[0]")
-        end = inputs.resolve(size[1], f"{name}.{kind}_end", "kPa", key=f"{key}[1]")
-        return Traction(edge_set, kind == "shear", start, end)
-    formula = inputs.resolve(size, f"{name}.{kind}", "kPa", key=key, spatial=True)
+        start = inputs.resolve(size[0], f"{name}_start", "kPa", key=f"{key}[0]")
+        return start, inputs.resolve(size[1], f"{name}_end", "kPa", key=f"{key}[1]")
+    formula = inputs.resolve(size, name, "kPa", key=key, spatial=True)
     if inputs.fields.keys() & set(formula.names):
         inputs.problems.append(f"{key}: only a material's property can be a random field; drop fluctuation_scale")
-    return Traction(edge_set, kind == "shear", formula, None)
+    return formula, None

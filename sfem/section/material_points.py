@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +16,7 @@ _UPRIGHT = [(i + 1 / 3, j + 1 / 3, 3 - i - j + 1 / 3) for i in range(4) for j in
 _INVERTED = [(i + 2 / 3, j + 2 / 3, 2 - i - j + 2 / 3) for i in range(3) for j in range(3 - i)]
 LATTICE = np.array([*_UPRIGHT, *_INVERTED]) / 4
 """The centroids of the sixteen equal parts of a triangle, in barycentric coordinates."""
+_Kept = TypeVar("_Kept")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,24 @@ class MaterialPoints:
         """Each zone that has points, with their rows and their coordinates."""
         rows = {int(zone): np.flatnonzero(self.zone == zone) for zone in np.unique(self.zone)}
         return [(zone, each, self.xy[each]) for zone, each in rows.items()]
+
+    def beside(self, reach: float) -> Floats:
+        """Each point moved by `reach` into its triangle, and so off any border that it lies on."""
+        inwards = self.inside - self.xy
+        return self.xy + inwards * (reach / np.maximum(np.hypot(*inwards.T), reach))[:, None]
+
+    def kept(self, key: Hashable, build: Callable[[], _Kept]) -> _Kept:
+        """The same points come for thousands of realisations, so what is only geometry stays with them."""
+        if key not in self.memory:
+            self.memory[key] = build()
+        return self.memory[key]
+
+    @cached_property
+    def memory(self) -> dict[Hashable, Any]:
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "memory"}
 
     def __len__(self) -> int:
         return len(self.xy)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from sfem.probability.formula import Formula
-from sfem.section.schema import MaterialTable
+from sfem.section.material_schema import MaterialTable, StrengthTable
 from sfem.study.inputs import Inputs
 from sfem.study.quantity import Quantity
 from sfem.study.ranges import NON_NEGATIVE, POSITIVE, Range
@@ -19,47 +19,108 @@ PROPERTIES = {
     "dilation_angle": ("degree", ANGLE),
     "tensile_strength": ("kPa", NON_NEGATIVE),
     "compressive_strength": ("kPa", POSITIVE),
+    "strength_ratio": ("", NON_NEGATIVE),
+    "strength_exponent": ("", Range(at_least=0, at_most=1)),
+    "pop": ("kPa", NON_NEGATIVE),
+    "ocr": ("", Range(at_least=1)),
+    "pore_pressure_ratio": ("", Range(at_least=0, at_most=1)),
     "k0": ("", POSITIVE),
     "permeability_x": ("m/s", POSITIVE),
     "permeability_y": ("m/s", POSITIVE),
 }
+STIFFNESSES = ("young_modulus", "poisson_ratio")
+DRAINED = ("cohesion", "friction_angle", "dilation_angle")
+SHANSEP = ("strength_ratio", "strength_exponent")
+_ABOVE = "above_water."
 _FALLS_BACK_ON = {"saturated_unit_weight": "unit_weight", "dilation_angle": "friction_angle"}
+_ZERO = Formula.constant(0.0)
+
+
+def measure_of(key: str) -> tuple[str, Range]:
+    """The unit and the possible values of any key of `Material.formulas`."""
+    return ("kPa", NON_NEGATIVE) if "strength_table" in key else PROPERTIES[key.removeprefix(_ABOVE)]
+
+
+def is_strength(key: str) -> bool:
+    return "strength_table" in key or key.removeprefix(_ABOVE) in (*DRAINED, *SHANSEP, "tensile_strength", "pop", "ocr")
+
+
+@dataclass(frozen=True)
+class StrengthModel:
+    """What holds on one side of the phreatic line: Mohr–Coulomb, SHANSEP or a table."""
+
+    formulas: dict[str, Formula] = field(default_factory=dict)
+    table: tuple[tuple[float, Formula], ...] = ()
+
+    @property
+    def is_undrained(self) -> bool:
+        return bool(self.table) or "strength_ratio" in self.formulas
 
 
 @dataclass(frozen=True)
 class Material:
     name: str
     formulas: dict[str, Formula]
-    """Of the properties that were given."""
-    porous: bool = True
-    stated_units: dict[str, str] = field(default_factory=dict)
+    """Of the properties that were given, with keys such as above_water.cohesion and strength_table_0 among them."""
+    porous: bool
+    stated_units: dict[str, str]
     """Of the properties that were given with one."""
+    below_water: StrengthModel
+    above_water: StrengthModel
+
+    @property
+    def is_undrained(self) -> bool:
+        """On either side of the phreatic line."""
+        return self.below_water.is_undrained or self.above_water.is_undrained
+
+    @property
+    def switches(self) -> bool:
+        """Whether the phreatic line decides on its strength."""
+        return self.below_water is not self.above_water
+
+    @property
+    def strengths(self) -> list[Formula]:
+        return [formula for key, formula in self.formulas.items() if is_strength(key)]
 
     def formula(self, key: str) -> Formula:
         """With the default for what was not given: another property, or else zero."""
-        if key in self.formulas:
-            return self.formulas[key]
-        return self.formulas[_FALLS_BACK_ON[key]] if key in _FALLS_BACK_ON else Formula.constant(0.0)
+        return self.formulas.get(key) or self.formulas.get(_FALLS_BACK_ON.get(key, ""), _ZERO)
 
 
 def resolve_material(name: str, table: MaterialTable, inputs: Inputs) -> Material:
+    formulas: dict[str, Formula] = {}
     stated_units: dict[str, str] = {}
 
-    def resolved(quantity: Quantity, key: str, label: str, written: str) -> Formula:
-        unit, allowed = PROPERTIES[key]
+    def resolve(quantity: Quantity, key: str, label: str | None = None, written: str | None = None) -> Formula:
         if stated := inputs.stated_unit(quantity):
             stated_units[key] = stated
-        place = f"materials.{name}.{written}"
-        return inputs.resolve(quantity, f"{name}.{label}", unit, allowed, place, spatial=True)
+        place = f"materials.{name}.{written or key}"
+        formulas[key] = inputs.resolve(quantity, f"{name}.{label or key}", *measure_of(key), place, spatial=True)
+        return formulas[key]
 
-    given = {key: quantity for key in PROPERTIES if (quantity := getattr(table, key, None)) is not None}
-    formulas = {key: resolved(quantity, key, key, key) for key, quantity in given.items()}
+    def models(given: StrengthTable, prefix: str) -> list[StrengthModel]:
+        """Those that it gives, the undrained one first."""
+        inputs.problems += [f"materials.{name}.{prefix}{key}: this key is missing" for key in given.missing()]
+        for key in PROPERTIES:
+            if (quantity := getattr(given, key, None)) is not None:
+                resolve(quantity, prefix + key)
+        points = tuple(
+            (stress, resolve(strength, f"{prefix}strength_table_{row}", written=f"{prefix}strength_table[{row}]"))
+            for row, (stress, strength) in enumerate(given.strength_table or ())
+        )
+        undrained, drained = (
+            {key: formulas[prefix + key] for key in keys if prefix + key in formulas} for keys in (SHANSEP, DRAINED)
+        )
+        drained.setdefault("dilation_angle", drained.get("friction_angle", _ZERO))
+        both = [StrengthModel(undrained, points), StrengthModel(drained)]
+        return both[0 if given.is_undrained else 1 : 1 if given.is_undrained and not given.is_drained else 2]
+
+    found = models(table, "") + (models(table.above_water, _ABOVE) if table.above_water else [])
     if isinstance(table.permeability, tuple):
         for index, key in enumerate(("permeability_x", "permeability_y")):
-            formulas[key] = resolved(table.permeability[index], key, key, f"permeability[{index}]")
+            resolve(table.permeability[index], key, written=f"permeability[{index}]")
     elif table.permeability is not None:
-        both = resolved(table.permeability, "permeability_x", "permeability", "permeability")
-        formulas |= {"permeability_x": both, "permeability_y": both}
+        formulas["permeability_y"] = resolve(table.permeability, "permeability_x", "permeability", "permeability")
         if "permeability_x" in stated_units:
             stated_units["permeability_y"] = stated_units["permeability_x"]
-    return Material(name, formulas, table.porous, stated_units)
+    return Material(name, formulas, table.porous, stated_units, found[0], found[-1])

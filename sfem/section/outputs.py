@@ -11,7 +11,7 @@ from sfem.arrays import Floats
 from sfem.perturbation.linearised import Linearised, stacked
 from sfem.probability.formula import Formula
 from sfem.reliability.limit_state import LimitState
-from sfem.section.elastic import CUT_RESULTS, ElasticModel
+from sfem.section.elastic import COLUMN_RESULTS, CUT_RESULTS, ElasticModel
 from sfem.section.schema import SectionStudy
 
 UNKNOWNS_PER_BUDGET = 4_000_000
@@ -21,7 +21,7 @@ MOST_PUSHED = 100
 """Up to this many variables, a solve for each is quicker than the adjoint, which retraces every path to them."""
 _PROBE_RESULTS = (
     *("ux", "uy", "sigma_xx", "sigma_yy", "sigma_xy", "sigma_1", "sigma_2", "tau_max"),
-    *("shear_reserve", "tension_reserve", "pore_pressure"),
+    *("shear_reserve", "tension_reserve", "pore_pressure", *COLUMN_RESULTS),
 )
 
 
@@ -74,6 +74,6 @@ class ModelOutputs:
         return LimitState(lambda points: formula.evaluate(self.values(points)), with_gradient, name, self.budget)
 
     def _solve(self, point: bytes) -> Linearised:
-        state = self.model.solve(self.model.section.random_vector.at(np.frombuffer(point)))
-        named = state.named({name.rpartition(".")[0] for name in self.names})
+        state = self.model.state(self.model.section.random_vector.at(np.frombuffer(point)))
+        named = state.named(self.names)
         return stacked([named[name] for name in self.names])

@@ -4,36 +4,22 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from sfem.section.along_x import AlongX, OneWayLine
+from sfem.section.consolidation import ConsolidationTable
 from sfem.section.edge_sets import EdgeSetTable
-from sfem.section.shape import MeshTable, ZoneTable
+from sfem.section.material_schema import MaterialTable
+from sfem.section.shape import MeshTable
 from sfem.section.water_schema import WaterTable
+from sfem.section.zone_schema import FillTable, ZoneTable
 from sfem.study.quantity import Quantity
 from sfem.study.schema import Point, StudyBase
 from sfem.study.table import Table
 
 MOST_ITEMS = 1000
 """Of each of materials, supports, loads, springs, probes and cuts."""
+MOST_STAGES = 50
 
 AlongLine = Quantity | tuple[Quantity, Quantity]
-
-
-class MaterialTable(Table):
-    """A soil or a concrete. Each quantity may be a random field, or a formula in x and y."""
-
-    young_modulus: Quantity = Field(description="In kPa.")
-    poisson_ratio: Quantity = Field(description="Below 0.5.")
-    unit_weight: Quantity = Field(description="Above the water, in kN/m³.")
-    cohesion: Quantity = Field(description="Effective, or the undrained strength with a friction angle of 0, in kPa.")
-    friction_angle: Quantity = Field(description="In degrees.")
-    tensile_strength: Quantity | None = Field(None, description="In kPa. The maps take 0 if it is not given.")
-    compressive_strength: Quantity | None = Field(None, description="In kPa. Asks for the map of crushing.")
-    saturated_unit_weight: Quantity | None = Field(None, description="In kN/m³. By default the unit weight.")
-    permeability: AlongLine | None = Field(None, description="In m/s: one quantity, or [horizontal, vertical].")
-    k0: Quantity | None = Field(None, description="Makes this natural ground, at rest with σh = k0 σv.")
-    dilation_angle: Quantity | None = Field(
-        None, description="For collapse, in degrees. By default the friction angle."
-    )
-    porous: bool = Field(True, description="false for concrete and steel: no pore pressure and no flow inside.")
 
 
 class SupportTable(EdgeSetTable):
@@ -42,22 +28,30 @@ class SupportTable(EdgeSetTable):
     fix: Literal["x", "y", "xy"] = Field(description="The directions that are held.")
 
 
-class LoadTable(EdgeSetTable):
+class SurchargeTable(ConsolidationTable):
+    """What a load does to the column stress."""
+
+    spread: float = Field(0.0, ge=0, lt=90, description="The angle from the vertical at which it spreads, in degrees.")
+
+
+class LoadTable(SurchargeTable, EdgeSetTable):
     """A load spread over the boundary, in kPa: one quantity, which may use x and y, or [at start, at end]."""
 
     pressure: AlongLine | None = Field(None, description="Pushes on the boundary.")
     shear: AlongLine | None = Field(None, description="Drags the boundary in the direction of the line.")
+    vertical: AlongLine | None = Field(None, description="Weighs on the boundary, for each horizontal metre.")
 
     @model_validator(mode="after")
     def _has_a_size_and_direction(self) -> Self:
-        if self.pressure is None and self.shear is None:
-            raise ValueError("give pressure, shear or both")
-        if self.group is not None and (self.shear is not None or isinstance(self.pressure, tuple)):
+        if self.pressure is None and self.shear is None and self.vertical is None:
+            raise ValueError("give pressure, shear or vertical")
+        has_ends = isinstance(self.pressure, tuple) or isinstance(self.vertical, tuple)
+        if self.group is not None and (self.shear is not None or has_ends):
             raise ValueError("a group has no direction, so shear and [at start, at end] need a line")
         return self
 
 
-class LineLoadTable(Table):
+class LineLoadTable(SurchargeTable):
     """A load that runs along the structure, and so is a point in the section."""
 
     at: Point = Field(description="Where it acts.")
@@ -86,6 +80,34 @@ class SeismicTable(Table):
     vertical: Quantity = Field(0.0, description="Positive upward.")
 
 
+class StateLineTable(Table):
+    """A line on which the pop is known. Between such lines it is linear in y."""
+
+    line: OneWayLine = Field(description="A polyline [[x, y], ...], which counts between its ends.")
+    pop: AlongX = Field(description="In kPa: one quantity, or [[x, pop], ...].")
+    pop_above: AlongX | None = Field(None, description="Just above the line, if the pop jumps there.")
+
+
+class StageTable(Table):
+    """An earlier state of the ground, which left its yield stress behind."""
+
+    zones: list[ZoneTable] = Field([], description="Polygons. By default the section's zones, without its fills.")
+    water: WaterTable | None = Field(None, description="By default still water at the rest level.")
+    loads: list[LoadTable] = Field([], max_length=MOST_ITEMS)
+    line_loads: list[LineLoadTable] = Field([], max_length=MOST_ITEMS)
+    state_lines: list[StateLineTable] = Field([], max_length=100)
+
+    @model_validator(mode="after")
+    def _needs_no_mesh(self) -> Self:
+        if self.water and self.water.boundaries:
+            raise ValueError("the water of a stage cannot seep; give it a level, a phreatic_line or a pressure_mesh")
+        if self.water and self.water.rest_level is not None:
+            raise ValueError("rest_level belongs in the section's own [water]")
+        if any(zone.polygon is None for zone in self.zones) or any(load.line is None for load in self.loads):
+            raise ValueError("the zones of a stage need a polygon, and its loads a line")
+        return self
+
+
 class SectionStudy(StudyBase):
     """A plane-strain cross-section."""
 
@@ -93,12 +115,15 @@ class SectionStudy(StudyBase):
     mesh: MeshTable = Field(default_factory=lambda: MeshTable.model_validate({}))
     materials: dict[str, MaterialTable] = Field(min_length=1, max_length=MOST_ITEMS)
     zones: list[ZoneTable] = []
+    fills: dict[str, FillTable] = Field({}, max_length=MOST_ITEMS)
+    history: dict[str, StageTable] = Field({}, max_length=MOST_STAGES, description="Earlier stages, oldest first.")
     supports: list[SupportTable] = Field([], max_length=MOST_ITEMS)
     loads: list[LoadTable] = Field([], max_length=MOST_ITEMS)
     line_loads: list[LineLoadTable] = Field([], max_length=MOST_ITEMS)
     springs: dict[str, SpringTable] = Field({}, max_length=MOST_ITEMS)
     seismic: SeismicTable | None = None
     water: WaterTable | None = None
+    model_factor: Quantity = Field(1.0, description="d: a slide fails where its safety factor F is below this.")
     probes: dict[str, Point] = Field({}, max_length=MOST_ITEMS, description="Points at which to give all results.")
     cuts: dict[str, tuple[Point, Point]] = Field(
         {}, max_length=MOST_ITEMS, description="[a, b]: the forces that the part on the left of a→b exerts."

@@ -6,11 +6,19 @@ from functools import cached_property
 from sfem.arrays import Floats, Integers
 from sfem.mechanics.space import Space
 from sfem.parallel.checkpoint import fingerprint
+from sfem.perturbation.random_vector import Realisation
+from sfem.probability.formula import Formula
 from sfem.section.loads import Loading, Spring
+from sfem.section.material_points import MaterialPoints
 from sfem.section.schema import SectionStudy
+from sfem.section.soil.ground import Ground
+from sfem.section.soil.history import History
+from sfem.section.soil.layers import Layer
+from sfem.section.soil.stages import StageInput, build_history, still_water
+from sfem.section.soil.state import SoilState
 from sfem.section.supports import Supports
 from sfem.section.tractions import profile
-from sfem.section.water.base import Water
+from sfem.section.water.base import Water, WaterState
 from sfem.section.water.levels import WaterInput
 from sfem.section.water.phreatic_line import PhreaticWater
 from sfem.section.zones import Zones
@@ -24,6 +32,35 @@ class Section(Zones):
     water_input: WaterInput | None
     warnings: tuple[str, ...]
     """What was repaired in its mesh, and the doubts about its random fields."""
+    layers: tuple[Layer, ...]
+    """One for each zone of the mesh."""
+    stages: tuple[StageInput, ...]
+    model_factor: Formula
+    """A slide fails where its safety factor is below this."""
+
+    def soil(self, points: MaterialPoints, realisation: Realisation, water: WaterState | None) -> SoilState:
+        """The column's stresses, the pore pressure and the strength. `water` is that of this realisation."""
+        return SoilState(self.ground, points, realisation, water, self.history)
+
+    @cached_property
+    def ground(self) -> Ground:
+        weight, fields = self.water_input and self.water_input.unit_weight, frozenset(self.random_vector.fields)
+        return Ground(self.columns, self.layers, weight, self.loading, self.mesh, fields)
+
+    @cached_property
+    def history(self) -> History:
+        at_rest = still_water(self.water.rest_formula, self.water.unit_weight) if self.water else None
+        return build_history(self.stages, self.ground, at_rest)
+
+    @cached_property
+    def strength_follows_water(self) -> bool:
+        """Whether any material is undrained, or has another strength above the phreatic line."""
+        return any(material.is_undrained or material.switches for material in self.materials)
+
+    @cached_property
+    def has_plain_pore_pressure(self) -> bool:
+        """Whether it is simply that of hydrostatic or seeping water."""
+        return self.ground.has_plain_pore_pressure(self.water_input is not None and self.water_input.gives_pressures)
 
     @property
     def springs(self) -> tuple[Spring, ...]:

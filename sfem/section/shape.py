@@ -1,23 +1,23 @@
 """The [mesh] and [[zones]] tables, and the mesh and materials that they come to."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from sfem import limits
 from sfem.errors import InputError
 from sfem.formats.dxf.legend import WIDEST_GAP, Legend, NamedPoint
 from sfem.formats.length_units import LengthUnit
-from sfem.geometry.layout import Layout, lay_out
+from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout, size_for
 from sfem.geometry.soundness import faults, loose_parts
+from sfem.section.fills import with_fills
 from sfem.section.material_assignment import assign_materials, unknown_materials
+from sfem.section.zone_schema import FillTable, ZoneTable, zone_names
 from sfem.study.linked_files import LinkedFiles
-from sfem.study.schema import Point
 from sfem.study.table import Table
 
 
@@ -55,28 +55,6 @@ class MeshTable(Table):
         return self
 
 
-class ZoneTable(Table):
-    """A part of the section, and its material."""
-
-    material: str = Field(description="A name from [materials].")
-    polygon: list[Point] | None = Field(
-        None,
-        min_length=3,
-        max_length=limits.POLYGON_VERTICES,
-        description="The corners in order, in m. A polygon wholly inside another is a lens, cut out of its host.",
-    )
-    group: str | int | None = Field(
-        None, description="A group or material id of the mesh file, or a DXF layer or text."
-    )
-    at: Point | None = Field(None, description="A point in m, inside one area of a DXF.")
-
-    @model_validator(mode="after")
-    def _has_one_place(self) -> Self:
-        if sum(place is not None for place in (self.polygon, self.group, self.at)) != 1:
-            raise ValueError("give either polygon or group or, for an area of a drawing, at")
-        return self
-
-
 @dataclass(frozen=True)
 class Shape:
     mesh: Mesh
@@ -102,12 +80,13 @@ def build_shape(
     warnings: list[str],
     lines: Sequence[ArrayLike] = (),
     points: Sequence[ArrayLike] = (),
+    fills: Mapping[str, FillTable] | None = None,
 ) -> Shape:
     """Mesh the polygons or the drawing, through `lines` and `points`, or read the mesh file."""
     _check_zones(mesh_table, zones, material_names)
     layout, legend = None, _legend(zones, material_names)
     if mesh_table.file is None:
-        layout = lay_out([(zone.material, zone.polygon or []) for zone in zones])
+        layout = with_fills(named_polygons(zones), fills or {})
     else:
         from sfem.formats.mesh_files import is_drawing, read_layout, read_mesh
 
@@ -120,13 +99,18 @@ def build_shape(
         raise InputError(*(source + problem for problem in problems))
     warnings += [source + repair for repair in mesh.repairs]
     if mesh_table.file is None:
-        return Shape(mesh, mesh.zone_names, layout, lines, points)
+        tables: dict[str, ZoneTable | FillTable] = {**dict(zip(zone_names(zones), zones, strict=True)), **(fills or {})}
+        return Shape(mesh, tuple(tables[name].material for name in mesh.zone_names), layout, lines, points)
     zone, names, materials = assign_materials(
         mesh, _groups(zones, legend, layout), material_names, mesh_table.file, warnings
     )
     if layout:  # A drawing's layers do not overlap, so its zones stay as they are.
         return Shape(mesh, tuple(materials[names.index(name)] for name in mesh.zone_names), layout, lines, points)
     return Shape(replace(mesh, zone=zone[mesh.cell], zone_names=names), materials)
+
+
+def named_polygons(zones: Sequence[ZoneTable]) -> list[tuple[str, ArrayLike]]:
+    return [(name, zone.polygon or []) for name, zone in zip(zone_names(zones), zones, strict=True)]
 
 
 def _legend(zones: Sequence[ZoneTable], material_names: Collection[str]) -> Legend:

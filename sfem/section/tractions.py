@@ -46,6 +46,9 @@ class PlacedTraction:
         self._matrix: Any = traction_matrix(space, self.sides, along=traction.is_shear)
         self._jumps, self._tolerance = jumps, space.mesh.tolerance
         self._signs = np.repeat(np.where(backward & traction.is_shear, -1.0, 1.0), 2)
+        if traction.is_vertical:
+            run, rise = (self.ends[:, 1] - self.ends[:, 0]).T / lengths
+            self._signs = np.repeat(-np.abs(run) * (rise if traction.is_shear else run), 2)
 
     def sizes(self, realisation: Realisation) -> Linearised:
         """At both ends of each side, flattened. A shear is positive from a side's start to its end."""

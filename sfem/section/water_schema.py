@@ -2,9 +2,10 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, NonNegativeInt, model_validator
 
 from sfem import limits
+from sfem.section.along_x import AlongX, OneWayLine
 from sfem.section.edge_sets import EdgeSetTable
 from sfem.study.quantity import Quantity
 from sfem.study.table import Table
@@ -25,25 +26,57 @@ class CutoffTable(EdgeSetTable):
     """A thin impervious wall, such as a sheet pile."""
 
 
+class HeadLineTable(Table):
+    """A line on which the head is known, such as the top of an aquifer. Between lines it is linear in y."""
+
+    line: OneWayLine = Field(description="A polyline [[x, y], ...], level beyond its ends.")
+    head: AlongX = Field(description="In m: one quantity, or [[x, level], ...].")
+    head_above: AlongX | None = Field(None, description="Just above the line, if the head jumps there.")
+
+
+class PressureMeshTable(Table):
+    """Pore pressures from another program, linear in each triangle. Outside them the soil is dry."""
+
+    points: list[tuple[float, float, float]] = Field(
+        min_length=3, max_length=3 * limits.ELEMENTS, description="[x, y, pore pressure in kPa]."
+    )
+    triangles: list[tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]] = Field(
+        min_length=1, max_length=limits.ELEMENTS, description="Three points each, counted from 0."
+    )
+
+    @model_validator(mode="after")
+    def _has_its_points(self) -> Self:
+        if (last := max(map(max, self.triangles))) >= len(self.points):
+            raise ValueError(f"a triangle has point {last}, but the points count from 0 to {len(self.points) - 1}")
+        return self
+
+
 class WaterTable(Table):
-    """Still water, a given phreatic line, or steady seepage."""
+    """Still water, a given phreatic line, given pore pressures, or steady seepage."""
 
     unit_weight: Quantity = Field(9.81, description="The unit weight of water, in kN/m³.")
     level: Quantity | None = Field(None, description="The level of still water, inside and outside the soil, in m.")
     phreatic_line: (
         Annotated[list[tuple[float, Quantity]], Field(min_length=2, max_length=limits.POLYGON_VERTICES)] | None
     ) = Field(None, description="The water surface [[x, level], ...], level beyond its ends. Steps are allowed.")
+    head_lines: list[HeadLineTable] = Field([], max_length=100, description="Beside a level or a phreatic line.")
+    pressure_mesh: PressureMeshTable | None = None
     boundaries: list[BoundaryTable] = Field([], description="Asks for a seepage analysis between these boundaries.")
     cutoffs: list[CutoffTable] = Field([], description="Thin impervious walls in the seepage analysis.")
     rest_level: Quantity | None = Field(
-        None, description="The still water under which ground with a k0 came to rest. By default, the lowest level."
+        None, description="The still water at rest, for k0 and the yield stress. By default, the lowest level."
     )
 
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
-        forms = [key for key in ("level", "phreatic_line", "boundaries") if getattr(self, key) not in (None, [])]
+        keys = ("level", "phreatic_line", "boundaries", "pressure_mesh")
+        forms = [key for key in keys if getattr(self, key) not in (None, [])]
         if len(forms) > 1:
-            raise ValueError(f"give only one of level, phreatic_line and boundaries, not {' and '.join(forms)}")
+            raise ValueError(
+                f"give only one of level, phreatic_line, boundaries and pressure_mesh, not {' and '.join(forms)}"
+            )
+        if self.head_lines and self.level is None and self.phreatic_line is None:
+            raise ValueError("head_lines need a level or a phreatic_line, from which the head runs down to them")
         if not self.boundaries and self.cutoffs:
             raise ValueError(f"cutoffs need {SEEPAGE}")
         if not forms:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,8 +13,7 @@ from sfem.analyses.collapse.slide import Slide
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
-from sfem.mechanics.collapse.strength import davis
-from sfem.perturbation.linearised import Linearised, chain
+from sfem.perturbation.linearised import Linearised, clipped
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.ground_surface import GroundSurface
 from sfem.section.loads import Spring
@@ -24,7 +22,6 @@ from sfem.section.section import Section
 from sfem.section.water.base import WaterState
 from sfem.section.water.seepage import SeepingWater
 
-STRENGTHS = ("cohesion", "friction_angle", "dilation_angle", "tensile_strength")
 WAYS = {"left": -1, "right": 1}
 SHALLOW = 0.1
 """A slide is a skin slide if it is shallower than this share of the structure's height."""
@@ -132,15 +129,8 @@ class Problem:
         shapely.prepare(wider := self.held.buffer(2 * mesh.tolerance))
         return shapely.covers(wider, shapely.polygons(mesh.points[mesh.triangles]))
 
-    def strengths(self, points: MaterialPoints, realisation: Realisation) -> tuple[Linearised, Linearised, Linearised]:
-        """c, tan φ and the tensile strength. Where a distribution reaches below zero, the strength is zero."""
-        cohesion, friction, dilation, tensile = (
-            _clipped(self.section.material(key, points, realisation), 89.0 if "angle" in key else math.inf)
-            for key in STRENGTHS
-        )
-        return *davis(cohesion, friction, dilation), tensile
-
-
-def _clipped(quantity: Linearised, most: float) -> Linearised:
-    inside = (quantity.value >= 0) & (quantity.value <= most)
-    return chain(np.clip(quantity.value, 0, most), (inside.astype(float), quantity))
+    def strengths(self, points: MaterialPoints, scenario: Scenario) -> tuple[Linearised, Linearised, Linearised]:
+        """c, tan φ and the tensile strength."""
+        water = scenario.water if self.section.strength_follows_water else None
+        shear = self.section.soil(points, scenario.realisation, water).strength.associated()
+        return *shear, clipped(self.section.material("tensile_strength", points, scenario.realisation))

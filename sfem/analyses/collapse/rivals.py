@@ -36,7 +36,7 @@ class Slides:
 
 def find_slides(problem: Problem, scenario: Scenario) -> Slides:
     """A rival comes from allowing only the other direction, or from fixing all that has moved so far."""
-    mesh = starting_mesh(problem, scenario.water)
+    mesh = starting_mesh(problem, scenario)
     problem = with_room_to_turn(problem, mesh, [scenario]) if problem.way else problem
     start = UpperBound(problem, mesh)
     governing = _settled(Bracket.about(start.solve(scenario)))

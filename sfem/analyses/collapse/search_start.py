@@ -9,16 +9,17 @@ import numpy as np
 from sfem.analyses.collapse.direction import with_room_to_turn
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.passing_over import Strengthening
-from sfem.analyses.collapse.problem import STRENGTHS, Scenario
+from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.rivals import Slides
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.arrays import Floats
+from sfem.section.materials import is_strength
 from sfem.section.section import Section
 
 MOST_PROBES = 60
 _SCATTERED = 16
 _FAR = 6.0
-_NOT_LOADS = {*STRENGTHS, "young_modulus", "poisson_ratio", "k0", "compressive_strength"}
+_NOT_LOADS = {"young_modulus", "poisson_ratio", "k0", "compressive_strength"}
 _WEIGHTS = {"unit_weight", "saturated_unit_weight"}
 
 
@@ -67,7 +68,7 @@ def _weakenings(model: UpperBound) -> list[Floats]:
     """One material at a time, along the gradient of its shear strength under half the section's height of soil."""
     section, joint = model.section, model.section.random_vector.joint
     origin = np.zeros(joint.size)
-    median = section.random_vector.at(joint.from_standard(origin))
+    median = Scenario.at(section, origin)
     stress = 5.0 * float(np.ptp(model.mesh.points[:, 1]))
     cohesion, friction, tensile = model.problem.strengths(model.points, median)
     names = np.array([material.name for material in section.materials])[model.points.zone]
@@ -96,7 +97,7 @@ def _loadings(section: Section) -> list[Floats]:
     loads = axes(set(names) - in_materials)
     # In a formula a variable can move a border or switch a value, and then has no gradient to follow.
     drawing = [
-        formula for key, formula in formulas if key not in _NOT_LOADS or (key in STRENGTHS and not formula.sole_name)
+        formula for key, formula in formulas if (not formula.sole_name if is_strength(key) else key not in _NOT_LOADS)
     ]
     others = axes({name for formula in drawing for name in formula.names})
     weights = axes({name for key, formula in formulas if key in _WEIGHTS for name in formula.names})

@@ -74,7 +74,7 @@ class CollapseModel(ABC):
         """Of each triangle."""
 
     def strengths(self, scenario: Scenario) -> Strengths:
-        return self.problem.strengths(self.points, scenario.realisation)
+        return self.problem.strengths(self.points, scenario)
 
     def added_cohesion(self, strengthening: Strengthening) -> Floats:
         return strengthening.at(self.points.xy)
@@ -132,7 +132,8 @@ class CollapseModel(ABC):
         """What is `given`, with the cohesion `added`, and unyielding where it is held."""
         cut_off = np.repeat(self.section.has("tensile_strength")[self.mesh.zone], 3) & ~self._is_held
         cohesion = np.where(self._is_held, _UNYIELDING * self.scale.max(), given.cohesion + added)
-        return Strength(cohesion, given.friction, np.where(cut_off, given.tensile + added, np.inf))
+        is_cap = ~cut_off & ~self._is_held & (given.tensile > 0)  # only the lower bound gives one
+        return Strength(cohesion, given.friction, np.where(cut_off | is_cap, given.tensile + added, np.inf), is_cap)
 
 
 def _without_rider(solution: Solution) -> Solution:

@@ -15,7 +15,6 @@ from sfem.geometry.plane import length
 from sfem.geometry.refine import refine
 from sfem.mechanics.collapse.kinematic import GAUSS_POINTS
 from sfem.section.material_points import MaterialPoints
-from sfem.section.water.base import WaterState
 
 COARSE_TRIANGLES = 170
 _LOOSE = 0.005
@@ -29,7 +28,7 @@ _SCANNED = 200_000
 _MOST_FOR_FORMULAS = 4000
 
 
-def starting_mesh(problem: Problem, water: WaterState | None = None) -> Mesh:
+def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
     """The lower bound misses no slide on any mesh, and needs only fans at corners and at the edges of loads.
 
     Without it those are refined beforehand, with layers one triangle thick and sloping faces without cohesion.
@@ -49,7 +48,7 @@ def starting_mesh(problem: Problem, water: WaterState | None = None) -> Mesh:
     corners = np.vstack([problem.surface.corners[:_MOST_CORNERS], problem.load_edges])
     if problem.settings.bound:
         mesh = _with_narrow_features(problem, _with_fans(problem, _through_members(problem, mesh)))
-        return _following_water(problem, mesh, water) if water else mesh
+        return _following_water(problem, mesh, scenario) if scenario and scenario.water else mesh
     for is_first in (True, False):
         at_corner = length(mesh.points[:, None] - corners).min(axis=1, initial=np.inf) <= 2 * mesh.tolerance
         marked = at_corner[mesh.triangles].any(axis=1) | _on_loose_faces(problem, mesh)
@@ -76,13 +75,13 @@ def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
     return with_fans(mesh, widest)
 
 
-def _following_water(problem: Problem, mesh: Mesh, water: WaterState) -> Mesh:
+def _following_water(problem: Problem, mesh: Mesh, scenario: Scenario) -> Mesh:
     """The lower bound takes more pore pressure than there is where that is not linear, which must stay a small part."""
     means = Scenario(problem.section, problem.section.random_vector.at_means())
     for _ in range(4):
         model = LowerBound(problem, mesh)
         stress = model.scale + model.strengths(means)[0].value.reshape(-1, 3).min(axis=1)
-        if not (is_coarse := 10 * model.added_head(water) > _ADDED_PRESSURE * stress).any():
+        if not (is_coarse := model.added_pressure(scenario) > _ADDED_PRESSURE * stress).any():
             break
         mesh = refine(mesh, is_coarse)
     return mesh

@@ -9,7 +9,7 @@ from sfem.analyses.limit_states import advice
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.errors import InputError
 from sfem.results.findings import Findings
-from sfem.section.elastic import ElasticModel, ElasticState
+from sfem.section.elastic import WITHOUT_STRESSES, ElasticModel, ElasticState
 from sfem.section.outputs import ModelOutputs
 from sfem.section.schema import MOST_ITEMS
 from sfem.section.section import Section
@@ -41,6 +41,14 @@ class LimitStates(SectionAnalysis):
         for name, formula in self.formulas.items():
             for output in lacking & set(formula.names):
                 raise InputError(f"limit_states.{name}: {output} needs a compressive_strength in the material there.")
+            for output in sorted(self._used & set(formula.names)):
+                owner, _, result = output.rpartition(".")
+                if result not in WITHOUT_STRESSES and owner != "seepage":
+                    model.require_stiffness(f"limit_states.{name}: {output}")
+                if result == "undrained_strength":
+                    zone = model.probes.zone[list(section.study.probes).index(owner)]
+                    if not section.materials[zone].is_undrained:
+                        raise InputError(f"limit_states.{name}: {output} needs an undrained material there.")
         findings = Findings()
         findings.warn(*advice.on_formulas(self.formulas, self._means))
         return findings

@@ -9,13 +9,14 @@ from pydantic import Field
 
 from sfem.analyses.context import Context
 from sfem.analyses.maps.failure_zones import first_yield
-from sfem.analyses.maps.first_order import MODES, first_order
+from sfem.analyses.maps.first_order import MODES, first_order, without_maps
 from sfem.analyses.maps.sampled.memory_need import require_sampling_memory
 from sfem.analyses.maps.schema import MapsTable
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.arrays import Floats
 from sfem.results.findings import Findings
 from sfem.section.elastic import ElasticModel, ElasticState
+from sfem.section.materials import STIFFNESSES
 from sfem.section.section import Section
 from sfem.study.inputs import Inputs
 
@@ -32,8 +33,21 @@ class Maps(SectionAnalysis):
         self.table: MapsTable = study.maps
         for mode in MODES:
             inputs.name_result(f"elements_{mode}")
+        earlier = {zone.material for stage in study.history.values() for zone in stage.zones}
+        gone = earlier - {each.material for each in (*study.zones, *study.fills.values())}
+        inputs.problems += [
+            f'materials.{name}.{key}: this key is missing. The maps need it, unless [maps] has method = "none".'
+            for name, material in study.materials.items()
+            for key in STIFFNESSES
+            if getattr(material, key) is None and self.table.method != "none" and name not in gone
+        ]
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
+        study = model.section.study
+        for needer in (*(f"cuts.{name}" for name in study.cuts), *(f"springs.{name}" for name in study.springs)):
+            model.require_stiffness(needer)
+        if self.table.method != "none":
+            model.require_stiffness("[maps]")
         if self.table.method == "sampling":
             require_sampling_memory(model, context)
         return Findings()
@@ -43,9 +57,12 @@ class Maps(SectionAnalysis):
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         model, section, memberships = at_means.model, at_means.model.section, self.table.fuzzy.memberships
-        maps = first_order(at_means, memberships)
-        findings = Findings({"probes": {}, "cuts": maps.cuts, "springs": maps.springs, "fuzzy": asdict(memberships)})
-        findings.warn(*_doubts(section, self.table, maps.nodes))
+        has_maps = self.table.method != "none"
+        maps = first_order(at_means, memberships) if has_maps else without_maps(at_means)
+        findings = Findings({"probes": {}, "cuts": maps.cuts, "springs": maps.springs})
+        if has_maps:
+            findings.summary["fuzzy"] = asdict(memberships)
+            findings.warn(*_doubts(section, self.table, maps.nodes))
         if self.table.method == "sampling":
             from sfem.analyses.maps.sampled.sampled_maps import sampled_maps
 
@@ -57,7 +74,8 @@ class Maps(SectionAnalysis):
             | {column: values[row] for column, values in maps.probes.items()}
             for row, (name, point) in enumerate(section.study.probes.items())
         }
-        findings.include(first_yield(section, model.cell_columns() | maps.elements, self.table.zone_beta))
+        if has_maps:
+            findings.include(first_yield(section, model.cell_columns() | maps.elements, self.table.zone_beta))
         return findings
 
 

@@ -16,6 +16,7 @@ from sfem.reliability.index import cornell_index, pf_from_beta
 from sfem.results.findings import Columns
 from sfem.section.elastic import CUT_RESULTS, ElasticState
 from sfem.section.result_points import ResultPoints
+from sfem.section.soil.state import SoilState
 
 MODES = ("shear", "tension", "compression")
 COVARIANCES = (
@@ -40,38 +41,78 @@ class MapColumns:
 
 def first_order(state: ElasticState, memberships: Memberships) -> MapColumns:
     """All results go through each block of variables together, so that each derivative is solved for once."""
-    model, study = state.model, state.model.section.study
+    model = state.model
     point_sets = {"elements": model.cells, "probes": model.probes}
     results = {label: state.results(points) for label, points in point_sets.items()}
-    outputs: dict[Hashable, Linearised] = {("springs", "force"): state.spring_forces()}
+    outputs = _forces(state)
     for label, (named, circle) in results.items():
         outputs |= {(label, name): output for name, output in named.items()}
         if circle.is_point.any():
             outputs[label, "half_difference"] = circle.half_difference
     corners = 2 * np.arange(len(model.space.mesh.points))
     outputs |= {("nodes", name): taken(state.displacements, corners + axis) for axis, name in enumerate(("ux", "uy"))}
-    outputs |= {("cuts", name): state.cut(name) for name in study.cuts}
     pairs = [((label, first), (label, second)) for label in point_sets for first, second in COVARIANCES]
     itemised = [(label, "shear_reserve") for label in point_sets]
     moments = first_order_moments(outputs, model.section.random_vector, pairs, itemised)
-
-    def spread(key: Hashable, name: str, row: int | slice = slice(None)) -> dict:
-        return {f"{name}_mean": outputs[key].value[row], f"{name}_std": np.sqrt(moments.variance(key)[row])}
-
     scale = max(np.abs(results["elements"][0][name].value).max() for name in _STRESSES[:3])
     elements, probes = (
         _columns(state, point_sets[label], label, *results[label], moments, scale, memberships) for label in point_sets
     )
+    nodes = _spread(outputs, moments, ("nodes", "ux"), "ux") | _spread(outputs, moments, ("nodes", "uy"), "uy")
+    return MapColumns(elements, probes, nodes, *_force_summaries(state, outputs, moments))
+
+
+def without_maps(state: ElasticState) -> MapColumns:
+    """What needs no stresses, and the forces of any cuts and springs."""
+    soils = {"elements": state.soil(state.model.cells), "probes": state.soil(state.model.probes)}
+    results = {label: state.water_results(soil) for label, soil in soils.items()}
+    outputs = _forces(state) | {(label, name): each for label in soils for name, each in results[label].items()}
+    moments = first_order_moments(outputs, state.model.section.random_vector, [], [])
+    elements, probes = (
+        {key: each for name in results[label] for key, each in _spread(outputs, moments, (label, name), name).items()}
+        | _soil_columns(state, soil)
+        for label, soil in soils.items()
+    )
+    return MapColumns(elements, probes, {}, *_force_summaries(state, outputs, moments))
+
+
+def _forces(state: ElasticState) -> dict[Hashable, Linearised]:
+    cuts = {("cuts", name): state.cut(name) for name in state.model.cuts}
+    return {("springs", "force"): state.spring_forces(), **cuts}  # type: ignore[dict-item]
+
+
+def _force_summaries(state: ElasticState, outputs: dict[Hashable, Linearised], moments: Moments) -> tuple[dict, dict]:
+    """Of the cuts, and of the springs."""
+    study = state.model.section.study
     cuts = {
         name: {
             column: value
             for row, result in enumerate(CUT_RESULTS)
-            for column, value in spread(("cuts", name), result, row).items()
+            for column, value in _spread(outputs, moments, ("cuts", name), result, row).items()
         }
         for name in study.cuts
     }
-    springs = {name: spread(("springs", "force"), "force", row) for row, name in enumerate(study.springs)}
-    return MapColumns(elements, probes, spread(("nodes", "ux"), "ux") | spread(("nodes", "uy"), "uy"), cuts, springs)
+    return cuts, {
+        name: _spread(outputs, moments, ("springs", "force"), "force", row) for row, name in enumerate(study.springs)
+    }
+
+
+def _spread(
+    outputs: dict[Hashable, Linearised], moments: Moments, key: Hashable, name: str, row: int | slice = slice(None)
+) -> dict:
+    return {f"{name}_mean": outputs[key].value[row], f"{name}_std": np.sqrt(moments.variance(key)[row])}
+
+
+def _soil_columns(state: ElasticState, soil: SoilState) -> Columns:
+    """At the means."""
+    section = state.model.section
+    columns: Columns = {"cohesion": soil.cohesion.value, "friction_angle": soil.friction_angle.value}
+    columns["tensile_strength"] = section.material("tensile_strength", soil.points, state.realisation).value
+    columns["vertical_stress"] = soil.effective_stress.value
+    if any(material.is_undrained for material in section.materials):
+        columns["yield_stress"] = np.where(section.porous[soil.points.zone], soil.yield_stress.value, np.nan)
+        columns["undrained_strength"] = np.where(soil.is_undrained, soil.cohesion.value, np.nan)
+    return columns
 
 
 def _columns(
@@ -101,8 +142,7 @@ def _columns(
     columns |= _indices(columns, memberships)
     for first, second in COVARIANCES:
         columns[f"{first}_{second}_covariance"] = moments.covariances[(label, first), (label, second)]
-    for key in ("cohesion", "friction_angle", "tensile_strength"):
-        columns[key] = section.material(key, points, state.realisation).value
+    columns |= _soil_columns(state, state.soil(points))
     return columns | _shares(moments.parts[label, "shear_reserve"], columns["shear_reserve_std"])
 
 

@@ -34,10 +34,10 @@ class FuzzyTable(Table):
 class MapsTable(Table):
     """How the element maps of β and pf are computed."""
 
-    method: Literal["first_order", "sampling"] = Field(
+    method: Literal["first_order", "sampling", "none"] = Field(
         "first_order",
         description='"first_order" linearises at the means. "sampling" adds maps under the true distributions: '
-        "sampled, by element-wise FORM, and the best estimate of the two.",
+        'sampled, by element-wise FORM, and the best estimate of the two. "none" draws none, and needs no stiffness.',
     )
     samples: int | None = Field(
         None,

@@ -22,6 +22,7 @@ _GRAVEL, _ROCKFILL = 1e-3, 0.1
 
 def on_materials(section: Section) -> Iterator[str]:
     mesh, means = section.mesh, section.random_vector.at_means()
+    has_maps = getattr(section.study, "maps").method != "none"  # noqa: B009
     depths = mesh.points[:, 1].max() - mesh.centroids[:, 1]
     for material in {material.name: material for material in section.materials}.values():
         own = np.flatnonzero(np.array([each.name == material.name for each in section.materials])[mesh.zone])
@@ -31,12 +32,13 @@ def on_materials(section: Section) -> Iterator[str]:
         doubts = [
             *_unit_doubts(typical, stated),
             *_permeability_doubts(typical, stated),
-            *_level_ground_doubts(typical, depths[own].max()),
+            *(_level_ground_doubts(typical, depths[own].max()) if has_maps and not material.is_undrained else ()),
         ]
-        if section.study.mesh.order == 1 and typical["poisson_ratio"] > 0.45:
+        if section.study.mesh.order == 1 and typical.get("poisson_ratio", 0) > 0.45:
             doubts.append("three-node triangles are far too stiff at this Poisson ratio. Use order = 2.")
         yield from (f"Material {material.name}: {doubt}" for doubt in doubts)
-    used = {material.name for material in section.materials}
+    used = {layer.material.name for stage in section.stages for layer in stage.layers.values()}
+    used |= {material.name for material in section.materials}
     if idle := [name for name in section.study.materials if name not in used]:
         yield (
             f"No zone uses the material{'s' * (len(idle) > 1)} {listed(idle)}. Check that each zone has the material "
@@ -45,8 +47,8 @@ def on_materials(section: Section) -> Iterator[str]:
 
 
 def _unit_doubts(values: dict[str, float], stated: dict[str, str]) -> Iterator[str]:
-    modulus, weight, angle = values["young_modulus"], values["unit_weight"], values["friction_angle"]
-    if modulus < max(300, 20 * values["cohesion"]):
+    modulus, weight, angle = values.get("young_modulus", np.nan), values["unit_weight"], values.get("friction_angle", 0)
+    if modulus < max(300, 20 * values.get("cohesion", 0)):
         if unit := stated.get("young_modulus"):
             yield f'young_modulus = {modulus:g} kPa is very low for this material. Is it really in "{unit}"?'
         else:
@@ -70,7 +72,7 @@ def _permeability_doubts(values: dict[str, float], stated: dict[str, str]) -> It
     highest = max(
         (values.get(key, 0.0) for key in ("permeability_x", "permeability_y") if key not in stated), default=0
     )
-    is_fine = values["cohesion"] >= 2 and values["friction_angle"] < 30
+    is_fine = "cohesion" not in values or (values["cohesion"] >= 2 and values["friction_angle"] < 30)
     if highest >= (_GRAVEL if is_fine else _ROCKFILL):
         likeness = "gravel, in a soil with the strength of clay" if highest < _ROCKFILL else "open rockfill or more"
         yield (

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sfem.arrays import Floats, Integers
+from sfem.arrays import Flags, Floats, Integers
 from sfem.perturbation.linearised import Linearised, chain, product
 
 
@@ -33,6 +33,8 @@ class Strength:
     friction: Floats
     """tan φ."""
     tensile: Floats
+    is_cap: Flags | None = None
+    """Where `tensile` is no cut-off, but a shear strength that holds at any mean stress."""
 
     @cached_property
     def cut_off(self) -> Integers:
@@ -43,10 +45,10 @@ class Strength:
         """The cones for a safety factor, and their rates with respect to its reciprocal."""
         scale = 1 / np.sqrt(factor**2 + self.friction**2)
         rate = (factor * scale) ** 3
-        tensile = self.tensile[self.cut_off]
+        tensile, is_cap = self.tensile[self.cut_off], self.is_cap is not None and self.is_cap[self.cut_off]
         return Envelope(
             intercept=np.concatenate([self.cohesion * scale, tensile / factor]),
-            slope=np.concatenate([self.friction * scale, np.ones(len(tensile))]),
+            slope=np.concatenate([self.friction * scale, np.ones(len(tensile)) - is_cap]),
             intercept_rate=np.concatenate([self.cohesion * rate, tensile]),
             slope_rate=np.concatenate([self.friction * rate, np.zeros(len(tensile))]),
         )

@@ -8,8 +8,10 @@ from typing import Any, Protocol
 import numpy as np
 
 from sfem.arrays import Floats
-from sfem.perturbation.linearised import Linearised, stacked
+from sfem.perturbation.linearised import Linearised
 from sfem.perturbation.random_vector import Realisation
+from sfem.probability.formula import Formula
+from sfem.section.along_x import evaluate_all
 from sfem.section.material_points import MaterialPoints
 from sfem.section.water.levels import WaterInput
 from sfem.section.zones import Zones
@@ -44,18 +46,23 @@ class Water(ABC):
         """The water's fields of a `Sketch`, at the means. Without a state, only what was given."""
 
     def levels(self, realisation: Realisation) -> Linearised:
-        return stacked([realisation.evaluate(level) for level in self.given.levels])
+        return evaluate_all(self.given.levels, realisation)
 
     def overtops(self, realisation: Realisation) -> bool:
         """Whether a level stands above the top of a section that is not under water at the means."""
         top = self.zones.mesh.points[:, 1].max()
         return bool(
-            max(self.given.mean_levels) < top < self.levels(realisation).value.max() - self.zones.mesh.tolerance
+            self.given.levels
+            and max(self.given.mean_levels) < top < self.levels(realisation).value.max() - self.zones.mesh.tolerance
         )
 
     def rest_level(self, realisation: Realisation) -> Linearised:
-        """The still water under which natural ground came to rest."""
-        return realisation.evaluate(self.given.rest_level)
+        return realisation.evaluate(self.rest_formula)
+
+    @property
+    def rest_formula(self) -> Formula:
+        """The level of the still water under which the ground came to rest."""
+        return self.given.rest_level
 
 
 def side_middles(points: MaterialPoints) -> tuple[Floats, Floats]:

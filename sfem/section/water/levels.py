@@ -7,6 +7,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.geometry.plane import FARTHEST_COORDINATE
 from sfem.probability.formula import Formula
+from sfem.section.along_x import Profile, ascending, resolve_profile
 from sfem.section.water_schema import WaterTable
 from sfem.study.inputs import Inputs
 from sfem.study.quantity import Quantity
@@ -17,6 +18,15 @@ _REACH = 1e5
 """Metres up and down from a step in the phreatic line: through any section."""
 
 
+@dataclass(frozen=True, eq=False)
+class KnownLine:
+    """A line from left to right, with what is known just below and just above it."""
+
+    points: Floats
+    below: Profile
+    above: Profile
+
+
 @dataclass(frozen=True)
 class WaterInput:
     table: WaterTable
@@ -25,6 +35,15 @@ class WaterInput:
     """Of the still water, of each point of the phreatic line, or of each boundary that has a level."""
     mean_levels: tuple[float, ...]
     rest_level: Formula
+    head_lines: tuple[KnownLine, ...] = ()
+
+    @property
+    def gives_pressures(self) -> bool:
+        return bool(self.head_lines or self.table.pressure_mesh)
+
+    @property
+    def heads(self) -> list[Formula]:
+        return [formula for line in self.head_lines for side in (line.below, line.above) for formula in side.formulas]
 
     @property
     def lines(self) -> list[Floats]:
@@ -35,6 +54,7 @@ class WaterInput:
         return [
             *(np.array(wall.line) for wall in walls if wall.line),
             *(np.array([[step, -_REACH], [step, _REACH]]) for step in steps),
+            *(np.array(each.line) for each in self.table.head_lines if each.head_above is not None),
         ]
 
     @property
@@ -48,17 +68,26 @@ class WaterInput:
         return np.array([x for x, _ in self.table.phreatic_line or ()], dtype=float)
 
 
-def resolve_water(table: WaterTable, inputs: Inputs) -> WaterInput:
-    levels = tuple(inputs.resolve(quantity, name, "m", LEVELS, key) for name, key, quantity in _levels(table))
+def resolve_water(table: WaterTable, inputs: Inputs, prefix: str = "") -> WaterInput:
+    """`prefix` leads to the table, if it is that of a stage."""
+    levels = tuple(
+        inputs.resolve(quantity, prefix + name, "m", LEVELS, prefix + key) for name, key, quantity in _levels(table)
+    )
     means = tuple(inputs.mean(level) for level in levels)
-    inputs.problems += _mistakes(table)
+    inputs.problems += [prefix + mistake for mistake in _mistakes(table)]
     if table.rest_level is not None:
         rest_level = inputs.resolve(table.rest_level, "water.rest_level", "m", LEVELS)
     else:
         rest_level = levels[int(np.argmin(means))] if levels else Formula.constant(0.0)
-    return WaterInput(
-        table, inputs.resolve(table.unit_weight, "water.unit_weight", "kN/m^3", POSITIVE), levels, means, rest_level
-    )
+    unit_weight = inputs.resolve(table.unit_weight, f"{prefix}water.unit_weight", "kN/m^3", POSITIVE)
+    head_lines = []
+    for number, each in enumerate(table.head_lines):
+        name, key = f"{prefix}water.head_line_{number}.head", f"{prefix}water.head_lines[{number}].head"
+        below = above = resolve_profile(each.head, name, key, "m", LEVELS, inputs)
+        if each.head_above is not None:
+            above = resolve_profile(each.head_above, f"{name}_above", f"{key}_above", "m", LEVELS, inputs)
+        head_lines.append(KnownLine(ascending(each.line), below, above))
+    return WaterInput(table, unit_weight, levels, means, rest_level, tuple(head_lines))
 
 
 def _levels(table: WaterTable) -> list[tuple[str, str, Quantity]]:

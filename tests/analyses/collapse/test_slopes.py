@@ -130,7 +130,7 @@ DRAWN_DOWN = one_soil(soil(normal(12, 1), 20, tensile_strength=normal(1, 0.2)), 
 @pytest.mark.parametrize(("bound", "tolerance"), [(UpperBound, 0.005), (LowerBound, 0.02)])
 def test_the_gradient_matches_differences_for_every_variable(document, bound, tolerance):
     section = (problem := posed(document)).section
-    mesh = section.shape.remeshed(120) if bound is UpperBound else starting_mesh(problem, at_means(section).water)
+    mesh = section.shape.remeshed(120) if bound is UpperBound else starting_mesh(problem, at_means(section))
     model, joint = bound(problem, mesh), section.random_vector.joint
 
     def solved(values):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from sfem.perturbation import moments
+from sfem.section.outputs import output_names
 from tests.section.sections import CONCRETE, SOIL, column, differences, model, normal, rectangle, run, section
 
 OEDOMETER = 1e4 * 0.7 / (1.3 * 0.4)
@@ -90,7 +91,7 @@ def test_every_derivative_matches_differences_both_ways(order):
     random_vector, joint = elastic.section.random_vector, elastic.section.random_vector.joint
 
     def outputs(point):
-        named = elastic.solve(random_vector.at(point)).named({"crest", "deep", "stem", "joint", "strut"})
+        named = elastic.solve(random_vector.at(point)).named(output_names(elastic.section.study))
         return [named[name] for name in sorted(named)]
 
     def values(point):

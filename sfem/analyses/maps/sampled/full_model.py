@@ -25,9 +25,12 @@ class FullSolutions:
     solved: Flags
     results: Floats
     """(samples, the three parts of `Circles` | ux | uy, points)"""
+    envelopes: Floats | None = None
+    """(intercept | slope, samples, points)"""
 
     def circles(self, patch: Patch) -> Circles:
-        return Circles(*(self.results[:, part, patch.rows] for part in range(3)))
+        envelope = None if self.envelopes is None else tuple(self.envelopes[:, :, patch.rows])
+        return Circles(*(self.results[:, part, patch.rows] for part in range(3)), shear_envelope=envelope)
 
     def displacements(self, patch: Patch) -> tuple[Floats, Floats]:
         return self.results[:, 3, patch.rows], self.results[:, 4, patch.rows]
@@ -55,7 +58,7 @@ class FullModel:
             for key, formula in section.materials[zone].formulas.items()
             if (key in keys or not formula.sole_name) and len(map_points.random_vector.moving([formula]))
         ]
-        levels = section.water_input.levels if section.water_input else ()
+        levels = (*section.water_input.levels, *section.water_input.heads) if section.water_input else ()
         self._limits += [
             (f'"{formula.text}"', formula, None, ANY)
             for formula in (*section.loading.formulas, *(section.loading.seismic or ()), *levels)
@@ -96,10 +99,16 @@ class FullModel:
     def solve(self, samples: Floats) -> FullSolutions:
         solved = np.zeros(len(samples), dtype=bool)
         results = np.zeros((len(samples), 5, self.map_points.count), dtype=np.float32)
+        follows_water = self.map_points.model.section.strength_follows_water
+        envelopes = np.zeros((2, len(samples), self.map_points.count)) if follows_water else None
         for row, sample in enumerate(samples):
             if state := self.state(sample):
                 solved[row], results[row] = True, self.results(state)
-        return FullSolutions(solved, results)
+                if envelopes is not None:
+                    soil = state.soil(self.map_points.joined)
+                    angle = np.radians(soil.friction_angle.value)
+                    envelopes[:, row] = soil.cohesion.value * np.cos(angle), np.sin(angle)
+        return FullSolutions(solved, results, envelopes)
 
     def _body(self, realisation: Realisation) -> Reassembled:
         model = self.map_points.model

@@ -48,9 +48,19 @@ def load_sources(map_points: MapPoints) -> list[Source]:
 
     weights, water_weight = ("unit_weight", "saturated_unit_weight"), [water.unit_weight] if water else []
     applied = [*given(*weights), *water_weight, *loading.formulas, *(spring.prestress for spring in loading.springs)]
+    applied += [
+        *given("pore_pressure_ratio"),
+        *(each for load in section.ground.consolidations for each in load.formulas),
+    ]
     permeabilities = given("permeability_x", "permeability_y") if water and water.table.boundaries else []
     sources = [
-        source(_actions, permeabilities, list(water.levels if water else ()), applied, [*(loading.seismic or ())])
+        source(
+            _actions,
+            permeabilities,
+            [*water.levels, *water.heads] if water else [],
+            applied,
+            [*(loading.seismic or ())],
+        )
     ]
     if given("k0"):
         resting = [*given(*weights, natural=True), *water_weight]

@@ -32,6 +32,8 @@ class Circles:
     centre: Floats
     half_difference: Floats
     sigma_xy: Floats
+    shear_envelope: tuple[Floats, Floats] | None = None
+    """Its intercept and slope, where the strength follows the water and so is no formula of the material."""
 
     @cached_property
     def radius(self) -> Floats:
@@ -79,6 +81,8 @@ class MapPoints:
         reserves = {}
         for mode, formulas in patch.envelopes.items():
             intercept, slope = (self.random_vector.values(each, samples, patch.points) for each in formulas)
+            if mode == "shear" and circles.shear_envelope:
+                intercept, slope = circles.shear_envelope
             reserve = circles.centre * slope.astype(np.float32)
             reserve += intercept.astype(np.float32)
             reserves[mode] = np.subtract(reserve, circles.radius, out=reserve)

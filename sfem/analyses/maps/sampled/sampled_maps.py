@@ -85,6 +85,8 @@ def _plan(full: FullModel, first_order: Columns, stress_scale: float, context: C
     try:
         if tolerance == 0:
             raise NotReducible("maps.tolerance is 0")
+        if full.map_points.model.section.strength_follows_water:
+            raise NotReducible("the strength follows the effective stress or the phreatic line")
         training = Training(full, stress_scale, context)
         training.enrich(sketch_design(training.model, full, rounding, context.seed))
         _require_accuracy(training)

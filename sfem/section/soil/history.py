@@ -1,0 +1,112 @@
+"""The yield stress. It belongs to a place, and is handed on from each stage of the ground's history to the next."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sfem.arrays import Flags, Floats
+from sfem.perturbation.linearised import Linearised, chosen, clipped, difference, greater, product, remembered, summed
+from sfem.perturbation.random_vector import Realisation
+from sfem.section.material_points import MaterialPoints
+from sfem.section.soil.column_stress import ColumnStress
+from sfem.section.soil.ground import Ground
+from sfem.section.soil.layers import State
+from sfem.section.soil.state_lines import StateLines
+from sfem.section.water.phreatic_line import GivenWater
+from sfem.section.zones import by_zone
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    ground: Ground
+    water: GivenWater | None
+    state_lines: StateLines | None = None
+    shares_zones: bool = True
+    """Whether its zones are those of the section."""
+    only_starts: bool = False
+    """Whether it never was, and serves only to give soil without a history the state of its material."""
+
+    def yield_stress(
+        self, points: MaterialPoints, realisation: Realisation, before: Linearised, had_soil: Flags
+    ) -> Linearised:
+        """From that `before` it. Zero where it has no soil."""
+        own, has_soil = self.placed(points)
+        stress = self.stress(own, realisation)
+        effective = stress.effective_stress
+        found = before if self.only_starts else greater(before, effective)
+        layers = self.ground.layers
+        if any(states := [layer.first_state for layer in layers]):
+            is_given, given = self._of_states(states, stress, None)
+            found = chosen(is_given & ~had_soil, given, found)
+        if any(states := [layer.state for layer in layers]) or self.state_lines:
+            found = chosen(*self._of_states(states, stress, self.state_lines), found)
+        return remembered(product(found, Linearised(1.0 * has_soil)))
+
+    def placed(self, points: MaterialPoints) -> tuple[MaterialPoints, Flags]:
+        """The points with the zones of this stage, and whether it had their soil. It never had that of a fill."""
+        if self.shares_zones:
+            return points, np.ones(len(points), dtype=bool)
+        return points.kept(self, lambda: self._located(points))
+
+    def stress(self, points: MaterialPoints, realisation: Realisation) -> ColumnStress:
+        return ColumnStress(self.ground, points, realisation, self.water.solve(realisation) if self.water else None)
+
+    def _located(self, points: MaterialPoints) -> tuple[MaterialPoints, Flags]:
+        tolerance = self.ground.mesh.tolerance
+        zone = self.ground.columns.zone_at(points.beside(4 * tolerance), tolerance)
+        return MaterialPoints(points.xy, np.maximum(zone, 0), points.inside), zone >= 0
+
+    def _of_states(
+        self, states: list[State | None], stress: ColumnStress, lines: StateLines | None
+    ) -> tuple[Flags, Linearised]:
+        """Where a state is given, and the yield stress there."""
+        points, realisation, effective = stress.points, stress.realisation, stress.effective_stress
+
+        def given(kind: str) -> Linearised:
+            return by_zone(
+                [each.formula if each and each.kind == kind else None for each in states], points, realisation
+            )
+
+        is_given, pops = np.array([each is not None for each in states])[points.zone], [given("pop")]
+        if any(is_ocr := [bool(each and each.kind == "ocr") for each in states]):
+            pops.append(product(effective, difference(given("ocr"), Linearised(1.0 * np.array(is_ocr)[points.zone]))))
+        for zone, each in enumerate(states):
+            if each and each.at:
+                there = self.stress(self._point(each.at, zone), realisation).effective_stress
+                pops.append(
+                    product(
+                        Linearised(1.0 * (points.zone == zone)), difference(realisation.evaluate(each.formula), there)
+                    )
+                )
+        pop = summed(pops)
+        if lines:
+            is_given, pop = lines.pop(points, realisation, is_given, pop)
+        return is_given, summed([effective, clipped(pop)])
+
+    def _point(self, at: tuple[float, float], zone: int) -> MaterialPoints:
+        xy: Floats = np.array([at], dtype=float)
+        return self._points.setdefault((at, zone), MaterialPoints(xy, np.array([zone]), xy))
+
+    @cached_property
+    def _points(self) -> dict[tuple[tuple[float, float], int], MaterialPoints]:
+        return {}
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    stages: tuple[Stage, ...]
+    is_fill: Flags
+    """By zone of the section."""
+
+    def yield_stress(self, points: MaterialPoints, realisation: Realisation) -> Linearised:
+        """That which the last stage left. Zero where it left none."""
+        found, had_soil = Linearised(np.zeros(len(points))), np.zeros(len(points), dtype=bool)
+        is_old = ~self.is_fill[points.zone]
+        for stage in self.stages:
+            found = stage.yield_stress(points, realisation, found, had_soil)
+            if not stage.only_starts:
+                found, had_soil = product(found, Linearised(1.0 * is_old)), stage.placed(points)[1] & is_old
+        return found

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import base64
-import io
 import re
+import struct
 import warnings
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -75,8 +76,11 @@ def _attempts(pictures: Sequence[Picture], workers: Workers) -> Iterator[Image]:
 
 def _attempt(picture: Picture) -> Image:
     try:
+        from sfem.report.section.quick_ticks import stamp_ticks
+
         with styled():
             figure = picture.draw()
+            stamp_ticks(figure)
             return Image(png(figure), min(100 * figure.get_figwidth() / WIDTH, 100))
     except Exception as error:  # a figure is not worth the results of a long run
         return Image(failure=f"The figure {picture.name} could not be drawn ({type(error).__name__}: {error}).")
@@ -100,13 +104,24 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure in one pass of drawing, where `savefig` makes two."""
+    """The figure in one pass of drawing, where `savefig` makes two.
+
+    Its rows are left unfiltered, which Pillow does not offer. For flat colours that is smaller, in a third of the time.
+    """
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL.Image import frombuffer
 
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    image = frombuffer("RGBA", canvas.get_width_height(physical=True), canvas.buffer_rgba()).convert("RGB")
-    stream = io.BytesIO()
-    image.save(stream, "png", compress_level=4, dpi=(figure.dpi, figure.dpi))
-    return stream.getvalue()
+    width, height = canvas.get_width_height(physical=True)
+    pixels = frombuffer("RGBA", (width, height), canvas.buffer_rgba()).tobytes("raw", "RGB")
+    rows = b"".join(b"\0" + pixels[start : start + 3 * width] for start in range(0, len(pixels), 3 * width))
+    dots_a_metre = round(figure.dpi / 0.0254)
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # 8 bits each of red, green and blue
+        b"pHYs" + struct.pack(">IIB", dots_a_metre, dots_a_metre, 1),
+        b"IDAT" + zlib.compress(rows, 3),
+        b"IEND",
+    )
+    framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

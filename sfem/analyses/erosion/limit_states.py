@@ -15,8 +15,8 @@ from sfem.reliability.limit_state import LimitState
 NODES_PER_BUDGET = 300_000
 """The default budget of solves is this over the number of nodes, so that the time stays about the same."""
 FEWEST_CALLS, MOST_CALLS = 50, 150
-SEARCHING, SAMPLING = 1e-4, 1e-2
-"""The seepage's tolerance in the search for a design point, which needs a smooth margin, and for a sample."""
+SAMPLING = 1e-2
+"""The seepage's tolerance for a sample. A search needs it in full, as it may set out from a base in dry soil."""
 _KEPT_NUMBERS = 5_000_000
 
 
@@ -29,7 +29,7 @@ class Trials:
         count = sum(len(bases.depths) for bases in columns.bases.values())
 
         @lru_cache(maxsize=4)
-        def reserves(point: bytes, tolerance: float) -> dict[str, Reserve]:
+        def reserves(point: bytes, tolerance: float | None) -> dict[str, Reserve]:
             return columns.in_state(water.solve(water.zones.random_vector.at(np.frombuffer(point)), tolerance))
 
         @lru_cache(maxsize=_KEPT_NUMBERS // count)
@@ -40,7 +40,7 @@ class Trials:
 
     def margins(self, name: str, point: Floats) -> Linearised:
         """Of every base, with their derivatives."""
-        return self._reserves(point.tobytes(), SEARCHING)[name].margin
+        return self._reserves(point.tobytes(), None)[name].margin
 
     def values(self, name: str, point: Floats) -> Floats:
         return self._values(point.tobytes())[name]

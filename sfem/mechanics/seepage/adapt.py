@@ -114,7 +114,7 @@ def _marked(flow: Flow, errors: Errors, tolerance: float) -> Flags:
     top = highest_exit(flow)
     if top is not None and flow.balance.seeping[top]:
         rise = np.ptp(domain.heights[domain.along_boundary(top)]) / 2
-        if rise > EXIT_SPACING * np.ptp(flow.head.value[flow.open_nodes]):
+        if rise > EXIT_SPACING * flow.balance.fall:
             near = np.unique(domain.corners[(domain.corners == top).any(axis=1)])
             marked |= np.isin(domain.corners, near).any(axis=1)
     return marked

@@ -68,10 +68,15 @@ class Balance:
         open_nodes[self.boundary.contacts] = True
         return open_nodes
 
+    @property
+    def fall(self) -> float:
+        """In head, from where the water enters to where it leaves."""
+        return float(np.ptp(self.head[self.open_nodes]))
+
     @cached_property
     def moves(self) -> bool:
         """Whether there is more flow than rounding explains."""
-        return bool(np.ptp(self.head[self.open_nodes]) > 1e-9 and self._turnover > 10 * self._rounding)
+        return bool(self.fall > 1e-9 and self._turnover > 10 * self._rounding)
 
     @property
     def imbalance(self) -> float:

@@ -36,8 +36,7 @@ class Newton:
         domain = network.domain
         self._highest = boundary.heads.max()
         lowest = min(boundary.heads.min(), domain.heights[domain.outlets].min())
-        self._fall = self._highest - lowest
-        self._span = max(self._fall, np.ptp(domain.heights))
+        self._span = max(self._highest - lowest, np.ptp(domain.heights))
         self._ceiling = np.where(domain.outlets, domain.heights, self._highest + self._span)
         self._floor = np.full(domain.size, lowest - 0.1 * self._span)
         self._ceiling[boundary.fixed] = self._floor[boundary.fixed] = boundary.fixed_head
@@ -78,7 +77,7 @@ class Newton:
                 break
             if np.abs(step).max() <= HEAD_TOLERANCE * self._span:
                 return Balance(network, self.boundary, self._bounded(head + step))
-            is_near = self.tolerance and np.abs(step * balance.wetness).max() <= self.tolerance * self._fall
+            is_near = self.tolerance and np.abs(step * balance.wetness).max() <= self.tolerance * balance.fall
             least = np.minimum(step, 1.9 * step if count < bold_steps else step)
             head = self._bounded(head + over_the_weirs(balance, step, np.where(step > 0, 0.0, least)))
             balance = Balance(network, self.boundary, head)

@@ -36,6 +36,13 @@ def gaussian_correlation(first: Distribution, second: Distribution, rho: float) 
     return bisect(lambda gaussian: float(coefficients @ gaussian**powers) - rho, -1.0, 1.0)
 
 
+def highest_correlation(first: Distribution, second: Distribution) -> float:
+    """Pearson's, of two variables that rise with one standard normal variable. Below 1 unless their shapes match."""
+    if not (0 < first.std < math.inf and 0 < second.std < math.inf):
+        return 1.0
+    return min(float(WEIGHTS @ (_standardised(first) * _standardised(second))), 1.0)
+
+
 def _standardised(distribution: Distribution) -> Floats:
     values = distribution.from_standard(NODES)
     values = values - WEIGHTS @ values

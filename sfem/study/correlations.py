@@ -5,7 +5,9 @@ from typing import TypeAlias
 
 from sfem.errors import InputError
 from sfem.messages import suggestion
+from sfem.probability.distributions import Distribution, as_distribution
 from sfem.probability.formula import Formula
+from sfem.probability.nataf import highest_correlation
 from sfem.study.schema import CorrelationTable
 
 Pairs: TypeAlias = dict[tuple[str, str], float]
@@ -14,8 +16,8 @@ Pairs: TypeAlias = dict[tuple[str, str], float]
 def sort_correlations(
     tables: Sequence[CorrelationTable],
     meanings: Mapping[str, Formula],
-    scalars: Collection[str],
-    fields: Collection[str],
+    scalars: Mapping[str, Distribution | float],
+    fields: Mapping[str, Distribution],
     problems: list[str],
     warnings: list[str],
 ) -> tuple[Pairs, Pairs]:
@@ -30,7 +32,8 @@ def sort_correlations(
             elif all(name in scalars or name in fields for name in (first, second)):
                 pairs = between_fields if first in fields else between_scalars
                 _check_pair(first, second, fields, pairs)
-                pairs[first, second] = table.rho
+                laws = (as_distribution(fields[name] if name in fields else scalars[name]) for name in (first, second))
+                pairs[first, second] = highest_correlation(*laws) if table.rho == "full" else table.rho
         except InputError as error:
             problems.append(f"{place}: {error}")
     return between_scalars, between_fields

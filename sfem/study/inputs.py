@@ -131,8 +131,9 @@ class Inputs:
             self._check(use)
         if len(self._scalars) + len(self.fields) > limits.VARIABLES:
             raise InputError(f"The study has more than {limits.VARIABLES:,} variables, which is the limit.")
+        of_fields = {name: field.distribution for name, field in self.fields.items()}
         pairs, self.field_correlations = sort_correlations(
-            self.study.correlations, self._meanings, self._scalars, self.fields, self.problems, self.warnings
+            self.study.correlations, self._meanings, self._scalars, of_fields, self.problems, self.warnings
         )
         try:
             joint = JointDistribution(self._scalars, pairs)
@@ -141,7 +142,7 @@ class Inputs:
         if self.problems:
             raise InputError(*dict.fromkeys(self.problems))
         self._finished = True
-        everything = self._scalars | {name: field.distribution for name, field in self.fields.items()}
+        everything = self._scalars | of_fields
         self.warnings += input_checks.doubts(self._uses, everything, joint, self.means, self._units)
         self.warnings += input_checks.masses_as_pressures(self._stated_units, self._uses, self._mentions)
         self.warnings += input_checks.unused(self.study.variables, self._uses, self._mentions)

@@ -20,7 +20,9 @@ class CorrelationTable(Table):
     """The correlation of two variables."""
 
     between: tuple[str, str] = Field(description='Two names, from [variables] or by place, as in "clay.cohesion".')
-    rho: float = Field(ge=-1, le=1, description="The Pearson correlation of the variables themselves.")
+    rho: Annotated[float, Field(ge=-1, le=1)] | Literal["full"] = Field(
+        description='The Pearson correlation of the variables themselves. "full" is the highest that they can have.'
+    )
 
 
 class ReliabilityTable(Table):

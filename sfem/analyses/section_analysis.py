@@ -40,3 +40,6 @@ class SectionAnalysis(ABC):
     @abstractmethod
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         """It may run beside the others in a worker, so it must need nothing that another's `run` leaves behind."""
+
+    def review(self, findings: Findings) -> None:  # noqa: B027  (most have nothing to add)
+        """Qualify what all the analyses together have found."""

@@ -9,7 +9,7 @@ from sfem.report.section.sketch import sketch_figure
 from sfem.report.style import MISSING, cell_text, number, percent, spread
 from sfem.results.findings import Findings
 
-_TOLD_ELSEWHERE = ("format", "kind", "title", "seed", "target_beta", "target_pf", "correlations")
+_TOLD_ELSEWHERE = ("format", "kind", "title", "seed", "target_beta", "target_pf", "correlations", "imported")
 _MATERIALS_A_TABLE = 5
 _LONGEST_VALUE = 400
 _PROPERTIES = {

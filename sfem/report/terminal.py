@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from sfem.report.imported import terminal_lines
 from sfem.results.findings import Findings, Verdict
 
 _MOST_ROWS = 30
@@ -46,6 +47,8 @@ def print_findings(findings: Findings, console: Console) -> None:
         adds_to_its_row = verdict.local or verdict.met is None or verdict.name in ("collapse", "collapse_deep")
         if verdict.beta is None or (verdict in indexed[:_MOST_ROWS] and adds_to_its_row):
             console.print(text(f"{verdict.name}: {verdict.statement}"))
+    for line in terminal_lines(findings):
+        console.print(text(line))
     for warning in findings.warnings:
         console.print(text("Warning: ", "yellow") + text(warning))
 

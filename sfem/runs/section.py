@@ -8,6 +8,7 @@ from sfem import progress
 from sfem.analyses.collapse.analysis import Collapse
 from sfem.analyses.context import Context
 from sfem.analyses.erosion.analysis import Erosion
+from sfem.analyses.imported.analysis import Imported
 from sfem.analyses.joints.analysis import Joints
 from sfem.analyses.limit_states.on_section import LimitStates
 from sfem.analyses.maps.analysis import Maps
@@ -21,7 +22,16 @@ from sfem.section.elastic import ElasticModel
 from sfem.section.schema import SectionStudy
 from sfem.study.inputs import Inputs
 
-ANALYSES: tuple[type[SectionAnalysis], ...] = (Overview, Maps, FlowAnalysis, Erosion, Joints, LimitStates, Collapse)
+ANALYSES: tuple[type[SectionAnalysis], ...] = (
+    Imported,
+    Overview,
+    Maps,
+    FlowAnalysis,
+    Erosion,
+    Joints,
+    LimitStates,
+    Collapse,
+)
 """In the order of their findings. It is also the order of their variables, on which the samples of a seed depend."""
 
 _TABLES: dict[str, Any] = {key: table for analysis in ANALYSES for key, table in analysis.tables.items()}
@@ -43,6 +53,8 @@ def run(study: SectionStudy, context: Context) -> Findings:
         findings.include(part)
     by_rank = sorted(analyses, key=lambda analysis: analysis.rank)
     findings.verdicts = [verdict for analysis in by_rank for verdict in found[analysis].verdicts]
+    for analysis in analyses:
+        analysis.review(findings)
     return findings
 
 

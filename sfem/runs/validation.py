@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from sfem.errors import InputError
 from sfem.messages import chosen, nearest, quoted, suggestion
+from sfem.runs.extends import extended
 from sfem.runs.kinds import KINDS, kind_named
 from sfem.study.reading.document import Document, Source, open_document, plain
-from sfem.study.reading.extends import extended
 from sfem.study.reading.mistakes import mistakes_in
 from sfem.study.reading.settings import locate, with_value
 from sfem.study.schema import FORMAT, StudyBase

@@ -11,10 +11,12 @@ from pydantic import ValidationError
 from sfem import limits
 from sfem.errors import InputError, naming
 from sfem.formats.text_files import find_file
-from sfem.messages import quoted
+from sfem.messages import chosen, quoted
+from sfem.runs.kinds import KINDS
 from sfem.study.reading.document import Document, is_stix, open_document, plain
 from sfem.study.reading.merging import Merger
 from sfem.study.reading.mistakes import mistakes_in
+from sfem.study.reading.origins import Origins
 from sfem.study.reading.settings import locate, with_value
 from sfem.study.schema import FORMAT, ExtendsTable, StudyBase
 
@@ -92,17 +94,15 @@ def _study(path: Path, table: ExtendsTable, chain: tuple[Path, ...]) -> Document
 
 
 def _translated(path: Path, table: ExtendsTable) -> Document:
+    from sfem.formats.stix.translation import read_stix
+
     with naming(path):
-        raise InputError("D-Stability files cannot be read yet")
+        return Document(read_stix(path, table.scenario, table.calculation), path, origins=Origins({(): path}))
 
 
 def _check_same_kind(own: dict[str, Any], base: Document) -> None:
     kind, inherited = own.get("kind"), base.data.get("kind")
-    if isinstance(kind, str) and isinstance(inherited, str) and _spelt(kind) != _spelt(inherited):
+    if isinstance(kind, str) and isinstance(inherited, str) and chosen(kind, KINDS) != chosen(inherited, KINDS):
         raise InputError(f"kind = {quoted(kind)}: it extends {base.path}, whose kind is {quoted(inherited)}")
     if isinstance(version := base.data.get("format"), int) and version > FORMAT:
         raise InputError(f"extends: {base.path} has format {version}, and this sfem reads {FORMAT}")
-
-
-def _spelt(kind: str) -> str:
-    return kind.strip().casefold().replace(" ", "_").replace("-", "_")

@@ -1,0 +1,1 @@
+"""D-Stability files. `translation.py` turns one calculation into the data of a study."""

@@ -20,6 +20,6 @@ def test_the_saved_map_has_the_pixels_that_matplotlib_itself_would_save(shape):
         figure = column_figure(findings, "ux_mean")
         stamp_ticks(figure)
         saved = Image.open(io.BytesIO(png(figure)))
-    assert not figure.axes[0].get_xticks().size
+    assert not len(figure.axes[0].get_xticks())
     assert np.array_equal(saved, Image.open(expected).convert("RGB"))
     assert saved.info["dpi"] == pytest.approx((DPI, DPI), abs=0.02)

@@ -65,14 +65,16 @@ def section_panels(
     pitch = np.array([WIDTH / columns, size[1] + _ABOVE + _BELOW + extra_height])
     paper = pitch * [columns, rows]
     figure = Figure(figsize=tuple(paper), dpi=DPI)
-    panels = []
+    outlines, panels = section.points[topology.outlines], []
+    points_apart = 72 * size.prod() / (inches_a_metre * np.linalg.norm(np.diff(outlines, axis=1), axis=2).sum())
+    pen = float(np.clip(points_apart / 15, 0.2, 0.7))  # or the borders of many layers would hide the map
     for index, title in enumerate(titles):
         row, column = divmod(index, columns)
         left = column * pitch[0] + max((pitch[0] - size[0]) / 2, margin)
         corner = np.array([left, paper[1] - row * pitch[1] - _ABOVE - size[1]])
         axes = figure.add_axes((*(corner / paper), *(size / paper)), gid=PANEL)
         _frame(axes, limits, size, margin, title)
-        draw_segments(axes, section.points[topology.outlines], color=INK, linewidth=0.7, zorder=3)
+        draw_segments(axes, outlines, color=INK, linewidth=pen, zorder=3)
         panels.append(axes)
     return figure, panels
 
@@ -129,14 +131,25 @@ def _paint(
     scale = scale or (category_scale(values) if values.dtype.kind in "USO" else value_scale(values))
     classes = scale.classify(values)[owner]
     if len(classes) > POLYGON_LIMIT:
-        colours = np.column_stack([rgb(scale.palette), np.full(len(scale.palette), 255, np.uint8)]).view(np.uint32)
-        pixels = np.append(colours[classes, 0], np.uint32(0))[topology.raster]
-        extent = (topology.low[0], topology.high[0], topology.low[1], topology.high[1])
-        image = pixels.view(np.uint8).reshape(*pixels.shape, 4)
-        axes.imshow(image, origin="lower", extent=extent, interpolation="nearest", zorder=1)
+        _paint_pixels(axes, topology, rgb(scale.palette)[classes])
     else:
         for band in np.unique(classes):  # one path a colour leaves no seams between its triangles
             path = Path.make_compound_path_from_polys(topology.points[topology.triangles[classes == band]])
             axes.add_artist(PathPatch(path, color=scale.palette[band], linewidth=0.2, joinstyle="bevel", zorder=1))
     if label is not None:
         colour_key(axes, scale, classes, label)
+
+
+def _paint_pixels(axes: Axes, topology: Topology, colours: NDArray[np.uint8]) -> None:
+    """Not by `imshow`, which takes far longer since it resamples in floating point."""
+    from matplotlib.image import NonUniformImage
+
+    opaque = np.column_stack([colours, np.full(len(colours), 255, np.uint8)]).view(np.uint32)
+    pixels = np.pad(np.append(opaque, np.uint32(0))[topology.raster], 1)  # the clear rim is repeated outwards
+    x, y = (
+        low + (high - low) * (np.arange(count) - 0.5) / (count - 2)
+        for low, high, count in zip(topology.low, topology.high, pixels.shape[::-1], strict=True)
+    )
+    image = NonUniformImage(axes, interpolation="nearest", extent=(x[0], x[-1], y[0], y[-1]), zorder=1)
+    image.set_data(x, y, pixels.view(np.uint8).reshape(*pixels.shape, 4))
+    axes.add_image(image)

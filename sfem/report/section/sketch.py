@@ -60,10 +60,18 @@ def draw_zones(axes: Axes, section: SectionFields, labelled: bool = False) -> No
         axes.fill([], [], facecolor=colours[index], edgecolor=INK, linewidth=0.5, label=label)
         if numbered:
             centres = np.column_stack([section.elements[axis][topology.zone == index] for axis in "xy"])
-            middle = centres[np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin()]
-            axes.text(middle[0], middle[1], str(index + 1), size=7, ha="center", va="center")
+            _number_zone(axes, centres, index + 1)
     if len(colours) > _NAMED_ZONES:
         axes.plot([], [], linestyle="", label=f"and {len(colours) - _NAMED_ZONES} more zones")
+
+
+def _number_zone(axes: Axes, centres: Floats, number: int) -> None:
+    """At the cell nearest to its middle that is clear of the earlier numbers, if any is."""
+    room = 0.17 * np.ptp(axes.get_xlim()) * axes.figure.dpi / axes.bbox.width  # 0.17 inches, in metres
+    earlier = np.reshape([text.get_position() for text in axes.texts], (-1, 1, 2))
+    crowded = (np.abs(centres - earlier).max(axis=2) < room).any(axis=0)
+    x, y = centres[np.lexsort((np.linalg.norm(centres - centres.mean(axis=0), axis=1), crowded))[0]]
+    axes.text(x, y, str(number), size=7, ha="center", va="center")
 
 
 def draw_water(axes: Axes, sketch: Sketch) -> None:

@@ -69,3 +69,25 @@ def test_the_raster_has_no_gaps_and_gives_each_triangle_its_area():
     assert raster.min() == 0
     areas = np.linalg.det(np.diff(points[section.triangles], axis=1)) / 2
     np.testing.assert_allclose(np.bincount(raster.ravel()) / raster.size * 60 * 12, areas, rtol=0.01)
+
+
+def test_an_image_leaves_the_paper_around_the_section_white(monkeypatch):
+    monkeypatch.setattr(canvas, "POLYGON_LIMIT", 0)
+    section = made_up_section(width=30, height=20)
+    low, high = section.points.min(axis=0), section.points.max(axis=0)
+    figure, axes = canvas.section_axes(section, include=np.array([low - 10, high + 10]))
+    canvas.cell_map(axes, section, section.elements["x"])
+    pixels = imread(io.BytesIO(png(figure)))[::-1]
+    around = (low + high) / 2 + 0.53 * (high - low) * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    column, row = axes.transData.transform(around).astype(int).T
+    assert (pixels[row, column] == 1).all()
+
+
+def test_many_layers_get_thin_outlines_and_numbers_that_stand_apart():
+    few, many = (made_up_section(columns=30, rows=24, width=90, height=12) for _ in range(2))
+    many.elements["zone"] = np.array([f"layer {int(2 * y)}" for y in many.elements["y"]])
+    assert [canvas.section_axes(each)[1].lines[0].get_linewidth() < 0.35 for each in (few, many)] == [False, True]
+    figure = sketch_figure(many)
+    png(figure)
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts if text.get_text().isdigit()]
+    assert len(boxes) == 24 and all(box.count_overlaps(boxes) == 1 for box in boxes)

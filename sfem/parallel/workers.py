@@ -118,9 +118,11 @@ class Workers:
             ahead += islice(remaining, 1)
 
     def close(self) -> None:
-        pools, self._pool, self._forked = (self._pool, self._forked), None, None
-        for pool in filter(None, pools):
-            pool.close()
+        if self._pool is not None:
+            self._pool.close()
+        if self._forked is not None:
+            self._forked.close()
+        self._pool = self._forked = None
 
     def _way_to_spread(self, began: float) -> Callable[[Any, Any], Iterator[Any]] | None:
         """None while the next item is better done here."""

@@ -10,6 +10,7 @@ from sfem.report.style import MISSING, cell_text, number, percent, spread
 from sfem.results.findings import Findings
 
 _TOLD_ELSEWHERE = ("format", "kind", "title", "seed", "target_beta", "target_pf", "correlations", "imported")
+_TOLD_IF_SET = ("consolidated_above_water", "spread")
 _MATERIALS_A_TABLE = 5
 _LONGEST_VALUE = 400
 _PROPERTIES = {
@@ -20,6 +21,12 @@ _PROPERTIES = {
     "cohesion": "Cohesion (kPa)",
     "friction_angle": "Friction angle (°)",
     "dilation_angle": "Dilation angle (°)",
+    "strength_ratio": "Strength ratio S",
+    "strength_exponent": "Strength exponent m",
+    "strength_table": "σ′v: su (kPa)",
+    "pop": "POP (kPa)",
+    "ocr": "OCR",
+    "pore_pressure_ratio": "Pore pressure ratio ru",
     "tensile_strength": "Tensile strength (kPa)",
     "compressive_strength": "Compressive strength (kPa)",
     "permeability_x": "Horizontal permeability (m/s)",
@@ -79,8 +86,13 @@ def _material_tables(materials: Mapping[str, Mapping[str, str]], variables: Mapp
     for start in range(0, len(names), _MATERIALS_A_TABLE):
         shown = names[start : start + _MATERIALS_A_TABLE]
         keys = dict.fromkeys(key for name in shown for key in materials[name])
-        rows = [[_PROPERTIES.get(key, key), *(described(name, key) for name in shown)] for key in keys]
+        rows = [[_property_name(key), *(described(name, key) for name in shown)] for key in keys]
         yield Table(["", *shown], rows, "Materials, with mean ± standard deviation where a property is random.")
+
+
+def _property_name(key: str) -> str:
+    own = key.removeprefix("above_water.")
+    return _PROPERTIES.get(own, own) + ", above the water" * (own != key)
 
 
 def _variable_table(variables: Mapping[str, Mapping[str, Any]]) -> Table:
@@ -132,7 +144,8 @@ def _flattened(key: str, value: Any, variables: Mapping[str, Any]) -> Iterator[l
             yield [key, _shortened(_text(value))]
     elif not _is_quantity(value):
         for inner, item in value.items():
-            yield from _flattened(f"{key}.{inner}", item, variables)
+            if _is_told(inner, item) or key == "variables":
+                yield from _flattened(f"{key}.{inner}", item, variables)
     elif key.removeprefix("variables.") not in variables:
         yield [key, _text(value)]
 
@@ -143,11 +156,15 @@ def _is_quantity(table: Mapping[str, Any]) -> bool:
 
 def _text(value: Any) -> str:
     if isinstance(value, Mapping):
-        parts = ((key, _text(item), isinstance(item, Mapping)) for key, item in value.items() if item is not None)
+        parts = ((key, _text(item), isinstance(item, Mapping)) for key, item in value.items() if _is_told(key, item))
         return ", ".join(f"{key} = ({text})" if nested else f"{key} = {text}" for key, text, nested in parts)
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_text, value[:_LONGEST_VALUE])) + "]"
     return f"{value:.12g}".replace("-", "−") if isinstance(value, float) else cell_text(value)
+
+
+def _is_told(key: str, value: Any) -> bool:
+    return value is not None and (bool(value) or key not in _TOLD_IF_SET)
 
 
 def _shortened(text: str) -> str:

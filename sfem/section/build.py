@@ -53,7 +53,7 @@ def resolve_section(study: SectionStudy, inputs: Inputs) -> SectionInput:
     layers |= resolve_fills(study.fills, materials, names, inputs)
     stages = tuple(resolve_stage(name, table, materials, names, inputs) for name, table in study.history.items())
     model_factor = Formula.constant(1.0)
-    if "model_factor" in study.model_fields_set:
+    if study.model_factor is not None:
         is_named = "model_factor" in study.variables
         model_factor = inputs.resolve(
             study.model_factor, "section." * is_named + "model_factor", "", POSITIVE, "model_factor"

@@ -126,7 +126,7 @@ class ElasticModel:
 
     @cached_property
     def _ground(self) -> NaturalGround | None:
-        natural = self.section.has("k0")[self.space.mesh.zone]
+        natural = (self.section.has("k0") & ~self.section.history.is_fill)[self.space.mesh.zone]
         return NaturalGround(self.space, natural, self.fixed) if natural.any() else None
 
     def _body(self, moduli: Moduli, realisation: Realisation) -> Supported:

@@ -123,7 +123,9 @@ class SectionStudy(StudyBase):
     springs: dict[str, SpringTable] = Field({}, max_length=MOST_ITEMS)
     seismic: SeismicTable | None = None
     water: WaterTable | None = None
-    model_factor: Quantity = Field(1.0, description="d: a slide fails where its safety factor F is below this.")
+    model_factor: Quantity | None = Field(
+        None, description="A slide fails at a safety factor below this. By default 1."
+    )
     probes: dict[str, Point] = Field({}, max_length=MOST_ITEMS, description="Points at which to give all results.")
     cuts: dict[str, tuple[Point, Point]] = Field(
         {}, max_length=MOST_ITEMS, description="[a, b]: the forces that the part on the left of a→b exerts."

@@ -10,6 +10,7 @@ from sfem.perturbation.random_vector import Realisation
 from sfem.probability.formula import Formula
 from sfem.section.loads import Loading, Spring
 from sfem.section.material_points import MaterialPoints
+from sfem.section.materials import Material
 from sfem.section.schema import SectionStudy
 from sfem.section.soil.ground import Ground
 from sfem.section.soil.history import History
@@ -61,6 +62,11 @@ class Section(Zones):
     def has_plain_pore_pressure(self) -> bool:
         """Whether it is simply that of hydrostatic or seeping water."""
         return self.ground.has_plain_pore_pressure(self.water_input is not None and self.water_input.gives_pressures)
+
+    @property
+    def all_materials(self) -> list[Material]:
+        """Those of its zones, and of the stages of its history."""
+        return [*self.materials, *(layer.material for stage in self.stages for layer in stage.layers.values())]
 
     @property
     def springs(self) -> tuple[Spring, ...]:

@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from sfem.analyses.overview.soil_advice import on_shansep
 from sfem.geometry.plane import project
 from sfem.messages import listed
 from sfem.section.edge_sets import coordinates
@@ -20,9 +21,8 @@ _GRAVEL, _ROCKFILL = 1e-3, 0.1
 """The permeabilities at which they begin, in m/s."""
 
 
-def on_materials(section: Section) -> Iterator[str]:
+def on_materials(section: Section, has_maps: bool) -> Iterator[str]:
     mesh, means = section.mesh, section.random_vector.at_means()
-    has_maps = getattr(section.study, "maps").method != "none"  # noqa: B009
     depths = mesh.points[:, 1].max() - mesh.centroids[:, 1]
     for material in {material.name: material for material in section.materials}.values():
         own = np.flatnonzero(np.array([each.name == material.name for each in section.materials])[mesh.zone])
@@ -32,13 +32,13 @@ def on_materials(section: Section) -> Iterator[str]:
         doubts = [
             *_unit_doubts(typical, stated),
             *_permeability_doubts(typical, stated),
+            *on_shansep(typical),
             *(_level_ground_doubts(typical, depths[own].max()) if has_maps and not material.is_undrained else ()),
         ]
         if section.study.mesh.order == 1 and typical.get("poisson_ratio", 0) > 0.45:
             doubts.append("three-node triangles are far too stiff at this Poisson ratio. Use order = 2.")
         yield from (f"Material {material.name}: {doubt}" for doubt in doubts)
-    used = {layer.material.name for stage in section.stages for layer in stage.layers.values()}
-    used |= {material.name for material in section.materials}
+    used = {material.name for material in section.all_materials}
     if idle := [name for name in section.study.materials if name not in used]:
         yield (
             f"No zone uses the material{'s' * (len(idle) > 1)} {listed(idle)}. Check that each zone has the material "

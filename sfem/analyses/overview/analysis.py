@@ -5,20 +5,20 @@ from typing import Any
 from sfem.analyses.context import Context
 from sfem.analyses.field_images import sample_images
 from sfem.analyses.input_findings import input_findings
-from sfem.analyses.overview import advice
+from sfem.analyses.overview import advice, soil_advice
 from sfem.analyses.overview.sketch import bare_fields
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.probability.field import RandomField
 from sfem.probability.formula import Formula
 from sfem.results.findings import Findings
 from sfem.section.elastic import ElasticModel, ElasticState
-from sfem.section.schema import SectionStudy
+from sfem.section.materials import Material
 from sfem.study.inputs import Inputs
 
 
 class Overview(SectionAnalysis):
-    def __init__(self, study: SectionStudy, inputs: Inputs) -> None:
-        self._inputs = inputs
+    def __init__(self, study: Any, inputs: Inputs) -> None:
+        self._inputs, self._has_maps = inputs, study.maps.method != "none"
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
         section, findings = model.section, input_findings(self._inputs)
@@ -26,21 +26,27 @@ class Overview(SectionAnalysis):
             findings.summary["random_fields"] = {name: _field_summary(field) for name, field in fields.items()}
             if not context.verdicts_only:
                 findings.drawings["sample_fields"] = sample_images(section, context.seed)
-        used = {material.name: material for material in section.materials}
+        used = {material.name: material for material in section.all_materials}
         findings.summary["materials"] = {
-            name: {key: _described(formula) for key, formula in used[name].formulas.items()}
-            | ({} if used[name].porous else {"porous": "false"})
-            for name in section.study.materials
-            if name in used
+            name: _properties(used[name]) for name in section.study.materials if name in used
         }
         findings.summary["mesh"] = section.mesh.describe() | {"order": section.study.mesh.order}
-        findings.warn(*section.warnings, *advice.on_materials(section), *advice.on_layout(model))
+        findings.warn(*section.warnings, *advice.on_materials(section, self._has_maps), *advice.on_layout(model))
+        findings.warn(*soil_advice.on_history(section), *soil_advice.on_pore_pressure(section))
         findings.section = bare_fields(model, None)
         return findings
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         """The sketch gains the phreatic line."""
         return Findings(section=bare_fields(at_means.model, at_means.water))
+
+
+def _properties(material: Material) -> dict[str, str]:
+    described = {key: _described(formula) for key, formula in material.formulas.items() if "strength_table" not in key}
+    for prefix, model in (("", material.below_water), ("above_water.", material.above_water)):
+        if f"{prefix}strength_table_0" in material.formulas:
+            described[f"{prefix}strength_table"] = "; ".join(f"{at:g}: {_described(su)}" for at, su in model.table)
+    return described | ({} if material.porous else {"porous": "false"})
 
 
 def _described(formula: Formula) -> str:

@@ -11,6 +11,7 @@ from sfem.report.section.contours import contour_figure
 from sfem.report.section.interactive import map_markup
 from sfem.report.section.maps import column_figure, deformed_figure
 from sfem.report.section.shares import leaders, share_figure
+from sfem.report.section.soil import soil_chapter
 from sfem.results.findings import Findings
 from sfem.results.section import SectionFields
 
@@ -20,19 +21,21 @@ _SPREAD_MAPS = {
     "sigma_xx": "Horizontal effective stress",
     "sigma_yy": "Vertical effective stress",
     "sigma_xy": "Shear stress",
-    "pore_pressure": "Pore pressure",
 }
 
 
 def chapters(findings: Findings) -> list[Chapter]:
     section = findings.section
-    if section is None or not beta_columns(section):
+    if section is None or "pore_pressure_mean" not in section.elements:
         return []
+    if not beta_columns(section):
+        return [soil_chapter(findings, section), Chapter("Probes and cuts", _gauges(findings, section))]
     return [
         _element_reliability(findings, section),
         _failure_zones(findings, section),
         _uncertainty(findings, section),
         _response(findings, section),
+        soil_chapter(findings, section),
     ]
 
 
@@ -97,12 +100,17 @@ def _uncertainty(findings: Findings, section: SectionFields) -> Chapter:
     return Chapter("Sources of uncertainty", blocks, [method.SHARES])
 
 
-def _response(findings: Findings, section: SectionFields) -> Chapter:
+def _gauges(findings: Findings, section: SectionFields) -> list[Block]:
     blocks: list[Block] = [*tables.probe_tables(section, findings.summary.get("probes", {}))]
     if cuts := findings.summary.get("cuts"):
         blocks.append(tables.cut_table(cuts))
     if springs := findings.summary.get("springs"):
         blocks.append(tables.spring_table(springs))
+    return blocks
+
+
+def _response(findings: Findings, section: SectionFields) -> Chapter:
+    blocks = _gauges(findings, section)
     if "ux_mean" in section.nodes:
         blocks.append(Picture("deformed", "The deformed mesh at the means.", partial(deformed_figure, section)))
     for quantity, caption in _SPREAD_MAPS.items():

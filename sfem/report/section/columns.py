@@ -23,6 +23,9 @@ _QUANTITIES = {
     "tau_max": ("Greatest shear stress τmax", "kPa"),
     "pore_pressure": ("Pore pressure", "kPa"),
     "head": ("Head", "m"),
+    "vertical_stress": ("Effective stress of the column σ′v", "kPa"),
+    "yield_stress": ("Yield stress σy", "kPa"),
+    "undrained_strength": ("Undrained strength su", "kPa"),
     "shear_reserve": ("Shear reserve", "kPa"),
     "tension_reserve": ("Tension reserve", "kPa"),
     "compression_reserve": ("Compression reserve", "kPa"),
@@ -60,6 +63,7 @@ _ESTIMATED = ("pf_shear", "pf_fuzzy_gamma")
 _FIRST = (
     "beta_shear", "safety_factor", "shear_reserve_mean", "shear_reserve_std", "leading_variable",
     "sigma_xx_mean", "sigma_yy_mean", "sigma_xy_mean", "pore_pressure_mean", "ux_mean", "uy_mean",
+    "undrained_strength", "yield_stress", "vertical_stress",
 )  # fmt: skip
 MODES = ("shear", "tension", "compression")
 METHODS = {"sampling": "Sampled", "form": "FORM", "first_order": "First order", "bound": "Bound"}

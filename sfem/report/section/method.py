@@ -17,6 +17,14 @@ MAPS = (
     "as the mesh is refined. The maps therefore show where yield starts, and not whether the section stands.",
 )
 
+COLUMNS = (
+    "The effective stress σ′v is the weight of the column of soil, free water and loads above a point, less the pore "
+    "pressure. Nothing arches. The share of a load under which the soil has not consolidated is excess pore pressure.",
+    "The yield stress σy is the greatest σ′v that a place has had, or the one that its POP or OCR gives under the "
+    "water at rest. It stays when the water rises. SHANSEP gives the undrained strength su = S σ′v (σy/σ′v)^m, which "
+    "acts as a cohesion without friction.",
+)
+
 SHARES = (
     "A variable's share is its part of the first-order variance of an element's shear reserve. Correlated variables "
     "divide their common part equally, so a negative correlation can make a share negative."

@@ -23,6 +23,7 @@ Style: TypeAlias = dict[str, Any]
 
 ZONE_COLOURS = ("#efdcab", "#c3d8b6", "#e4e2e6", "#e3c0a8", "#cfc3e0", "#f8f3d0", "#b7d9d6", "#efccd4", "#c4b498")
 _SUPPORTS = {"xy": "fixed", "x": "rollers, held in x", "y": "rollers, held in y"}
+_OF_HEADS: Style = {"color": PURPLE, "linewidth": 1.1, "zorder": 4}
 _NAMED_ZONES = 24
 _NEIGHBOURS = 12
 
@@ -32,6 +33,7 @@ def sketch_figure(section: SectionFields) -> Figure:
     size = float((topology.high - topology.low).max())
     loads = load_arrows(section, size)
     outside = [*sketch.water_lines, *(end for _, end in sketch.springs), *sketch.cuts.values()]
+    outside += [head for _, head in sketch.head_lines]
     outside += [ends for load in loads for ends in (load.tails, load.tips)]
     shown = np.vstack([topology.low, topology.high, *(points.reshape(-1, 2) for points in outside)])
     figure, axes = section_axes(section, "Section", np.vstack([shown - 0.006 * size, shown + 0.018 * size]))
@@ -81,6 +83,8 @@ def draw_water(axes: Axes, sketch: Sketch) -> None:
         (sketch.drains, "drain", {"color": GREEN, "linewidth": 3, "linestyle": (0, (1, 0.6)), "zorder": 4}),
         (sketch.cutoffs, "cut-off", {"color": INK, "linewidth": 2.4, "zorder": 4}),
         (sketch.water_lines, "water level", {"color": WATER, "linewidth": 1.3, "zorder": 4}),
+        (tuple(line for line, _ in sketch.head_lines), "line with a given head", {**_OF_HEADS, "linestyle": ":"}),
+        (tuple(head for _, head in sketch.head_lines), "that head", {**_OF_HEADS, "linestyle": "--"}),
     ]
     for lines, label, style in kinds:
         for index, line in enumerate(lines):

@@ -79,6 +79,10 @@ def probe_tables(section: SectionFields, probes: Mapping[str, Mapping[str, Any]]
         for quantity in (*_PROBED, *(f"{mode}_reserve" for mode in MODES)):
             if any(_spread(probe, quantity) not in ("0", MISSING) for probe in shown.values()):
                 rows.append([column(quantity).label, *(_spread(probe, quantity) for probe in shown.values())])
+        for name in ("vertical_stress", "yield_stress", "undrained_strength"):
+            values = [probe.get(name) for probe in shown.values()]
+            if any(value is not None and np.isfinite(value) for value in values):
+                rows.append([column(name).label, *(fixed(value, 1) for value in values)])
         for name in ("safety_factor", *(f"{kind}_{mode}" for mode in MODES for kind in ("beta", "pf"))):
             if any(name in probe for probe in shown.values()):
                 as_text = probability if name.startswith("pf") else fixed

@@ -110,3 +110,18 @@ class History:
             if not stage.only_starts:
                 found, had_soil = product(found, Linearised(1.0 * is_old)), stage.placed(points)[1] & is_old
         return found
+
+    def starts_from(self, key: str, points: MaterialPoints) -> Flags:
+        """Where the `first_state` of this key gives the yield stress, and no stage has put another in its place."""
+        starts, had_soil = np.zeros(len(points), dtype=bool), np.zeros(len(points), dtype=bool)
+        for stage in self.stages:
+            own, has_soil = stage.placed(points)
+            is_first = np.array(
+                [bool(each.first_state and each.first_state.key == key) for each in stage.ground.layers]
+            )
+            replaced = np.array([each.state is not None for each in stage.ground.layers])[own.zone]
+            if stage.state_lines:
+                replaced = stage.state_lines.covers(own, replaced)
+            starts = (starts | (is_first[own.zone] & ~had_soil)) & ~replaced & has_soil
+            had_soil = has_soil & ~self.is_fill[points.zone]
+        return starts

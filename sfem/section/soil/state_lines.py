@@ -34,6 +34,9 @@ class StateLines:
         known = known_values(self.lines, realisation)
         return is_given, chain(of_own * own.value + of_lines @ known.value, (of_own, own), (of_lines, known))
 
+    def covers(self, points: MaterialPoints, has_own: Flags) -> Flags:
+        return self._weights(points, has_own)[0]
+
     def _weights(self, points: MaterialPoints, has_own: Flags) -> tuple[Flags, Floats, Any]:
         (x, y), beside = points.xy.T, points.beside(4 * self.tolerance)
         upper, lower = neighbours(self.lines, x, beside, beyond_ends=False)

@@ -1,0 +1,72 @@
+import math
+
+import numpy as np
+import pytest
+
+from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.problem import Scenario
+from sfem.analyses.collapse.starting_mesh import starting_mesh
+from sfem.analyses.collapse.upper_bound import UpperBound
+from sfem.section.material_points import LATTICE, MaterialPoints
+from tests.analyses.collapse.slopes import at_means, one_soil, posed
+from tests.section.sections import differences, normal, rectangle
+from tests.section.soil.soft_soils import CLAY, STIFF
+
+SWITCHING = STIFF | CLAY | {"pop": 25, "cohesion": 6, "friction_angle": 30}
+
+
+def bounds(document):
+    problem = posed(document)
+    mesh = starting_mesh(problem, at_means(problem.section))
+    return [model(problem, mesh) for model in (LowerBound, UpperBound)]
+
+
+def factors(document):
+    return [model.solve(at_means(model.section)).factor for model in bounds(document)]
+
+
+def test_a_cut_whose_strength_grows_with_depth_has_twice_its_ratio():
+    supports = [{"line": [[0, 0], [15, 0]], "fix": "xy"}, {"line": [[0, 0], [0, 5]], "fix": "x"}]
+    cut = one_soil(STIFF | CLAY | {"strength_ratio": 0.6}, rectangle(0, 0, 15, 5), supports=supports)
+    assert factors(cut) == pytest.approx([1.2, 1.2], rel=0.01)
+
+
+def test_pore_pressure_weakens_undrained_soil_only_through_its_strength():
+    clay = STIFF | CLAY | {"strength_ratio": 0.8}
+    with_ru = factors(one_soil(clay | {"pore_pressure_ratio": 0.25}))
+    assert with_ru == pytest.approx(factors(one_soil(clay | {"strength_ratio": 0.6})), rel=0.003)
+
+
+def test_ru_gives_the_factor_of_an_infinite_slope():
+    sand = STIFF | {"unit_weight": 20, "cohesion": 0, "friction_angle": 40, "pore_pressure_ratio": 0.2}
+    lower, upper = factors(one_soil(sand))
+    exact = (1 - 0.2 * 1.25) * math.tan(math.radians(40)) / 0.5
+    assert 0.98 * exact < lower <= 1.002 * exact < 1.002 * upper < 1.15 * exact
+
+
+def test_the_lower_bound_has_nowhere_more_strength_than_the_soil():
+    lower, upper = bounds(one_soil(SWITCHING, water={"level": 6.3, "rest_level": 2}))
+    scenario = at_means(lower.section)
+    cohesion, friction, cap = (each.value.reshape(-1, 3) @ LATTICE.T for each in lower.strengths(scenario))
+    true = lower.problem.strengths(MaterialPoints.at(lower.mesh, LATTICE), scenario)
+    assert (cap > 0).any()
+    for normal_stress in (0, 20, 500):
+        taken = np.minimum(cohesion + normal_stress * friction, np.where(cap > 0, cap, np.inf)).ravel()
+        assert (taken <= 1.002 * (true[0].value + normal_stress * true[1].value)).all()
+    low, high = (model.solve(scenario).factor for model in (lower, upper))
+    assert 0.85 * high < low < high
+
+
+def test_the_gradient_follows_the_flood_the_head_and_the_soil():
+    head_lines = [{"line": [[0, 0], [32, 0]], "head": normal(3, 0.3)}]
+    water = {"phreatic_line": [[5, normal(7, 0.3)], [32, 0]], "rest_level": 0, "head_lines": head_lines}
+    clay = SWITCHING | {"strength_ratio": normal(0.3, 0.03), "pop": normal(25, 3), "unit_weight": normal(16, 0.5)}
+    model = bounds(one_soil(clay, water=water))[1]
+    vector = model.section.random_vector
+
+    def solved(point):
+        return model.solve(Scenario(model.section, vector.at(point)), precision=1e-6)
+
+    means, stds = vector.joint.means, vector.joint.stds
+    expected = differences(lambda point: np.array([solved(point).factor]), means, 0.02 * stds)[0]
+    assert solved(means).gradient * stds == pytest.approx(expected * stds, abs=0.003)

@@ -23,7 +23,7 @@ def with_blocks(monkeypatch, *blocks):
 
 def test_the_report_is_one_file_in_reading_order_with_every_figure(tmp_path):
     text = written(made_up_findings(names=(r"$\sand{$", "_clay")), tmp_path, figures=True)
-    middle = ["Element maps", "Failure zones", "Sources of uncertainty", "Displacements and stresses"]
+    middle = ["Element maps", "Failure zones", "Sources of uncertainty", "Displacements and stresses", "Pore pressure"]
     assert re.findall("<h2>(.*)</h2>", text) == ["Verdict", "Inputs", "Warnings", *middle, "Method"]
     files = {path.stem: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
     assert set(files) == {

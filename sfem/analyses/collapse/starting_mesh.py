@@ -40,6 +40,8 @@ def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
     outlines = [[*polygon, polygon[0]] for polygon in problem.settings.held]
     if section.water and len(across := section.water.given.line_x) > 1:
         outlines.append(list(zip(across.tolist(), section.water.given.mean_levels, strict=True)))
+    elif section.water and section.water.given.table.level is not None and section.strength_follows_water:
+        outlines.append([(float(x), section.water.given.mean_levels[0]) for x in section.columns.x[[0, -1]]])
     mesh = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks]).remeshed(COARSE_TRIANGLES)
     if shape.layout is None:
         mesh = with_boundary_nodes(_along_held(problem, mesh), problem.load_edges)

@@ -45,16 +45,16 @@ def test_ru_gives_the_factor_of_an_infinite_slope():
 
 
 def test_the_lower_bound_has_nowhere_more_strength_than_the_soil():
-    lower, upper = bounds(one_soil(SWITCHING, water={"level": 6.3, "rest_level": 2}))
-    scenario = at_means(lower.section)
+    lower, upper = bounds(one_soil(SWITCHING, water={"level": normal(6, 0.5), "rest_level": 2}))
+    scenario = Scenario.at(lower.section, np.array([0.7]))  # its water crosses the triangles
     cohesion, friction, cap = (each.value.reshape(-1, 3) @ LATTICE.T for each in lower.strengths(scenario))
     true = lower.problem.strengths(MaterialPoints.at(lower.mesh, LATTICE), scenario)
     assert (cap > 0).any()
     for normal_stress in (0, 20, 500):
         taken = np.minimum(cohesion + normal_stress * friction, np.where(cap > 0, cap, np.inf)).ravel()
         assert (taken <= 1.002 * (true[0].value + normal_stress * true[1].value)).all()
-    low, high = (model.solve(scenario).factor for model in (lower, upper))
-    assert 0.85 * high < low < high
+    low, high = (model.solve(at_means(lower.section)).factor for model in (lower, upper))
+    assert 0.9 * high < low < high
 
 
 def test_the_gradient_follows_the_flood_the_head_and_the_soil():

@@ -15,6 +15,7 @@ from sfem.analyses.maps.analysis import Maps
 from sfem.analyses.overview.analysis import Overview
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.analyses.seepage.analysis import FlowAnalysis
+from sfem.analyses.slip_surfaces.analysis import SlipSurfaces
 from sfem.results.findings import Findings
 from sfem.runs.side_by_side import run_analyses
 from sfem.section.build import build_section, resolve_section
@@ -31,6 +32,7 @@ ANALYSES: tuple[type[SectionAnalysis], ...] = (
     Joints,
     LimitStates,
     Collapse,
+    SlipSurfaces,
 )
 """In the order of their findings. It is also the order of their variables, on which the samples of a seed depend."""
 

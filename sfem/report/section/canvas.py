@@ -32,26 +32,34 @@ _LEAST = np.array([1.6, 0.55])  # inches; a very slender section gets empty spac
 
 
 def section_axes(
-    section: SectionFields, title: str = "", include: Floats | None = None, extra_height: float = 0.0
+    section: SectionFields,
+    title: str = "",
+    include: Floats | None = None,
+    extra_height: float = 0.0,
+    view: Floats | None = None,
 ) -> tuple[Figure, Axes]:
     """One panel of `section_panels`."""
-    figure, (axes,) = section_panels(section, [title], include, extra_height)
+    figure, (axes,) = section_panels(section, [title], include, extra_height, view)
     return figure, axes
 
 
 def section_panels(
-    section: SectionFields, titles: Sequence[str], include: Floats | None = None, extra_height: float = 0.0
+    section: SectionFields,
+    titles: Sequence[str],
+    include: Floats | None = None,
+    extra_height: float = 0.0,
+    view: Floats | None = None,
 ) -> tuple[Figure, list[Axes]]:
     """A panel with the zones' outlines for each title: stacked for a dike, side by side for a wall.
 
-    The view takes in the points `include` too. Under each panel is room for a colour key or two rows of legend,
-    and `extra_height` inches more. Maps lie at z-order 1 and the outlines at 3.
+    The view takes in the points `include` too, or is `view`, from corner to corner. Under each panel is room for a
+    colour key or two rows of legend, and `extra_height` inches more. Maps lie at z-order 1 and the outlines at 3.
     """
     from matplotlib.figure import Figure
 
     topology = topology_of(section)
     shown = np.vstack([topology.low, topology.high, *([] if include is None else [np.reshape(include, (-1, 2))])])
-    low, high = shown.min(axis=0), shown.max(axis=0)
+    low, high = (shown.min(axis=0), shown.max(axis=0)) if view is None else view
     extent = high - low + 0.025 * (high - low).max()
     columns = 2 if len(titles) > 1 and extent[0] < 1.8 * extent[1] else 1
     rows = math.ceil(len(titles) / columns)

@@ -9,6 +9,7 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.perturbation.linearised import Linearised
+from sfem.perturbation.moments import both_ways, variance
 from sfem.perturbation.random_vector import Realisation
 from sfem.probability.formula import Formula
 from sfem.section.along_x import evaluate_all
@@ -47,6 +48,16 @@ class Water(ABC):
 
     def levels(self, realisation: Realisation) -> Linearised:
         return evaluate_all(self.given.levels, realisation)
+
+    def floods(self, deviations: float) -> list[Realisation]:
+        """With the most uncertain level so far up, and so far down. Empty if no level is random."""
+        random_vector = self.zones.random_vector
+        levels = self.levels(random_vector.at_means())
+        gradients = [levels.gradient(row, random_vector.joint.size) for row in np.eye(len(levels.value))]
+        gradient = max(
+            gradients, key=lambda each: variance(random_vector, each), default=np.zeros(random_vector.joint.size)
+        )
+        return both_ways(random_vector, gradient, deviations) if variance(random_vector, gradient) > 0 else []
 
     def overtops(self, realisation: Realisation) -> bool:
         """Whether a level stands above the top of a section that is not under water at the means."""

@@ -18,7 +18,6 @@ from sfem.mechanics.seepage.flow import Flow
 from sfem.mechanics.seepage.lines import phreatic_lines
 from sfem.mechanics.seepage.warm_start import WarmStart
 from sfem.perturbation.linearised import Linearised, chain, stacked
-from sfem.perturbation.moments import both_ways, variance
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.material_points import MaterialPoints
 from sfem.section.water.base import DRY_DEPTH, Water, WaterState
@@ -84,14 +83,6 @@ class SeepingWater(Water):
             return [means]
         fall, up, down = (np.ptp(self.levels(each).value) for each in (means, *floods))
         return [means, *floods[:1] * bool(up >= fall), *floods[1:] * bool(down > fall)]
-
-    def floods(self, deviations: float) -> list[Realisation]:
-        """With the most uncertain level so far up, and so far down. Empty if no level is random."""
-        random_vector = self.zones.random_vector
-        levels = self.levels(random_vector.at_means())
-        gradients = [levels.gradient(row, random_vector.joint.size) for row in np.eye(len(levels.value))]
-        gradient = max(gradients, key=lambda each: variance(random_vector, each))
-        return both_ways(random_vector, gradient, deviations) if variance(random_vector, gradient) > 0 else []
 
     @cached_property
     def adapted(self) -> Adapted:

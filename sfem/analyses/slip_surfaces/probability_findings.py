@@ -1,0 +1,83 @@
+"""The limit state of a slip surface, and its verdict."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sfem.analyses.assessment import assess, record
+from sfem.analyses.context import Context
+from sfem.analyses.slip_surfaces import advice
+from sfem.analyses.slip_surfaces.answer import Answer
+from sfem.analyses.slip_surfaces.description import described, outline
+from sfem.analyses.slip_surfaces.ground import Conditions
+from sfem.analyses.slip_surfaces.probability import LeastBeta, limit_state
+from sfem.analyses.slip_surfaces.sliding_bodies import SlidingBodies
+from sfem.reliability.advice import MISLED, differ
+from sfem.reliability.estimate import Estimate
+from sfem.results.findings import Findings, Verdict
+
+_REMOTE = 8.0
+"""Beyond this β, FORM serves where sampling falls short."""
+
+
+def add_probability(bodies: SlidingBodies, answer: Answer, context: Context) -> Verdict:
+    study, random_vector, scales = answer.section.study, answer.section.random_vector, np.ones(1)
+    if answer.search and answer.survey:
+        found = LeastBeta(answer.search, answer.means).circles(answer.survey, answer.minima)
+        if likeliest := answer.search.cut(np.reshape([each.trial.circle for each in found], (-1, 3)))[0]:
+            # Scaled so, the circle that is least at the origin is the one of least β.
+            bodies, scales = likeliest, np.array([found[0].reach / each.reach for each in found])
+        if random_vector.fields:
+            answer.warn(["a slide seeks out a random field's weak places, so this β is too high. Use [collapse]."])
+    state = limit_state(answer.name, bodies, answer.method, answer.direction, scales)
+    estimate = assess([state], random_vector.joint, study, context, Findings(), system=False)[answer.name]
+    if (
+        not estimate.converged
+        and (point := estimate.form)
+        and point.converged
+        and min(point.beta, estimate.beta) > _REMOTE
+    ):
+        estimate = Estimate(point.beta, point.pf, "form", calls=estimate.calls, form=point)
+    record(answer.name, replace(estimate, warnings=_worth_saying(estimate)), study.target, answer.findings)
+    _at_design_point(bodies, estimate, answer)
+    verdict = answer.findings.verdicts[0]
+    if verdict.met is False:
+        return verdict
+    # Beside the analysis of collapse, a surface that does not fail leaves nothing open.
+    verdict = replace(verdict, target_beta=None) if getattr(study, "collapse", None) and verdict.met else verdict
+    if verdict.met:
+        return replace(verdict, met=None, statement=f"β reaches the target, but that {answer.no_evidence}")
+    return verdict
+
+
+def _worth_saying(estimate: Estimate) -> tuple[str, ...]:
+    """FOSM on a ratio is nearly always off, and failure elsewhere is what the verdict leaves open anyway."""
+    form_holds = estimate.form and estimate.form.converged and not differ(estimate.beta, estimate.form.beta)
+    return tuple(
+        each
+        for each in estimate.warnings
+        if "search for other failure regions was brief" not in each and not (each.startswith(MISLED) and form_holds)
+    )
+
+
+def _at_design_point(bodies: SlidingBodies, estimate: Estimate, answer: Answer) -> None:
+    """The method must hold where the surface fails, too. A small m_alpha can keep F from ever falling so far."""
+    point = estimate.form if estimate.form and estimate.form.converged else None
+    conditions = Conditions.at(answer.section, point.joint.from_standard(point.standard)) if point else answer.means
+    solved = answer.solved(bodies, conditions)
+    index = int(np.argmin(np.nan_to_num(solved.factor.value, nan=np.inf)))
+    doubt = advice.doubt(solved, index, None if point else np.minimum(solved.factor.value, 1))
+    if doubt and answer.summary["admissible"]:
+        answer.summary["admissible"] = False
+        answer.warn([f"at failure, {doubt}"])
+    if not (answer.search and point and answer.drawing):
+        return
+    at_means = answer.solved(bodies, answer.means).factor.value[index]
+    answer.summary["least_beta"] = described(solved, answer.section, answer.method, index) | {"safety_factor": at_means}
+    answer.drawing = replace(answer.drawing, at_design_point=outline(bodies.slices, index))
+    said = answer.findings.warnings
+    for sentence in advice.on_search(answer.search, solved, index):
+        if not any(sentence[:20] in each for each in said):
+            answer.warn([f"the circle of least β {sentence}"])

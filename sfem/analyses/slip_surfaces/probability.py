@@ -152,7 +152,9 @@ class LeastBeta:
 
 
 def _is_usable(candidate: Candidate) -> bool:
-    return math.isfinite(candidate.point.beta) and candidate.point.slope > 0
+    """A search that did not converge still ranks its circle, if it ended close to a design point."""
+    point = candidate.point
+    return bool(abs(abs(point.beta) - np.linalg.norm(point.standard)) < 0.1 and point.slope > 0)
 
 
 def _leading(candidates: list[Candidate], reach: float) -> list[Candidate]:

@@ -22,7 +22,7 @@ def chapters(findings: Findings) -> list[Chapter]:
         f"This is scenario {imported['scenario']}, calculation {imported['calculation']} of {imported['file']}, saved "
         f"by {imported['program']}." + " The study changes its input." * imported["changed"],
         Table(
-            ["Scenario", "Calculation", "Label", "Method", "Values", "Stored result", ""],
+            ["Scenario", "Calculation", "Method", "Values", "Stored result", ""],
             [[*_row(each), "this one" if _is_chosen(each, imported) else ""] for each in imported["calculations"]],
             "The calculations of the file.",
         ),
@@ -44,11 +44,13 @@ def terminal_lines(findings: Findings) -> list[str]:
     if summary.get("solved"):
         stale = " It seems stale." if imported["stale"] else " That is for the file as saved." * imported["changed"]
         return [f"D-Stability stored {stored} ({imported['method']}).{stale}"] if (stored := _stored(imported)) else []
-    rows = [["", "scenario", "calculation", "", "", "", "stored"]]
-    rows += [["*" * _is_chosen(each, imported), *_row(each)] for each in imported["calculations"]]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    lines += ["* is the one that was checked. Choose another with --scenario and --calculation."] * (len(rows) > 2)
+    calculations = imported["calculations"]
+    rows = [["*" * _is_chosen(each, imported), *_row(each)[1:]] for each in calculations]
+    widths, lines = [max(map(len, column)) for column in zip(*rows, strict=True)], []
+    for each, row in zip(calculations, rows, strict=True):
+        lines += [f"Scenario {_row(each)[0]}"] * (each["calculation"] == 1)
+        lines.append("  ".join(map(str.ljust, row, widths)).rstrip())
+    lines += ["* is the calculation that was checked. Choose with --scenario and --calculation."] * (len(rows) > 1)
     lines.append(f"Materials: {', '.join(summary['materials'])}")
     return lines + ([f"Variables: {', '.join(names)}"] if (names := summary["input"]["variables"]) else [])
 
@@ -62,8 +64,9 @@ def _on_the_slices(imported: Mapping[str, Any]) -> str:
 
 
 def _row(calculation: Mapping[str, Any]) -> list[str]:
-    keys = ("scenario", "calculation", "label", "method", "values")
-    return [*(str(calculation[key]) for key in keys), _stored(calculation)]
+    labels = (("scenario", "scenario_label"), ("calculation", "label"))
+    named = [f"{calculation[number]} {calculation[label]}".strip() for number, label in labels]
+    return [*named, calculation["method"], calculation["values"], _stored(calculation)]
 
 
 def _stored(calculation: Mapping[str, Any]) -> str:

@@ -12,7 +12,8 @@ class CalculationTable(Table):
 
     scenario: int = Field(description="Counted from 1.")
     calculation: int = Field(description="Counted from 1, within its scenario.")
-    label: str = Field("", description="Those of the scenario and the calculation.")
+    scenario_label: str = Field("", description="As in the file.")
+    label: str = Field("", description="Of the calculation, as in the file.")
     method: str = Field("", description="Bishop, Spencer or Uplift-Van, on a given surface or searched.")
     values: str = Field("", description="deterministic, design, mean or probabilistic.")
     safety_factor: float | None = Field(None, description="As stored.")

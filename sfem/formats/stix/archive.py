@@ -52,7 +52,8 @@ class Archive:
         except ValidationError as error:
             first = error.errors(include_url=False)[0]
             place = ".".join(map(str, first["loc"]))
-            reason = "has no value" if first["type"] == "missing" else f"cannot be used ({first['msg']})"
+            fault = first["msg"].partition(" or instance")[0].replace("Input", "it")
+            reason = "has no value" if first["type"] == "missing" else f"cannot be used: {fault}"
             raise InputError(f"in its {quoted(name)}, {place[:100]} {reason}. {_REMEDY}") from None
 
     def find(self, folder: str, identifier: str | None, model: type[Model]) -> Model | None:

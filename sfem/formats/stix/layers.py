@@ -42,6 +42,13 @@ class Ground:
         first, last = self.level(np.array([start + 1e-9, end - 1e-9])).round(7)  # on the inner side of a step
         return np.vstack([[start, first], inner, [end, last]])
 
+    def treads(self, start: float, end: float) -> list[Floats]:
+        """The same without its upright steps, on which nothing weighs."""
+        line = self.between(start, end)
+        run, rise = np.diff(line, axis=0).T
+        pieces = np.split(line, np.flatnonzero((run < _TOLERANCES[0]) & (run < np.abs(rise) / 10)) + 1)
+        return [piece for piece in pieces if len(piece) > 1 and piece[-1, 0] - piece[0, 0] > 2 * _TOLERANCES[0]]
+
 
 @dataclass(frozen=True)
 class Layers:
@@ -55,14 +62,14 @@ class Layers:
         layers = [layer for layer in stage.layers if len(layer.points) > 2]
         if sum(len(line.points) for line in (*layers, *stage.decorations.excavations)) > limits.POLYGON_VERTICES:
             raise InputError(f"its layers have more than {limits.POLYGON_VERTICES:,} corners, which is the limit")
-        rings = [np.vstack([layer.xy, layer.xy[:1]]) for layer in layers]
+        rings = _squared([np.vstack([layer.xy, layer.xy[:1]]) for layer in layers])
         for tolerance in _TOLERANCES:
             network = Network.of(rings, tolerance)
             faces = Faces(network.faces() if len(network.segments) else [])
             if not len(faces.areas):
                 raise InputError("it has no layers")
             owner, overlaps = _owners(faces, network.paths(len(rings)))
-            if len(faces.merged(np.flatnonzero(owner != _AIR))) == 1:
+            if _is_tight(shapely.union_all(faces.polygons[owner != _AIR])):
                 break
         for face in overlaps[:3]:
             remarks.assume(f"Two layers overlap in {faces.told(face)}. The smaller one was taken there.")
@@ -88,6 +95,24 @@ class Layers:
         around = [(shapely.Polygon(ring), layer) for layer, ring in self.polygons]
         inside = [(polygon.area, layer) for polygon, layer in around if shapely.intersects_xy(polygon, x, y)]
         return min(inside)[1] if inside else None
+
+
+def _squared(rings: list[Floats]) -> list[Floats]:
+    """Ends that are nearly upright and a base that is nearly level are made so, since only then are they supported."""
+    if not rings:
+        return rings
+    points = np.vstack(rings)
+    for axis, end in ((0, points[:, 0].min()), (0, points[:, 0].max()), (1, points[:, 1].min())):
+        points[np.abs(points[:, axis] - end) < _TOLERANCES[-1], axis] = end
+    return np.split(points, np.cumsum([len(ring) for ring in rings])[:-1])
+
+
+def _is_tight(soil: shapely.Geometry) -> bool:
+    """In one piece, and without a slit that opens to the outside."""
+    if not isinstance(soil, shapely.Polygon):
+        return False
+    whole, width = shapely.Polygon(soil.exterior), _TOLERANCES[-1]
+    return whole.length - whole.buffer(width, join_style="mitre").buffer(-width, join_style="mitre").length < 1
 
 
 def _owners(faces: Faces, rings: list[Floats]) -> tuple[Integers, list[int]]:

@@ -26,7 +26,7 @@ class Loading:
         self._zones.add_layer_loads(given.layer_loads)
         for uniform in given.uniform_loads:
             start, end = sorted((uniform.start, uniform.end))
-            if len(self._ground.between(start, end)) and (uniform.magnitude or parameters):
+            if self._ground.treads(start, end) and (uniform.magnitude or parameters):
                 size = parameters.named("load", uniform.magnitude) if parameters else uniform.magnitude
                 self._strip(start, end, size, self._in_the_soil(uniform))
         for line_load in given.line_loads:
@@ -56,7 +56,7 @@ class Loading:
         return {"seismic": {"horizontal": horizontal, "vertical": 0.0 - given.vertical_factor}}
 
     def _strip(self, start: float, end: float, size: Value, keys: dict[str, Any]) -> None:
-        if len(line := self._ground.between(start, end)):
+        for line in self._ground.treads(start, end):
             self._tables["loads"].append({"line": line.tolist(), "vertical": size} | keys)
 
     def _in_the_soil(self, load: records.Load) -> dict[str, Any]:

@@ -40,7 +40,8 @@ class Choice:
         row = {
             "scenario": self.scenario,
             "calculation": self.number,
-            "label": ": ".join(dict.fromkeys(filter(None, map(_tidy, (self.scenario_label, self.calculation.label))))),
+            "scenario_label": _tidy(self.scenario_label),
+            "label": _tidy(self.calculation.label),
             "method": METHODS.get(settings.analysis_type, _tidy(settings.analysis_type)),
             "values": _tidy(settings.calculation_type).lower(),
             "safety_factor": outcome.factor_of_safety,

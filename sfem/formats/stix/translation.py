@@ -42,7 +42,8 @@ def read_stix(path: Path, scenario: int | None = None, calculation: int | None =
         "calculations": [each.described(archive) for each in choices],
         "fingerprint": fingerprint(study),
     }
-    return {"format": 1, "kind": "section", "title": ", ".join(filter(None, [path.stem, own["label"]]))} | study
+    title = ", ".join(dict.fromkeys(filter(None, [path.stem, own["scenario_label"], own["label"]])))
+    return {"format": 1, "kind": "section", "title": title} | study
 
 
 class _Translation:
@@ -88,6 +89,7 @@ class _Translation:
             "materials": self.materials.tables,
             **section,
             "history": history,
+            "slip_surfaces": surface.tables() if surface else None,
         }
         return {key: value for key, value in study.items() if value} | {
             "maps": {"method": "none"},

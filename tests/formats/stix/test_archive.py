@@ -16,8 +16,8 @@ from tests.study.simple import problems_of, saved
 
 def test_scenarios_are_counted_by_the_numbers_in_their_names(tmp_path):
     path = stix(tmp_path, *[([FLOOD], [calculation("a"), calculation("b")])] * 11)
-    chosen = [read_stix(path, *choice)["imported"]["label"] for choice in [(), (3,), (10, 1), (None, 1)]]
-    assert chosen == ["Case 11: b", "Case 3: b", "Case 10: a", "Case 11: a"]
+    chosen = [read_stix(path, *choice)["title"] for choice in [(), (3,), (10, 1), (None, 1)]]
+    assert chosen == [f"dike, Case {each}" for each in ("11, b", "3, b", "10, a", "11, a")]
     assert 'scenario 2 has 2 calculations: 1 "a", 2 "b"' in problems_of(read_stix, path, 2, 3)[0]
     assert 'the file has 11 scenarios: 1 "Case 1", 2' in problems_of(read_stix, path, 12)[0]
 

@@ -38,7 +38,9 @@ def test_an_excavation_may_part_a_layer_and_a_load_follows_it(tmp_path):
 
 
 def test_an_excavation_that_ends_in_the_soil_has_upright_sides(tmp_path):
-    assert areas(read(tmp_path, cuts=[[(15, -1), (20, -1)]]))["clay_soft"] == pytest.approx(195)
+    study = read(tmp_path, cuts=[[(15, -1), (20, -1)]], loads={"UniformLoads": [uniform(15, 22, 5)]})
+    assert areas(study)["clay_soft"] == pytest.approx(195)
+    assert [load["line"] for load in study["loads"]] == [[[15, -1], [20, -1]], [[20, 0], [22, 0]]]
 
 
 def test_no_fin_is_left_between_two_cuts(tmp_path):
@@ -56,6 +58,11 @@ def test_a_layer_that_is_dug_away_takes_its_material_along(tmp_path):
 def test_layers_that_miss_each_other_all_along_are_joined(tmp_path, gap):
     study = read(tmp_path, layers=LAYERS | {"aquifer": ("Sand", [(x, y - gap) for x, y in AQUIFER])})
     assert areas(study) == pytest.approx(AREAS, abs=1.01)
+
+
+def test_a_slit_that_opens_to_the_side_is_closed_and_the_ends_are_upright(tmp_path):
+    study = read(tmp_path, layers=LAYERS | {"aquifer": ("Sand", [*AQUIFER[:2], (29.994, -4.008), AQUIFER[3]])})
+    assert sum(areas(study).values()) == pytest.approx(540)
 
 
 def test_an_enclosed_gap_is_filled(tmp_path):

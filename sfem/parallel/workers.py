@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import chain, islice
+from operator import length_hint
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from sfem.errors import InputError
@@ -23,10 +24,10 @@ Answer = TypeVar("Answer")
 MOST_JOBS = 1024
 _MOST_JOBS_UNASKED = 16
 _QUEUED_PER_WORKER = 3
-_SECONDS_BEFORE_FORKING = 1.0
-"""Of CPU time in the whole run, since a fork costs little."""
-_SECONDS_BEFORE_LOADING = 3.0
-"""Of CPU time in one map, since a new interpreter takes a second or two to load."""
+_LONG_SECONDS = 1.0
+"""Of CPU time: in the whole run before it forks, or in one map before it is judged by what is left of it."""
+_SECONDS_WORTH_LOADING = 4.0
+"""A new interpreter takes a second or two to load."""
 
 _may_fork = False
 
@@ -107,15 +108,18 @@ class Workers:
         The function reaches each worker once, and may keep caches that do not change its answers. `long` says that
         the items are known to be worth a fork, so that none need be done here to find out.
         """
-        remaining, began = iter(items), time.process_time()
+        remaining, began, done, total = iter(items), time.process_time(), 0, length_hint(items)
         self._is_long |= long
         ahead = list(islice(remaining, 2 if self.is_parallel else 1))
         while ahead:
-            if len(ahead) == 2 and (spread := self._way_to_spread(began)):
+            spent = time.process_time() - began
+            left = spent * (total / done - 1 if 0 < done < total else 1) if spent > _LONG_SECONDS else 0.0
+            if len(ahead) == 2 and (spread := self._way_to_spread(left)):
                 yield from spread(function, chain(ahead, remaining))
                 return
             yield one_thread(function, ahead.pop(0))
             ahead += islice(remaining, 1)
+            done += 1
 
     def close(self) -> None:
         if self._pool is not None:
@@ -124,13 +128,13 @@ class Workers:
             self._forked.close()
         self._pool = self._forked = None
 
-    def _way_to_spread(self, began: float) -> Callable[[Any, Any], Iterator[Any]] | None:
+    def _way_to_spread(self, seconds_left: float) -> Callable[[Any, Any], Iterator[Any]] | None:
         """None while the next item is better done here."""
         if not self.forks:
             if self._pool or not self._is_automatic:
                 return self._spread
-            return self._spread if time.process_time() - began > _SECONDS_BEFORE_LOADING and self._fit() > 1 else None
-        self._is_long |= time.process_time() - self._began > _SECONDS_BEFORE_FORKING
+            return self._spread if seconds_left > _SECONDS_WORTH_LOADING and self._fit() > 1 else None
+        self._is_long |= time.process_time() - self._began > _LONG_SECONDS
         if (self._is_automatic and not self._is_long) or self._cores == 1:
             return None
         from sfem.parallel.forked_pool import ForkedPool

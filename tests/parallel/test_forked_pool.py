@@ -157,7 +157,7 @@ assert stays(long=True)
 os.sched_setaffinity(0, allowed)
 loky.cpu_count, forked_pool.room_for_workers = lambda: 2, lambda: 2
 assert stays() and not stays(long=True)
-policy._SECONDS_BEFORE_FORKING = -1
+policy._LONG_SECONDS = -1
 assert not stays()
 forked_pool.room_for_workers = lambda: 1
 assert stays()

@@ -85,10 +85,16 @@ def test_no_wait_is_endless_since_ctrl_c_would_not_end_it_on_windows(workers, mo
     assert None not in waits
 
 
-def test_without_forks_the_default_starts_workers_only_for_a_map_that_proves_long(monkeypatch):
+@pytest.mark.parametrize(
+    ("items", "done_here"),
+    [(range(2), 2), (range(12), 12), (range(20), 3), (itertools.count(), 11)],
+    ids=["short", "nearly over", "long", "of unknown length"],
+)
+def test_without_forks_the_default_starts_workers_only_where_enough_is_left(monkeypatch, items, done_here):
+    done = []
     monkeypatch.setattr("loky.cpu_count", lambda: 2)
     monkeypatch.setattr("sfem.parallel.workers.room_for_workers", lambda: 2)
-    with Workers(jobs=None) as workers:
-        assert set(workers.map(lambda _: os.getpid(), range(4), long=True)) == {os.getpid()}
-        monkeypatch.setattr("sfem.parallel.workers._SECONDS_BEFORE_LOADING", -1)
-        assert os.getpid() not in set(workers.map(lambda _: os.getpid(), range(4)))
+    monkeypatch.setattr(time, "process_time", lambda: 0.39 * len(done))
+    monkeypatch.setattr(Workers, "_spread", lambda *_: iter(()))
+    list(Workers(jobs=None).map(done.append, items, long=True))
+    assert len(done) == done_here

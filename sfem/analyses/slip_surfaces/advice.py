@@ -10,27 +10,26 @@ import numpy as np
 from sfem.analyses.slip_surfaces.description import thrusts
 from sfem.analyses.slip_surfaces.search import CircleSearch
 from sfem.analyses.slip_surfaces.sliding_bodies import SlidingBodies
-from sfem.arrays import Floats
 from sfem.mechanics.slices.equilibrium import LEAST_M_ALPHA, Equilibrium
 
 SKIN = 0.1
 """A slide is a skin slide if it is shallower than this share of the height of the slopes."""
-_WEDGED_SHARE = 0.03
+_NOTABLE_SHARE, _WEDGED_SHARE = 0.01, 0.03
 _BACKWARD = np.radians(-10)
 
 
 def no_solution(method: str, is_circle: bool) -> str:
     if method == "bishop":
-        return "Bishop's method has no solution in which m_α is positive in every slice."
+        return "Bishop's method did not converge on this surface."
     remedy = 'Use method = "bishop".' if is_circle else "End the line in a crack, or make it less steep at its ends."
     return f"Spencer's method has no admissible solution on this surface. {remedy}"
 
 
-def doubt(solved: Equilibrium, index: int = 0, factors: Floats | None = None) -> str:
+def doubt(solved: Equilibrium, index: int = 0) -> str:
     """Why the method's assumptions fail on this surface, if they do."""
     if not 0 < solved.factor.value[index] < math.inf:
         return ""
-    if (share := solved.wedged(factors)[index]) > _WEDGED_SHARE:
+    if (share := solved.wedged[index]) > _WEDGED_SHARE:
         return (
             f"the surface rises so steeply at its toe that m_α is below {LEAST_M_ALPHA} under {share:.0%} of the "
             "resistance, which the method then overrates. Let it rise less steeply, or use [collapse]."
@@ -54,7 +53,9 @@ def on_what_is_left_out(bodies: SlidingBodies, solved: Equilibrium) -> Iterator[
     if slices.cracks[0, int(loaded.way[0] > 0)]:
         yield "its toe is a vertical crack, so the soil in front of it holds nothing back."
     if 0 < solved.factor.value[0] < math.inf:
-        pulls = np.minimum(thrusts(solved), solved.forces()[0]) < -0.02 * np.abs(solved.resistance).sum()
+        if _NOTABLE_SHARE < (share := solved.wedged[0]) <= _WEDGED_SHARE:
+            yield f"m_α is below {LEAST_M_ALPHA} under {share:.0%} of the resistance, so F may be that much too high."
+        pulls = np.minimum(thrusts(solved), solved.normal) < -0.02 * np.abs(solved.shear).sum()
         if (pulls & section.has("tensile_strength")[slices.zone]).any():
             yield (
                 "slices pull on each other, and the method knows no tensile_strength, so F may be too high. End a "

@@ -34,7 +34,7 @@ def described(solved: Equilibrium, section: Section, method: str, index: int = 0
         return found
     if method == "spencer":
         found["interslice_angle"] = math.degrees(solved.theta[index])
-    names, resistance = _materials(slices, section)[own], solved.resistance[own]
+    names, resistance = _materials(slices, section)[own], solved.shear[own]
     shares = {str(name): float(resistance[names == name].sum() / resistance.sum()) for name in np.unique(names)}
     found["least_m_alpha"] = solved.m_alpha[own & solved.is_rising].min(initial=1.0)
     return found | {"materials": dict(sorted(shares.items(), key=lambda item: -item[1]))}
@@ -59,8 +59,8 @@ def slice_table(name: str, solved: Equilibrium, section: Section) -> Columns:
         "cohesion": loaded.cohesion.value,
         "friction_angle": np.degrees(np.arctan(loaded.friction.value)),
         "m_alpha": has_forces * solved.m_alpha,
-        "normal_force": has_forces * solved.forces()[0],
-        "shear_force": solved.resistance / (has_forces * factor),
+        "normal_force": has_forces * solved.normal,
+        "shear_force": has_forces * solved.shear,
         "thrust": has_forces * thrusts(solved),
     }
 
@@ -68,7 +68,7 @@ def slice_table(name: str, solved: Equilibrium, section: Section) -> Columns:
 def thrusts(solved: Equilibrium) -> Floats:
     """Of one surface: the total force with which each slice pushes the next one down the slide."""
     way = int(solved.loaded.way[0])
-    return -np.cumsum(solved.forces()[1][::way])[::way]
+    return -np.cumsum(solved.thrust[::way])[::way]
 
 
 def _materials(slices: Slices, section: Section) -> Any:

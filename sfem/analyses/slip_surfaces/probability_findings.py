@@ -63,16 +63,17 @@ def _worth_saying(estimate: Estimate) -> tuple[str, ...]:
 
 
 def _at_design_point(bodies: SlidingBodies, estimate: Estimate, answer: Answer) -> None:
-    """The method must hold where the surface fails, too. A small m_alpha can keep F from ever falling so far."""
-    point = estimate.form if estimate.form and estimate.form.converged else None
-    conditions = Conditions.at(answer.section, point.joint.from_standard(point.standard)) if point else answer.means
+    """The method must hold where the surface fails, too."""
+    if not ((point := estimate.form) and point.converged):
+        return
+    conditions = Conditions.at(answer.section, point.joint.from_standard(point.standard))
     solved = answer.solved(bodies, conditions)
     index = int(np.argmin(np.nan_to_num(solved.factor.value, nan=np.inf)))
-    doubt = advice.doubt(solved, index, None if point else np.minimum(solved.factor.value, 1))
+    doubt = advice.doubt(solved, index)
     if doubt and answer.summary["admissible"]:
         answer.summary["admissible"] = False
         answer.warn([f"at failure, {doubt}"])
-    if not (answer.search and point and answer.drawing):
+    if not (answer.search and answer.drawing):
         return
     at_means = answer.solved(bodies, answer.means).factor.value[index]
     answer.summary["least_beta"] = described(solved, answer.section, answer.method, index) | {"safety_factor": at_means}

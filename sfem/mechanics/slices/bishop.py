@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from sfem.arrays import Floats
-from sfem.mechanics.slices.equilibrium import Equilibrium, Loaded, balancing_factor, by_surface
+from sfem.mechanics.slices.equilibrium import BaseShear, Equilibrium, Loaded, by_surface
 from sfem.mechanics.slices.surfaces import Circles
 
 
@@ -13,30 +12,24 @@ def bishop(loaded: Loaded) -> Equilibrium:
     assert isinstance(slices.surfaces, Circles)
     sine, cosine, radius = np.sin(loaded.alpha), np.cos(loaded.alpha), slices.surfaces.rows[slices.owner, 2]
     weight = loaded.down.value - loaded.lift.value
-    strength = loaded.cohesion.value * slices.width + weight * friction
-    drive = slices.total(
-        loaded.down.value * sine + sign * (loaded.across.value * cosine + loaded.moment.value / radius)
-    )
-    factor = balancing_factor(slices, strength, cosine, sine * friction, drive * (drive > loaded.least_drive))
+    strength = (loaded.cohesion.value * slices.width + weight * friction) / cosine
+    turning = sign * (loaded.across.value * cosine + loaded.moment.value / radius)
+    drive, level = slices.total(loaded.down.value * sine + turning), np.zeros(len(slices.surfaces))
+    shear = BaseShear(slices, strength, sine / cosine, friction, level)
+    shear = shear.balanced(np.ones(len(slices)), drive * (drive > loaded.least_drive))
 
-    divisor = factor[slices.owner] * cosine + sine * friction
-    shear = np.where(strength == 0, 0.0, strength / divisor)
-    normal = (weight - shear * sine) / cosine
-    per_moment = 1 / slices.total(shear * cosine / divisor)[slices.owner]
-    per_strength = per_moment / divisor
-    linearised = by_surface(
+    per_force = 1 / slices.total(shear.fall)[slices.owner]
+    per_strength = per_force / (shear.divisor * cosine)
+    factor = by_surface(
         slices,
-        factor,
+        shear.factor,
         (per_strength * slices.width, loaded.cohesion),
-        (per_strength * normal * cosine, loaded.friction),
+        (per_strength * weight - per_force * shear.fall_with_slope * shear.tangent, loaded.friction),
         (-per_strength * friction, loaded.lift),
-        (per_strength * friction - per_moment * sine, loaded.down),
-        (-per_moment * sign * cosine, loaded.across),
-        (-per_moment * sign / radius, loaded.moment),
+        (per_strength * friction - per_force * sine, loaded.down),
+        (-per_force * sign * cosine, loaded.across),
+        (-per_force * sign / radius, loaded.moment),
     )
-
-    def forces() -> tuple[Floats, Floats]:
-        pushing = (normal + loaded.lift.value / cosine) * sine + sign * loaded.across.value
-        return normal, shear * cosine - pushing
-
-    return Equilibrium(loaded, linearised, np.zeros(len(factor)), forces)
+    normal = (weight - shear.force * sine) / cosine
+    pushing = (normal + loaded.lift.value / cosine) * sine + sign * loaded.across.value
+    return Equilibrium(loaded, factor, level, shear.force, normal, shear.force * cosine - pushing)

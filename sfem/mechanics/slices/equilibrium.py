@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -83,64 +83,97 @@ class Equilibrium:
     """For each surface. Infinite where nothing drives it, and NaN where the method has no solution."""
     theta: Floats
     """For each surface, the inclination of the forces between slices, measured like alpha."""
-    forces: Callable[[], tuple[Floats, Floats]]
-    """The effective normal force on each base, and the thrust that the slice takes from its neighbours."""
+    shear: Floats
+    normal: Floats
+    """The effective force on each base."""
+    thrust: Floats
+    """What each slice takes from its neighbours together, along the slide."""
 
     @cached_property
     def m_alpha(self) -> Floats:
-        return self.m_alpha_at(self.factor.value)
+        loaded, owner = self.loaded, self.loaded.slices.owner
+        apart, factors = loaded.alpha - self.theta[owner], np.maximum(self.factor.value, _NO_STRENGTH)
+        return np.cos(apart) + np.sin(apart) * loaded.friction.value / factors[owner]
 
     @cached_property
     def is_rising(self) -> Flags:
         """Whether each base rises against the forces between the slices."""
         return self.loaded.alpha < self.theta[self.loaded.slices.owner]
 
-    def m_alpha_at(self, factors: Floats) -> Floats:
-        loaded, owner = self.loaded, self.loaded.slices.owner
-        apart = loaded.alpha - self.theta[owner]
-        return np.cos(apart) + np.sin(apart) * loaded.friction.value / np.maximum(factors, _NO_STRENGTH)[owner]
-
     @cached_property
-    def resistance(self) -> Floats:
-        """The shear strength of each base, as a force."""
-        loaded = self.loaded
-        length = loaded.slices.width / np.cos(loaded.alpha)
-        return loaded.cohesion.value * length + self.forces()[0] * loaded.friction.value
-
-    def wedged(self, factors: Floats | None = None) -> Floats:
+    def wedged(self) -> Floats:
         """The share of each surface's resistance that comes from rising bases with a small m_alpha."""
-        loaded, size = self.loaded, np.abs(self.resistance)
-        m_alpha = self.m_alpha if factors is None else self.m_alpha_at(factors)
+        loaded, size = self.loaded, np.abs(self.shear)
         # Without friction, a normal force that passes through a circle's centre has no effect on F.
         matters = (loaded.friction.value > 0) | (not isinstance(loaded.slices.surfaces, Circles))
-        is_wedged = (m_alpha < LEAST_M_ALPHA) & self.is_rising & matters
+        is_wedged = (self.m_alpha < LEAST_M_ALPHA) & self.is_rising & matters
         return loaded.slices.total(size * is_wedged) / np.maximum(loaded.slices.total(size), 1e-300)
 
 
-def balancing_factor(
-    slices: Slices, strength: Floats, cosine: Floats, offset: Floats, drive: Floats, start: Floats | None = None
-) -> Floats:
-    """The F at which the sum of strength / (F cosine + offset) equals the drive, with every divisor positive.
+@dataclass(frozen=True, eq=False)
+class BaseShear:
+    """The shear on each base: the `strength` that it would have without shear, over F + `tangent` tan φ.
 
-    The equation has other roots, in which some base pulls. The usual iteration on F can end in those, or crawl.
-    The reciprocal of the sum is concave and nearly straight, so Newton's method on it needs few steps.
+    `tangent` is that of the base's angle to the forces between slices. The divisor is F m_alpha over the cosine.
+    It would vanish in a steep toe, and the least crumb of soil there would then hold any slide. So it has a floor.
     """
-    offset = np.where(strength == 0, 0.0, offset)
-    pole = np.maximum(slices.greatest(-offset / cosine), 0)
-    is_driven = drive > 0
-    drive = np.where(is_driven, drive, 1.0)
-    guess = slices.total(np.abs(strength) / cosine) / drive + pole
-    factor = np.maximum(guess if start is None else np.where((start > pole) & (start < np.inf), start, guess), 1e-6)
-    for _ in range(40):
-        divisor = factor[slices.owner] * cosine + offset
-        terms = strength / divisor
-        total, fall = slices.total(terms), slices.total(terms * cosine / divisor)
-        step = np.where((total > 0) & (fall > 0), total * (total / drive - 1) / np.where(fall > 0, fall, 1), -np.inf)
-        is_settled, is_lost = np.abs(step) < 1e-7 * (factor - pole), factor - pole < _NO_STRENGTH
-        factor = np.where(is_lost, factor, np.maximum(factor + step, pole + 0.03 * (factor - pole)))
-        if (is_settled | is_lost | ~is_driven).all():
-            break
-    return np.select([~is_driven, is_settled, is_lost & (pole == 0)], [np.inf, factor, 0.0], np.nan)
+
+    slices: Slices
+    strength: Floats
+    tangent: Floats
+    friction: Floats
+    factor: Floats
+    """For each surface."""
+
+    @cached_property
+    def is_free(self) -> Flags:
+        """Whether the divisor is above its floor."""
+        return self.tangent * self.friction > (LEAST_M_ALPHA - 1) * self._factors
+
+    @cached_property
+    def divisor(self) -> Floats:
+        return np.where(self.is_free, self._factors + self.tangent * self.friction, LEAST_M_ALPHA * self._factors)
+
+    @cached_property
+    def force(self) -> Floats:
+        return np.where(self.strength == 0, 0.0, self.strength / self.divisor)
+
+    @cached_property
+    def fall(self) -> Floats:
+        """Of the force, with F."""
+        return self.force / self.divisor * np.where(self.is_free, 1.0, LEAST_M_ALPHA)
+
+    @cached_property
+    def fall_with_slope(self) -> Floats:
+        """Of the force, with `tangent` tan φ."""
+        return self.fall * self.is_free
+
+    @cached_property
+    def _factors(self) -> Floats:
+        return self.factor[self.slices.owner]
+
+    def balanced(self, arms: Floats, drive: Floats) -> BaseShear:
+        """With the F at which the forces times their arms add up to the drive. A usable `factor` is the start.
+
+        The usual iteration on F can crawl. The reciprocal of the sum is nearly straight, which suits Newton's method.
+        """
+        total, is_driven = self.slices.total, drive > 0
+        drive = np.where(is_driven, drive, 1.0)
+        guess = np.maximum(total(np.abs(self.strength) * arms) / drive, 1e-6)
+        factor = np.where((self.factor > 1e-6) & (self.factor < np.inf), self.factor, guess)
+        low, high = np.zeros(len(drive)), np.full(len(drive), np.inf)
+        for _ in range(60):
+            trial = replace(self, factor=factor)
+            held, fall = total(trial.force * arms), total(trial.fall * arms)
+            low, high = np.where(held > drive, factor, low), np.where(held > drive, high, factor)
+            step = np.where((held > 0) & (fall > 0), held * (held / drive - 1) / fall, np.nan)
+            is_settled, is_lost = np.abs(step) < 1e-7 * factor, factor < _NO_STRENGTH
+            instead = np.select([np.isinf(high), low == 0], [2 * low, 0.03 * high], (low + high) / 2)
+            is_inside = is_settled | ((factor + step > low) & (factor + step < high))
+            factor = np.where(is_lost, factor, np.where(is_inside, factor + step, instead))
+            if (is_settled | is_lost | ~is_driven).all():
+                break
+        return replace(self, factor=np.select([~is_driven, is_settled, is_lost], [np.inf, factor, 0.0], np.nan))
 
 
 def by_surface(slices: Slices, factor: Floats, *terms: tuple[Floats, Linearised]) -> Linearised:

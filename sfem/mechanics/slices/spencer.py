@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sfem.arrays import Flags, Floats
-from sfem.mechanics.slices.equilibrium import LEAST_M_ALPHA, Equilibrium, Loaded, balancing_factor, by_surface
+from sfem.mechanics.slices.equilibrium import LEAST_M_ALPHA, BaseShear, Equilibrium, Loaded, by_surface
 from sfem.mechanics.slices.surfaces import Circles
 
 _LONGEST_STEP = np.radians(12)
@@ -22,17 +22,15 @@ class _Balance:
         self.loaded, self.theta = loaded, theta
         slices, alpha, friction = loaded.slices, loaded.alpha, loaded.friction.value
         across, down, sine, cosine = loaded.sign * loaded.across.value, loaded.down.value, np.sin(alpha), np.cos(alpha)
-        self.sine, self.cosine = np.sin(alpha - theta[slices.owner]), np.cos(alpha - theta[slices.owner])
-        along, self.onto = across * cosine + down * sine, down * cosine - across * sine - loaded.lift.value / cosine
-        strength = (
-            loaded.cohesion.value * slices.width / cosine + (self.onto + along * self.sine / self.cosine) * friction
-        )
-        drive = slices.total(along / self.cosine)
-        drive *= drive > loaded.least_drive
-        self.factor = balancing_factor(slices, strength, self.cosine, self.sine * friction, drive, start)
-        self.divisor = self.factor[slices.owner] * self.cosine + self.sine * friction
-        self.shear = np.where(strength == 0, 0.0, strength * self.cosine / self.divisor)
-        self.thrust = (self.shear - along) / self.cosine
+        self.cosine, tangent = np.cos(alpha - theta[slices.owner]), np.tan(alpha - theta[slices.owner])
+        self.along, onto = across * cosine + down * sine, down * cosine - across * sine - loaded.lift.value / cosine
+        self.unsheared = onto + self.along * tangent
+        """The effective normal force on a base without shear."""
+        strength = loaded.cohesion.value * slices.width / cosine + self.unsheared * friction
+        drive = slices.total(self.along / self.cosine)
+        shear = BaseShear(slices, strength, tangent, friction, np.zeros(len(theta)) if start is None else start)
+        self.shear = shear.balanced(1 / self.cosine, drive * (drive > loaded.least_drive))
+        self.factor, self.thrust = self.shear.factor, (self.shear.force - self.along) / self.cosine
 
     @cached_property
     def _arms(self) -> tuple[Floats, Floats]:
@@ -51,9 +49,9 @@ class _Balance:
     def slopes(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Of the force left over and then of the moment, each with respect to F and to theta."""
         slices, (arm, turning) = self.loaded.slices, self._arms
-        by_factor = -self.shear / self.divisor
-        tilt = self.factor[slices.owner] * self.sine - self.loaded.friction.value * self.cosine
-        by_theta = -self.thrust * tilt / self.divisor
+        shear, by_factor = self.shear, -self.shear.fall / self.cosine
+        by_tangent = shear.friction * (self.along / shear.divisor - shear.fall_with_slope)
+        by_theta = -by_tangent / self.cosine**3 - self.thrust * shear.tangent
         sums = [
             slices.total(each)
             for each in (by_factor, by_theta, by_factor * arm, by_theta * arm + self.thrust * turning)
@@ -68,10 +66,10 @@ class _Balance:
 
     @property
     def is_sound(self) -> Flags:
-        slices = self.loaded.slices
-        return ~slices.greatest((self.sine < 0) & (self.divisor < LEAST_M_ALPHA * self.factor[slices.owner])).astype(
-            bool
+        is_wedged = (self.shear.tangent < 0) & (
+            self.shear.divisor * self.cosine < LEAST_M_ALPHA * self.factor[self.loaded.slices.owner]
         )
+        return self.loaded.slices.total(1.0 * is_wedged) == 0
 
     def weights(self, is_plane: Flags) -> tuple[Floats, Floats]:
         """The change of F for a unit added to each slice's thrust, and to its moment."""
@@ -112,20 +110,23 @@ def spencer(loaded: Loaded) -> Equilibrium:
         is_solved = is_solved | is_better
     factor = np.where(is_solved, balance.factor, np.nan)
 
-    per_thrust, per_moment = balance.weights(is_plane)
-    per_strength, reduced = per_thrust / balance.divisor, balance.factor[slices.owner]
-    normal = balance.onto - balance.thrust * balance.sine
+    (per_thrust, per_moment), shear = balance.weights(is_plane), balance.shear
+    per_force = per_thrust / balance.cosine
+    per_strength = per_force / shear.divisor
+    per_onto = per_strength * friction
+    per_along = per_onto * shear.tangent - per_force
     linearised = by_surface(
         slices,
         factor,
         (per_strength * slices.width / cosine, loaded.cohesion),
-        (per_strength * normal, loaded.friction),
-        (-per_strength * friction / cosine, loaded.lift),
-        (per_strength * (friction * cosine - reduced * sine), loaded.down),
-        (-per_strength * loaded.sign * (friction * sine + reduced * cosine), loaded.across),
+        (per_strength * balance.unsheared - per_force * shear.fall_with_slope * shear.tangent, loaded.friction),
+        (-per_onto / cosine, loaded.lift),
+        (per_onto * cosine + per_along * sine, loaded.down),
+        (loaded.sign * (per_along * cosine - per_onto * sine), loaded.across),
         (per_moment * loaded.sign, loaded.moment),
     )
-    return Equilibrium(loaded, linearised, balance.theta, lambda: (normal, balance.thrust))
+    normal = balance.unsheared - shear.force * shear.tangent
+    return Equilibrium(loaded, linearised, balance.theta, shear.force, normal, balance.thrust)
 
 
 def _root(balance: _Balance, low: Floats, high: Floats, is_solved: Flags, sense: int) -> tuple[_Balance, Flags]:

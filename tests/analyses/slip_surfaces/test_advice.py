@@ -102,8 +102,22 @@ def test_a_small_m_alpha_is_not_passed_off_as_an_answer():
     }
     result = run(layered(zones), a={"circle": STEEP_TOE})
     found = result.summary["slip_surfaces"]["a"]
-    assert 0 < found["least_m_alpha"] < 0.2 and not found["admissible"]
+    assert found["least_m_alpha"] < 0.2 and not found["admissible"]
     assert says(result, "m_α is below 0.2") and "not reliable" in result.verdicts["a"].statement
+
+
+@pytest.mark.parametrize("method", ["bishop", "spencer"])
+def test_a_crumb_of_sand_in_a_steep_toe_holds_no_slide(method):
+    clay = soil(12, 5), [[0, 0], [60, 0], [60, 9.9], [40, 9.9], [40, 10], [20, 20], [0, 20]]
+    with_friction, without = (
+        factor(
+            layered({"clay": clay, "sand": (soil(0, angle), rectangle(40, 9.9, 60, 10))}),
+            circle=[36, 21, 20],
+            method=method,
+        )
+        for angle in (40, 0)
+    )
+    assert without < with_friction < 1.005 * without < math.tan(math.radians(40)) * math.tan(math.radians(55))
 
 
 def test_no_root_of_spencers_method_is_no_answer():
@@ -147,4 +161,4 @@ def test_any_surface_is_refused_or_lies_in_the_soil(ditch, surface):
     assert (slices.width > 0).all()
     found = bodies.solve(means, table.chosen_method, 0)
     if math.isfinite(found.factor.value[0]):
-        assert found.factor.value[0] > 0 and (found.m_alpha > 0).all()
+        assert found.factor.value[0] > 0

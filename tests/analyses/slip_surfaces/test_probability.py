@@ -11,7 +11,7 @@ from sfem.analyses.slip_surfaces.probability import limit_state
 from tests.analyses.collapse.slopes import CUT, lognormal, says, soil
 from tests.analyses.slip_surfaces.surfaces import ALL, CIRCLE, factor, layered, placed, run, slope, with_surfaces
 from tests.analyses.slip_surfaces.test_factors import LOWER, UPPER
-from tests.section.sections import differences, normal
+from tests.section.sections import differences, normal, rectangle
 
 CLAY = {
     "unit_weight": normal(16, 1),
@@ -41,6 +41,12 @@ SEEPING = slope(
         ]
     },
 )
+STEEP_TOE = layered(
+    {
+        "clay": (soil(normal(12, 1), normal(5, 1)), [[0, 0], [60, 0], [60, 9], [40, 9], [40, 10], [20, 20], [0, 20]]),
+        "sand": (soil(normal(2, 0.2), normal(40, 2), normal(20, 1)), rectangle(40, 9, 60, 10)),
+    }
+)
 CRACKED = {"line": [[15, 20], [15, 15], [24, 8], [36, 7], [48, 10]]}
 
 
@@ -48,6 +54,7 @@ CRACKED = {"line": [[15, 20], [15, 15], [24, 8], [36, 7], [48, 10]]}
     ("study", "surface"),
     [
         *((EVERYTHING, surface) for surface in (*ALL.values(), CRACKED)),
+        *((STEEP_TOE, {"circle": [36, 21, 20], "method": method}) for method in ("bishop", "spencer")),
         (SEEPING, ALL["bishop"]),
         (slope(soil(normal(40, 4), normal(20, 2), normal(20, 1)), CUT), {"line": [[5, 15], [15, 5]]}),
     ],

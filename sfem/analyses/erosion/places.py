@@ -26,6 +26,7 @@ DOUBT, MOST_ADDED = 1.5, 1 / 3
 """The factor by which what is added to first order may be off, and the share of it in a pf that counts as sampled."""
 MOST_PLACES, MOST_STEPS, MOST_PLANES = 6, 4, 400
 _RARER = 2 * np.log(300)
+_TO_AND_FRO = 1.0
 _BLOCK = 64
 
 
@@ -38,10 +39,17 @@ class Places:
         self.settled = True
         """Whether the seepage had a solution wherever it was asked for one."""
         for start in starts[1:]:
-            self._visit(start)
+            self._visit(start, start)
+        before = here = starts[0]
         for _ in range(MOST_PLACES * MOST_STEPS):
             rough = [row for row in self.leaders[:MOST_PLACES] if NEAR < self._gaps[row] < np.inf]
-            if not rough or not self._visit(_design_points(self.betas, self.normals)[rough[0]]):
+            if not rough:
+                break
+            aim = _design_points(self.betas, self.normals)[rough[0]]
+            # On a curved surface the planes send the search to and fro, and the design point lies in between.
+            turns_back = np.linalg.norm(aim - before) < 0.5 * np.linalg.norm(aim - here) < _TO_AND_FRO
+            before, here = here, (here + aim) / 2 if turns_back else aim
+            if not self._visit(here, aim):
                 break
 
     @property
@@ -106,12 +114,12 @@ class Places:
                 break
         return series_probability(self.betas[planes], self.normals[planes]) if planes else 0.0
 
-    def _visit(self, standard: Floats) -> bool:
+    def _visit(self, standard: Floats, aim: Floats) -> bool:
         """Each base takes its plane from here if this is nearer to its design point. Whether any did."""
         with suppress(ConvergenceError):
             betas, normals, slopes, gaps = self._planes(standard)
             # A plane that led here and does not hold here is refuted, however near it seemed.
-            led_here = np.linalg.norm(_design_points(self.betas, self.normals) - standard, axis=1) <= NEAR
+            led_here = np.linalg.norm(_design_points(self.betas, self.normals) - aim, axis=1) <= NEAR
             nearer = (gaps < self._gaps) | (led_here & np.isfinite(self._gaps))
             self.betas[nearer], self.normals[nearer] = betas[nearer], normals[nearer]
             self.slopes[nearer], self._gaps[nearer] = slopes[nearer], gaps[nearer]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sfem import progress
 from sfem.analyses.assessment import assess, merged_warnings, record
 from sfem.analyses.context import Context
 from sfem.analyses.erosion.leakage_length import short_ends
@@ -63,7 +64,11 @@ def _estimates(
     floods = [*water.telling[1:], *water.floods(RARE_FLOOD)[:1]]
     starts = [np.zeros(joint.size), *(joint.to_standard(each.x) for each in floods)]
     target = study.target if table.target_beta is None else table.target_beta
-    every = {name: Places(partial(trials.margins, name), joint, starts) for name in columns.bases if joint.size}
+    every = {}
+    with progress.task("Places of uplift and heave", len(columns.bases)) as advance:
+        for name in columns.bases if joint.size else ():
+            every[name] = Places(partial(trials.margins, name), joint, starts)
+            advance(1)
     # One random permeability everywhere changes the discharge, but no head.
     moving = {name: places for name, places in every.items() if np.isfinite(places.betas.min())}
     findings.verdicts += [_certain_verdict(name, seepage) for name in columns.bases if name not in moving]

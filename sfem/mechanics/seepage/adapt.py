@@ -8,6 +8,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from sfem import progress
 from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
@@ -73,12 +74,17 @@ def adapt(domain: Domain, scenarios: Sequence[Scenario], tolerance: float = TOLE
     corners = _singular_points(domain)
     for _ in range(CORNER_ROUNDS if len(corners) else 0):
         mesh = refine(mesh, np.isin(mesh.triangles, corners).any(axis=1))
-    adapted = Adapted(scenarios, anisotropy).on(mesh)
-    for _ in range(MOST_ROUNDS):
-        marked = np.any([_marked(*each, tolerance) for each in zip(adapted.flows, adapted.errors, strict=True)], axis=0)
-        if not marked.any() or len(marked) + 4 * marked.sum() > budget:
-            break
-        adapted = adapted.on(refine(adapted.mesh, marked))
+    with progress.task("Seepage meshes", MOST_ROUNDS + 1) as advance:
+        adapted = Adapted(scenarios, anisotropy).on(mesh)
+        advance(1)
+        for _ in range(MOST_ROUNDS):
+            marked = np.any(
+                [_marked(*each, tolerance) for each in zip(adapted.flows, adapted.errors, strict=True)], axis=0
+            )
+            if not marked.any() or len(marked) + 4 * marked.sum() > budget:
+                break
+            adapted = adapted.on(refine(adapted.mesh, marked))
+            advance(1)
     return adapted
 
 

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sfem import progress
 from sfem.arrays import Floats
 from sfem.mechanics.seepage.adapt import Adapted, Scenario, adapt
 from sfem.mechanics.seepage.domain import Domain
@@ -92,8 +91,7 @@ class SeepingWater(Water):
         def scenario(levels: Floats) -> Scenario:
             return lambda mesh: (self._permeability(MaterialPoints.centroids(mesh), means), Linearised(levels))
 
-        with progress.task("Seepage"):
-            return adapt(self._coarse, [scenario(self.levels(each).value) for each in self.telling])
+        return adapt(self._coarse, [scenario(self.levels(each).value) for each in self.telling])
 
     def refine_around(self, points: Floats, spacing: float) -> None:
         assert "reference" not in vars(self), "all solves share one mesh, so it is refined before the first"

@@ -1,6 +1,6 @@
 """Seepage beside exact solutions, and the rectangular dam beside xslope on the same triangles.
 
-python -m tests.benchmarks.seepage [--peer-python PYTHON_WITH_XSLOPE] [--accuracy]
+python -m tests.benchmarks.seepage [--peer-python PYTHON_WITH_XSLOPE] [--accuracy | --further]
 """
 
 import argparse
@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sfem.analyses.erosion.limit_states import SAMPLING
 from sfem.mechanics.seepage.exits import exit_level
 from sfem.perturbation.linearised import stacked
 from tests.benchmarks.measure import print_table, run_process
@@ -90,9 +91,32 @@ def speed(peer_python):
     print_table([f"{len(mesh.triangles):,} triangles", "solve (CPU s)", "all sensitivities (s)", "discharge"], rows)
 
 
+def further(count=100):
+    """Solves for random draws, as collapse and the maps ask for them, and as samples of uplift and heave."""
+    soil, rows = [dams.lognormal(dams.K, 0.5), dams.lognormal(dams.K, 0.5)], []
+    for name, study in {
+        "earth dam": dams.earth_dam(soil, normal(9, 0.5)),
+        "clay core in gravel": dams.core_dam(dams.lognormal(1e-8, 1), dams.lognormal(1e-2, 1), normal(9, 0.5)),
+    }.items():
+        for kind, tolerance in (("in full", None), ("as a sample", SAMPLING)):
+            model = dams.built(study)
+            joint, nodes = model.random_vector.joint, model.water.reference.domain.size
+            draws = joint.from_standard(np.random.default_rng(0).standard_normal((count, joint.size)))
+            start = time.process_time()
+            steps = [model.water.solve(model.random_vector.at(each), tolerance).flow.steps for each in draws]
+            rows.append([f"{name}, {kind}", nodes, float(np.mean(steps)), 1000 * (time.process_time() - start) / count])
+    print_table([f"mean of {count} solves", "nodes", "Newton steps", "CPU ms"], rows)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer-python", default=sys.executable)
     parser.add_argument("--accuracy", action="store_true", help="compare with the exact solutions instead")
+    parser.add_argument("--further", action="store_true", help="time the solves after the first instead")
     arguments = parser.parse_args()
-    accuracy() if arguments.accuracy else speed(arguments.peer_python)
+    if arguments.accuracy:
+        accuracy()
+    elif arguments.further:
+        further()
+    else:
+        speed(arguments.peer_python)

@@ -15,7 +15,7 @@ from sfem.reliability.limit_state import LimitState
 NODES_PER_BUDGET = 300_000
 """The default budget of solves is this over the number of nodes, so that the time stays about the same."""
 FEWEST_CALLS, MOST_CALLS = 50, 150
-SAMPLING = 1e-2
+SAMPLING = 5e-3
 """The seepage's tolerance for a sample. A search needs it in full, as it may set out from a base in dry soil."""
 _KEPT_NUMBERS = 5_000_000
 

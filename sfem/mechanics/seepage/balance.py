@@ -99,12 +99,12 @@ class Balance:
             self.network.jacobian(self.drops_and_slopes[1], contacts, self.free)
         )
 
-    @property
+    @cached_property
     def wetness(self) -> Floats:
         """About 1 where a node conducts as well as the tightest soil or better, down to `DRY_SHARE` in dry soil."""
         network = self.network
         conducting = network.gathered(*np.abs(network.conductances * self.drops_and_slopes[1]))
         return np.minimum(DRY_SHARE * conducting / network.node_leaks, 1.0)
 
-    def newton_step(self) -> Floats:
-        return np.where(self.free, self.factorised().solve(-self.residual * self.free), 0.0)
+    def newton_step(self, factors: Factors) -> Floats:
+        return np.where(self.free, factors.solve(-self.residual * self.free), 0.0)

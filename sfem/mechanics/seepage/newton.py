@@ -12,6 +12,7 @@ from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
 from sfem.mechanics.seepage.balance import Balance
 from sfem.mechanics.seepage.boundary import Boundary
+from sfem.mechanics.seepage.jacobian import Factors
 from sfem.mechanics.seepage.network import Network
 from sfem.mechanics.seepage.step_limit import over_the_weirs
 
@@ -28,7 +29,7 @@ WIDER_CLEARANCE = 2.5
 
 class Newton:
     def __init__(self, network: Network, boundary: Boundary, tolerance: float | None = None) -> None:
-        """With a `tolerance`, it stops once a step in wet soil is below that share of the fall in head.
+        """With a `tolerance`, it stops once the error in wet soil is below that share of the fall in head.
 
         That leaves the heads in dry soil unsettled, on which half of the steps are otherwise spent.
         """
@@ -72,22 +73,34 @@ class Newton:
         balance = Balance(network, self.boundary, self._bounded(np.minimum(start, self._highest)))
         for count in range(most or MOST_STEPS):
             self.steps += 1
-            head, step = balance.head, balance.newton_step()
+            factors = balance.factorised()
+            head, step = balance.head, balance.newton_step(factors)
             if not np.isfinite(step).all():
                 break
             if np.abs(step).max() <= HEAD_TOLERANCE * self._span:
                 return Balance(network, self.boundary, self._bounded(head + step))
-            is_near = self.tolerance and np.abs(step * balance.wetness).max() <= self.tolerance * balance.fall
             least = np.minimum(step, 1.9 * step if count < bold_steps else step)
             head = self._bounded(head + over_the_weirs(balance, step, np.where(step > 0, 0.0, least)))
-            balance = Balance(network, self.boundary, head)
-            if is_near and balance.imbalance <= WORST_IMBALANCE:
-                return balance
+            before, balance = balance, Balance(network, self.boundary, head)
+            if (settled := self._settled(balance, before, factors)) and settled.imbalance <= WORST_IMBALANCE:
+                return settled
         return None
+
+    def _settled(self, balance: Balance, before: Balance, factors: Factors) -> Balance | None:
+        """The solution, if the factors of the step `before` show it to be so near that it needs no new ones."""
+        # A node that has left the seepage face has a unit row in them.
+        loads = balance.residual / np.where(before.free, 1.0, balance.network.node_conductances)
+        left = -factors.solve(loads * balance.free) * balance.free
+        if self.tolerance and np.abs(left * before.wetness).max() <= self.tolerance * balance.fall:
+            return balance
+        # One that has dried since moves further than they say.
+        if not np.abs(left).max() <= HEAD_TOLERANCE * self._span or (before.wetness > 2 * balance.wetness).any():
+            return None
+        return Balance(balance.network, self.boundary, self._bounded(balance.head + left))
 
     def _saturated(self) -> Floats:
         balance = Balance(self._leaking(1.0), self.boundary, self._bounded(np.full(len(self._floor), self._highest)))
-        return balance.head + balance.newton_step()
+        return balance.head + balance.newton_step(balance.factorised())
 
     def _leaking(self, leak: float) -> Network:
         return replace(self.network, leak=np.maximum(self.network.leak, leak))

@@ -52,7 +52,7 @@ class WarmStart:
         @lru_cache(maxsize=_KEPT_FLOWS)
         def solved(permeability: bytes, levels: bytes, tolerance: float | None) -> tuple[Balance, int]:
             given = np.frombuffer(permeability), np.frombuffer(levels)
-            flow = self._solved(*given, self._predicted(*given), tolerance)
+            flow = self._solved(*given, self._predicted(self._nearest_anchor(given[1]), *given), tolerance)
             return flow.balance, flow.steps
 
         return solved
@@ -62,7 +62,9 @@ class WarmStart:
         @lru_cache(maxsize=_KEPT_ANCHORS)
         def anchor(rises: tuple[float, ...]) -> Flow | None:
             try:
-                return self._solved(self.permeability, self.levels + rises, None, None)
+                levels = self.levels + rises
+                guess = self._predicted(anchor((0.0,) * len(rises)), self.permeability, levels) if any(rises) else None
+                return self._solved(self.permeability, levels, guess, None)
             except ConvergenceError:
                 return None
 
@@ -73,16 +75,19 @@ class WarmStart:
         start = self.head + max((levels - self.levels).max(), 0)
         return solve(self.domain, Linearised(permeability), Linearised(levels), self.leak, start, guess, tolerance)
 
-    def _predicted(self, permeability: Floats, levels: Floats) -> Floats | None:
+    def _nearest_anchor(self, levels: Floats) -> Flow | None:
         heights = self.domain.heights
         spacing = ANCHOR_SPACING * max(np.ptp(self.head), np.ptp(heights) / 4)
         rises = np.clip(levels - self.levels, -np.ptp(heights), np.ptp(heights))
         furthest = np.arange(len(rises)) == np.argmax(np.abs(rises))
-        if (anchor := self._anchors(tuple(furthest * spacing * np.round(rises / spacing)))) is None:
+        return self._anchors(tuple(furthest * spacing * np.round(rises / spacing)))
+
+    def _predicted(self, anchor: Flow | None, permeability: Floats, levels: Floats) -> Floats | None:
+        if anchor is None:
             return None
         # The logarithm of the ratio, but levelling off, as the head between two soils in series does.
         shares = 2 * (permeability - self.permeability) / (permeability + self.permeability)
         change = anchor.head_change(shares * self.permeability, levels - anchor.levels.value)
         # The derivative of a dry node's head can be far larger than any change in it.
-        most = np.abs(change[anchor.balance.head >= heights]).max(initial=0.0)
+        most = np.abs(change[anchor.balance.head >= self.domain.heights]).max(initial=0.0)
         return anchor.balance.head + np.clip(change, -most, most)

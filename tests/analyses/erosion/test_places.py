@@ -46,6 +46,17 @@ def test_a_random_field_along_the_ground_agrees_with_monte_carlo():
     assert places.completed(Estimate(2.8, norm.sf(2.8), "form")).pf == pytest.approx(counted, rel=0.05)
 
 
+def test_a_curved_surface_does_not_send_the_search_to_and_fro():
+    """The design point of 4 − u + v²/8 is (4, 0), and each plane points to the mirror image of where it was taken."""
+
+    def margins(point):
+        return Linearised.of(np.array([4 - point[0] + point[1] ** 2 / 8]), np.array([[-1, point[1] / 4]]))
+
+    places = Places(margins, JointDistribution({name: Normal(0.0, 1.0) for name in "uv"}), [np.array([0.0, 0.8])])
+    assert places.calls <= 5
+    assert places.betas[0] == pytest.approx(4, abs=0.005)
+
+
 def test_the_columns_are_close_enough_for_a_random_field_on_long_level_ground():
     """Rice: failing stretches come at the rate exp(−β²/2) / (√(2π) θ) a metre."""
     weight = normal(18, 0.75) | {"fluctuation_scale": [10, 1e6], "kernel": "squared_exponential"}

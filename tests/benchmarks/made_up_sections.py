@@ -36,11 +36,11 @@ def _water(river, level, land):
 def zoned_dam():
     """A core between two shells, on a tight layer over a pervious one, so that the water rises at the toe."""
     return (
-        'format = 1\nkind = "section"\ncollapse = { skin_depth = 2.5 }\n'
+        'format = 1\nkind = "section"\ncollapse = { skin_depth = 3 }\n'
         + _zone("shell", [[0, 0], [64, 0], [74, 22], [82, 22], [92, 0], [156, 0], [84, 24], [72, 24]], 20, 0, 35, 3e-5)
         + _zone("core", [[64, 0], [92, 0], [82, 22], [74, 22]], 19, 6, 25, 1e-8)
-        + _zone("silt", [[-45, -8], [200, -8], [200, 0], [-45, 0]], 19, 0, 25, 6e-8)
-        + _zone("gravel", [[-45, -13], [200, -13], [200, -8], [-45, -8]], 20.5, 0, 33, 8e-6)
+        + _zone("silt", [[-45, -10], [200, -10], [200, 0], [-45, 0]], 19.5, 0, 25, 8e-8)
+        + _zone("gravel", [[-45, -14], [200, -14], [200, -10], [-45, -10]], 20.5, 0, 33, 5e-6)
         + _water([[-45, 0], [0, 0], [72, 24]], 20, [[84, 24], [156, 0], [200, 0]])
     )
 

@@ -44,7 +44,7 @@ def check(study: SectionStudy, context: Context) -> Findings:
     return checked(study, context)[-1]
 
 
-def run(study: SectionStudy, context: Context) -> Findings:
+def run(study: Any, context: Context) -> Findings:
     model, analyses, findings = checked(study, context)
     with progress.task("Solving at the means"):
         for analysis in analyses:

@@ -12,9 +12,10 @@ from sfem.arrays import Floats
 from sfem.report.section.canvas import section_axes
 from sfem.report.section.legend import legend_below
 from sfem.report.section.sketch import draw_water, draw_zones
-from sfem.report.style import GREEN, GREY, INK, ORANGE, PURPLE, RED, fixed, literal
+from sfem.report.style import GREEN, GREY, INK, ORANGE, PURPLE, fixed, literal
 from sfem.results.collapse import MechanismDrawing
 from sfem.results.findings import Findings
+from sfem.results.section import Sketch
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 _COLOURS = (INK, GREEN, "#7b3294", "#8c510a", PURPLE)
 _DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)))
 _LINE: dict[str, Any] = {"linewidth": 1.4, "zorder": 5}
-_IN_BAND = 0.2
+_IN_BAND = 0.3
 """Of the typical rate of shear."""
 _MOST_NAMED = 12
 
@@ -42,11 +43,14 @@ def surfaces_figure(findings: Findings) -> Figure:
     shown = [line for line, _ in lines] + [corners.reshape(-1, 2) for corners, _ in bands]
     figure, axes = section_axes(section, "Slip surfaces", view=_view(section.points, shown))
     draw_zones(axes, section)
+    axes.axhspan(
+        *axes.get_ylim(), color="white", alpha=0.45, linewidth=0, zorder=1.5
+    )  # so that no zone looks like a band
     for corners, style in bands:
         _fill(axes, corners, style)
     for line, style in lines:
         axes.plot(*line.T, **(_LINE | style))
-    draw_water(axes, section.sketch)
+    draw_water(axes, Sketch(water_lines=section.sketch.water_lines, cutoffs=section.sketch.cutoffs))
     legend_below(axes)
     return figure
 
@@ -72,7 +76,7 @@ def _lines(findings: Findings) -> list[tuple[Floats, dict[str, Any]]]:
 
 def _bands(findings: Findings) -> list[tuple[Floats, dict[str, Any]]]:
     summary, drawings, found = findings.summary.get("collapse"), findings.drawings.get("collapse"), []
-    for name, colour in (("free mechanism", RED), ("deep mechanism", ORANGE)):
+    for name, colour in (("free mechanism", "#c62828"), ("deep mechanism", ORANGE)):
         if summary and drawings and drawings.at_means:
             found.append((_band(drawings.at_means), {"color": colour, "label": f"{name}: F = {bracket(summary, 2)}"}))
             summary, drawings = summary.get("deep"), drawings.deep
@@ -87,7 +91,7 @@ def _fill(axes: Axes, corners: Floats, style: dict[str, Any]) -> None:
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    axes.add_patch(PathPatch(Path.make_compound_path_from_polys(corners), alpha=0.6, linewidth=0, zorder=2, **style))
+    axes.add_patch(PathPatch(Path.make_compound_path_from_polys(corners), alpha=0.5, linewidth=0, zorder=2, **style))
 
 
 def _view(points: Floats, shown: list[Floats]) -> Floats | None:

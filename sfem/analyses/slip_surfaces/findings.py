@@ -30,10 +30,11 @@ def surface_findings(
         answer = Answer(name, surface, means)
         with progress.task(f"Slip surface {name}"):
             verdict = _answered(answer, context)
-        if surface.table.optional and answer.findings.unconverged and math.isnan(answer.summary["safety_factor"]):
+        if surface.table.optional and math.isnan(answer.summary["safety_factor"]):
             findings.warn(f"The slip surface {name} is left out: its method has no solution on it.")
             continue
-        findings.include(replace(answer.findings, verdicts=[verdict]))
+        unconverged = [] if surface.table.optional else answer.findings.unconverged
+        findings.include(replace(answer.findings, verdicts=[verdict], unconverged=unconverged))
         findings.summary.setdefault("slip_surfaces", {})[name] = answer.summary
         if answer.drawing and answer.slices:
             findings.drawings.setdefault("slip_surfaces", {})[name] = answer.drawing
@@ -63,19 +64,20 @@ def _answered(answer: Answer, context: Context) -> Verdict:
     answer.warn([*filter(None, [doubt]), *advice.on_what_is_left_out(bodies, solved)])
     if answer.search:
         answer.warn(f"the critical circle {each}" for each in advice.on_search(answer.search, solved))
-    verdict = Verdict(name, "" if factor <= 1 else f"That {answer.no_evidence}")
+    needed = float(answer.means.realisation.evaluate(answer.section.model_factor).value[0])
+    verdict = Verdict(name, "" if factor <= needed else f"That {answer.no_evidence}")
     if answer.section.random_vector.joint.size:
         from sfem.analyses.slip_surfaces.probability_findings import add_probability
 
         verdict = add_probability(bodies, answer, context)
-    if verdict.pf is None and factor <= 1:
+    if verdict.pf is None and factor <= needed:
         verdict = replace(verdict, met=False)
     # Such a factor is too high, so that a failure still counts.
     if not summary["admissible"] and (verdict.met is None or advice.points_backward(solved)):
         verdict = replace(verdict, statement="The method's assumptions fail here, so there is no verdict.", met=None)
     if state := answer.findings.summary.get("limit_states", {}).get(name):
         state["met"] = verdict.met
-    return replace(verdict, statement=f"{_stated(answer, factor)} {verdict.statement}".strip())
+    return replace(verdict, statement=f"{_stated(answer, factor, needed)} {verdict.statement}".strip())
 
 
 def _searched(search: CircleSearch, answer: Answer) -> SlidingBodies | None:
@@ -95,7 +97,7 @@ def _searched(search: CircleSearch, answer: Answer) -> SlidingBodies | None:
     return found
 
 
-def _stated(answer: Answer, factor: float) -> str:
+def _stated(answer: Answer, factor: float, needed: float) -> str:
     if math.isinf(factor):
         return f"Nothing drives it{f' to the {answer.surface.table.direction}' * bool(answer.direction)} at the means."
     where = " on the critical circle" * bool(answer.search)
@@ -104,7 +106,9 @@ def _stated(answer: Answer, factor: float) -> str:
     value = f"{answer.method.capitalize()}'s method gives F = {factor:.3f} at the means{where}"
     if not answer.summary["admissible"]:
         return f"{value}, which is not reliable."
-    return f"{value}: it slides." if factor <= 1 else f"{value}."
+    if factor > needed:
+        return f"{value}."
+    return f"{value}: it slides." if needed == 1 else f"{value}, which is below the model factor of {needed:.3g}."
 
 
 def _unsolved(answer: Answer) -> Verdict:

@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from sfem import limits
 from sfem.analyses.slip_surfaces.given import SLICES
 from sfem.analyses.slip_surfaces.ground import Conditions, Ground
 from sfem.analyses.slip_surfaces.schema import WAYS, SlipSurfaceTable
@@ -75,14 +76,19 @@ class Trials:
 
 class CircleSearch:
     def __init__(self, ground: Ground, table: SlipSurfaceTable) -> None:
+        if (pieces := len(ground.layers.borders)) > limits.SEARCHED_BORDERS:
+            raise InputError(
+                f"the zones' borders have {pieces:,} straight pieces, and a search takes {limits.SEARCHED_BORDERS:,}. "
+                "Thin them out, or give a circle."
+            )
         self.ground, self.table, self.direction = ground, table, WAYS[table.direction]
         self.least_depth, self.warnings = (
             max(table.skin_depth, _SHALLOWEST * ground.height, 40 * ground.layers.tolerance),
             list[str](),
         )
         self._circles, (left, right) = TrialCircles(ground), ground.layers.bounds[:, 0]
-        for key, limits in (("entry", table.entry), ("exit", table.exit)):
-            if limits and (max(limits) < left or min(limits) > right):
+        for key, between in (("entry", table.entry), ("exit", table.exit)):
+            if between and (max(between) < left or min(between) > right):
                 raise InputError(f"{key} lies outside the section, which spans x = {left:.6g} to {right:.6g}.")
         spread = self._circles.deepened(self._circles.spread(table.entry, table.exit), self.least_depth)
         coarse = self.cut(spread, _COARSE)[0]
@@ -147,6 +153,6 @@ class CircleSearch:
         slices, reach = bodies.slices, 5 * self.ground.layers.tolerance
         counts = (slices.depth > 0.99 * self.least_depth) & ~slices.cracks.any(axis=1)
         heads, toes = np.where(np.asarray(ways) > 0, slices.ends[..., 0].T, slices.ends[:, ::-1, 0].T)
-        for x, limits in ((heads, self.table.entry), (toes, self.table.exit)):
-            counts &= (x >= min(limits) - reach) & (x <= max(limits) + reach) if limits else True
+        for x, between in ((heads, self.table.entry), (toes, self.table.exit)):
+            counts &= (x >= min(between) - reach) & (x <= max(between) + reach) if between else True
         return counts

@@ -95,6 +95,11 @@ def test_a_plain_surface_gets_no_warning_and_is_no_evidence():
     assert run(slope(soil(2, 10)), a={"circle": CIRCLE}).verdicts["a"].met is False
 
 
+def test_a_factor_below_the_model_factor_fails():
+    verdict = run(slope(model_factor=2), a={"circle": CIRCLE}).verdicts["a"]
+    assert verdict.met is False and "below the model factor of 2" in verdict.statement
+
+
 def test_a_small_m_alpha_is_not_passed_off_as_an_answer():
     zones = {
         "clay": (soil(25, 0), [[0, 0], [44, 0], [44, 10], [40, 10], [20, 20], [0, 20]]),

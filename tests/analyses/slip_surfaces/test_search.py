@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from tests.analyses.collapse.slopes import CUT, SLOPE, says, soil, weak_seam
+import sfem
+from tests.analyses.collapse.slopes import CUT, says, soil, weak_seam
 from tests.analyses.slip_surfaces.surfaces import factor, placed, run, slope
 from tests.section.sections import rectangle
 
@@ -53,7 +54,8 @@ def test_a_search_that_ends_at_its_limits_says_so():
     assert found["entry"][0] == pytest.approx(10, abs=0.1)
     assert says(result, "edge of entry") and not says(result, "edge of exit")
     assert says(searched(slope(soil(50, 0)))[0], "touches a support")
-    assert not searched(slope(polygon=SLOPE), entry=[5, 5])[0].warnings[1:]
+    result, found = searched(slope(), entry=[12, 12])
+    assert found["entry"][0] == pytest.approx(12, abs=0.02) and not result.warnings
 
 
 def test_fellenius_circle_under_a_strip():
@@ -64,3 +66,19 @@ def test_fellenius_circle_under_a_strip():
 def test_level_ground_has_no_circle():
     result, _ = searched(slope(polygon=rectangle(0, 0, 40, 10)))
     assert says(result, "nothing drives") and result.verdicts["a"].met is None
+
+
+def test_too_many_corners_are_refused(monkeypatch):
+    monkeypatch.setattr(sfem.limits, "SEARCHED_BORDERS", 5)
+    with pytest.raises(sfem.InputError, match="6 straight pieces"):
+        searched(slope())
+
+
+def test_the_results_can_be_saved_and_opened(tmp_path):
+    result, found = searched(slope())
+    result.save(tmp_path / "out", figures=False)
+    opened = sfem.load(tmp_path / "out")
+    assert opened.summary["slip_surfaces"]["a"] == found
+    assert opened.tables["slices"]["shear_force"] == pytest.approx(result.tables["slices"]["shear_force"])
+    opened.save(tmp_path / "again")
+    assert "Slip surfaces" in (tmp_path / "again" / "report.html").read_text("utf-8")

@@ -82,10 +82,8 @@ class CircleSearch:
                 "Thin them out, or give a circle."
             )
         self.ground, self.table, self.direction = ground, table, WAYS[table.direction]
-        self.least_depth, self.warnings = (
-            max(table.skin_depth, _SHALLOWEST * ground.height, 40 * ground.layers.tolerance),
-            list[str](),
-        )
+        self.least_depth = max(table.skin_depth, _SHALLOWEST * ground.height, 40 * ground.layers.tolerance)
+        self.warnings: list[str] = []
         self._circles, (left, right) = TrialCircles(ground), ground.layers.bounds[:, 0]
         for key, between in (("entry", table.entry), ("exit", table.exit)):
             if between and (max(between) < left or min(between) > right):
@@ -142,9 +140,8 @@ class CircleSearch:
             for index in moving:
                 own = trials.ranking[origin[trials.ranking] == index] if trials else []
                 gain = best[index].factor - trials.factors[own[0]] if trials and len(own) else 0.0
-                steps[index] *= (
-                    1.3 if gain > 3e-3 * best[index].factor else 1 if gain > 1e-4 * best[index].factor else 0.4
-                )
+                share = gain / (best[index].factor or 1.0)
+                steps[index] *= 1.3 if share > 3e-3 else 1.0 if share > 1e-4 else 0.4
                 if trials and gain > 0:
                     best[index] = trials[own[0]]
         return sorted(best, key=lambda trial: trial.factor)

@@ -63,7 +63,8 @@ class SlidingBodies:
             weight = product(weight, chain(1 - upward.value, (-1.0, upward)))
         cohesion, friction = self._strength(soil)
         down = remembered(summed([down, weight]))
-        return Loaded(self.slices, across, down, moment, soil.pore_pressure, cohesion, friction, direction)
+        is_roofed = np.zeros(count, dtype=bool) if self.section.porous.all() else soil.is_roofed
+        return Loaded(self.slices, across, down, moment, soil.pore_pressure, cohesion, friction, is_roofed, direction)
 
     @cached_property
     def bases(self) -> MaterialPoints:
@@ -160,6 +161,5 @@ class SlidingBodies:
         y = (slices.ends[owner, end, 1:] + np.outer(heights, np.arange(_IN_CRACK) + 0.5) / _IN_CRACK).ravel()
         each = np.where(end, slices.last[owner], slices.first[owner]).repeat(_IN_CRACK)
         forces = np.outer(inward * heights / _IN_CRACK, [1, 0]).repeat(_IN_CRACK, axis=0)
-        return self.section.points_at(np.column_stack([x, y])), resultant_matrix(
-            slices, each, np.column_stack([x, y]), forces
-        )
+        points = np.column_stack([x, y])
+        return self.section.points_at(points), resultant_matrix(slices, each, points, forces)

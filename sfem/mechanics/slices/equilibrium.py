@@ -34,6 +34,8 @@ class Loaded:
     cohesion: Linearised
     friction: Linearised
     """tan φ."""
+    is_roofed: Flags
+    """Whether concrete lies above the base, and can pass an uplift on to other slices."""
     direction: int = 0
     """1 or -1 if only a slide to the right or to the left counts."""
 
@@ -63,9 +65,9 @@ class Loaded:
     def lift(self) -> Linearised:
         """The pore water's upward force on the base. Water that would lift the slice only leaves it weightless."""
         water, weight = self.pore_pressure.value * self.slices.width, np.maximum(self.down.value, 0)
-        floats = water > weight
+        floats = (water > weight) & ~self.is_roofed
         return chain(
-            np.minimum(water, weight),
+            np.where(floats, weight, water),
             (~floats * self.slices.width, self.pore_pressure),
             (1.0 * (floats & (weight > 0)), self.down),
         )

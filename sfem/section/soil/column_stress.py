@@ -101,7 +101,7 @@ class ColumnStress:
             else self.total_stress
         )
         return remembered(
-            chosen((self.uncapped_pressure.value > most.value) & ~self._is_roofed, most, self.uncapped_pressure)
+            chosen((self.uncapped_pressure.value > most.value) & ~self.is_roofed, most, self.uncapped_pressure)
         )
 
     @cached_property
@@ -186,7 +186,7 @@ class ColumnStress:
         return self._weighed(product(dry, own), product(buoyancy, own))
 
     @cached_property
-    def _is_roofed(self) -> Flags:
+    def is_roofed(self) -> Flags:
         is_solid = Linearised(1.0 * ~self.ground.porous[self._weigher.columns.zone])
         return self._weigher.above(self.points, is_solid).value > self.ground.mesh.tolerance
 

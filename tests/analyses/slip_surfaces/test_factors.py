@@ -87,6 +87,14 @@ def test_a_wall_slides_on_the_weaker_of_the_two_zones_at_its_base():
     assert (found["direction"], found["materials"]) == ("left", {"sand": 1})
 
 
+def test_a_wall_carries_the_uplift_under_its_thin_footing():
+    wall = [[6, 5], [12, 5], [12, 11], [10, 11], [10, 5.5], [6, 5.5]]
+    zones = {"wall": (CONCRETE | {"porous": False}, wall), "sand": (soil(0, 30), rectangle(0, 0, 20, 5))}
+    water = {"phreatic_line": [[0, 5], [20, 5]], "head_lines": [{"line": [[0, 4.999], [20, 4.999]], "head": 8}]}
+    study = layered(zones, water=water, line_loads=[{"at": [12, 6], "force": [-50, 0]}])
+    assert factor(study, line=[[6, 5], [12, 5]]) == pytest.approx((23 * 14 - 9.81 * 3 * 6) * TAN_30 / 50, rel=5e-3)
+
+
 @pytest.mark.parametrize("level", [20, 300])
 def test_submerged_equals_buoyant(level):
     wet = factors(slope(water={"level": level, "unit_weight": 10}), **ALL)

@@ -20,7 +20,7 @@ class StrengthTable(Table):
         None, description="For collapse, in degrees. By default the friction angle."
     )
     strength_ratio: Quantity | None = Field(None, description="SHANSEP's S, in su = S σ'v (σy / σ'v)^m.")
-    strength_exponent: Quantity | None = Field(None, description="SHANSEP's m, from 0 to 1.")
+    strength_exponent: Quantity | None = Field(None, description="SHANSEP's m. A value above 1 counts as 1.")
     strength_table: Annotated[list[tuple[NonNegativeFloat, Quantity]], Field(min_length=1, max_length=200)] | None = (
         Field(None, description="In place of SHANSEP: [[σ'v, su], ...] in kPa, level beyond its ends.")
     )

@@ -20,7 +20,7 @@ PROPERTIES = {
     "tensile_strength": ("kPa", NON_NEGATIVE),
     "compressive_strength": ("kPa", POSITIVE),
     "strength_ratio": ("", NON_NEGATIVE),
-    "strength_exponent": ("", Range(at_least=0, at_most=1)),
+    "strength_exponent": ("", NON_NEGATIVE),
     "pop": ("kPa", NON_NEGATIVE),
     "ocr": ("", Range(at_least=1)),
     "pore_pressure_ratio": ("", Range(at_least=0, at_most=1)),

@@ -81,6 +81,9 @@ class LeastStrength:
             return corners
         values, inside = corners.value.reshape(-1, 3), sampled.value[self._rows[:, 3:]]
         plane, least = values @ self._inner.T, self._least(sampled)
+        if self.section.strength_follows_water:
+            # su has kinks, under each bend of the ground. One can lie twice as far under the plane as a side's middle.
+            inside = np.maximum(2 * inside - plane, 0)
         excess = np.maximum((plane - inside).max(axis=1), 0)
         can_lower = values.min(axis=1) - excess + 1e-5 * values.max(axis=1) > 0.8 * least.value[::3]
         ratio = np.minimum(np.divide(inside, plane, out=np.ones(plane.shape), where=plane > 0).min(axis=1), 1)

@@ -20,6 +20,8 @@ def on_shansep(values: dict[str, float]) -> Iterator[str]:
         ratio, exponent = values.get(f"{prefix}strength_ratio", 0), values.get(f"{prefix}strength_exponent", 1)
         if ratio > 1.5:
             yield f"{prefix}strength_ratio = {ratio:g} looks like a strength in kPa. It is su / σ'v, mostly 0.2 to 0.5."
+        elif exponent > 1:
+            yield f"{prefix}strength_exponent = {exponent:g} counts as 1. It is mostly 0.6 to 1."
         elif exponent < min(ratio, 0.5):
             yield f"{prefix}strength_exponent = {exponent:g} is mostly 0.6 to 1. Is it swapped with strength_ratio?"
 

@@ -105,6 +105,7 @@ def test_the_phreatic_line_chooses_the_strength(material, above, below):
         ({"pop": 9}, {"water": {"phreatic_line": [[0, 0], [20, -2]]}}, "lowest level, -2 m. Give"),
         ({"pop": 9}, {"history": {"daily": clay_up_to(0, pop=5)}}, "materials.clay.pop has no effect"),
         ({}, {**clay_up_to(0, ocr=2), "history": {"daily": clay_up_to(0)}}, "zones[0].ocr has no effect"),
+        ({"strength_exponent": 8}, {}, "counts as 1"),
         ({"strength_ratio": 25}, {}, "looks like a strength in kPa"),
         ({"strength_ratio": 0.8, "strength_exponent": 0.3}, {}, "swapped"),
         (

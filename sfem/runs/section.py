@@ -49,7 +49,8 @@ def run(study: Any, context: Context) -> Findings:
     with progress.task("Solving at the means"):
         for analysis in analyses:
             analysis.prepare(model.section)
-        at_means = (model.state if study.maps.method == "none" else model.solve)(model.section.random_vector.at_means())
+        solve = model.state if study.maps.method == "none" else model.solve
+        at_means = solve(model.section.random_vector.at_means())
     found = run_analyses(analyses, at_means, context)
     for part in found.values():
         findings.include(part)

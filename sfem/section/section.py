@@ -45,8 +45,8 @@ class Section(Zones):
 
     @cached_property
     def ground(self) -> Ground:
-        weight, fields = self.water_input and self.water_input.unit_weight, frozenset(self.random_vector.fields)
-        return Ground(self.columns, self.layers, weight, self.loading, self.mesh, fields)
+        weight = self.water_input.unit_weight if self.water_input else None
+        return Ground(self.columns, self.layers, weight, self.loading, self.mesh, frozenset(self.random_vector.fields))
 
     @cached_property
     def history(self) -> History:

@@ -133,7 +133,8 @@ class CollapseModel(ABC):
         cut_off = np.repeat(self.section.has("tensile_strength")[self.mesh.zone], 3) & ~self._is_held
         cohesion = np.where(self._is_held, _UNYIELDING * self.scale.max(), given.cohesion + added)
         is_cap = ~cut_off & ~self._is_held & (given.tensile > 0)  # only the lower bound gives one
-        return Strength(cohesion, given.friction, np.where(cut_off | is_cap, given.tensile + added, np.inf), is_cap)
+        tensile = np.where(cut_off | is_cap, given.tensile + added, np.inf)
+        return Strength(cohesion, given.friction, tensile, is_cap=is_cap)
 
 
 def _without_rider(solution: Solution) -> Solution:

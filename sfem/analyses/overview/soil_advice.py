@@ -74,7 +74,7 @@ def on_pore_pressure(section: Section) -> Iterator[str]:
         return
     if section.water_input.table.pressure_mesh and not soil.is_wet.any():
         yield "water.pressure_mesh gives no pressure anywhere in the section. Check its coordinates."
-    x = np.linspace(*section.columns.x[[0, -1]], 1000)
+    x = np.linspace(section.columns.x[0], section.columns.x[-1], 1000)
     start = np.minimum(section.columns.ground(x), interpolation(water.line_x, x) @ water.levels.value)
     for number, line in enumerate(section.water_input.head_lines):
         if (np.interp(x, *line.points.T) > start + section.mesh.tolerance).all() and not water.levels.push:

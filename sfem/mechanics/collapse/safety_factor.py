@@ -81,7 +81,7 @@ def _programme(body: Body, strength: Strength, loads: Floats, scale: Floats) -> 
         np.maximum(np.r_[strength.cohesion, reactions * ~body.is_one_way], LEAST_COHESION * scale),
         np.r_[strength.friction, 1e3 * body.is_one_way],
         np.maximum(np.r_[strength.tensile, np.inf * reactions], LEAST_COHESION * scale),
-        None if strength.is_cap is None else np.r_[strength.is_cap, reactions < 0],
+        is_cap=None if strength.is_cap is None else np.r_[strength.is_cap, reactions < 0],
     )
     return Programme(
         body,

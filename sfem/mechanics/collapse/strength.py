@@ -6,7 +6,7 @@ intercept is c / √(F² + tan²φ) and the slope tan φ / √(F² + tan²φ). A
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +33,7 @@ class Strength:
     friction: Floats
     """tan φ."""
     tensile: Floats
-    is_cap: Flags | None = None
+    is_cap: Flags | None = field(default=None, kw_only=True)
     """Where `tensile` is no cut-off, but a shear strength that holds at any mean stress."""
 
     @cached_property

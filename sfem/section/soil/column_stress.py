@@ -161,10 +161,8 @@ class ColumnStress:
 
     def _excesses(self) -> Iterator[Linearised]:
         ground = self.ground
-        for each, stress in zip(
-            (*ground.surcharges, *ground.line_surcharges), (*self._loads, *self._line_loads), strict=True
-        ):
-            yield product(stress, self._unconsolidated(each.load.consolidation, True))
+        for given, stress in zip(ground.load_consolidations, (*self._loads, *self._line_loads), strict=True):
+            yield product(stress, self._unconsolidated(given, True))
         for zone, layer in enumerate(ground.layers):
             if layer.consolidation:
                 yield product(

@@ -51,10 +51,13 @@ class Ground:
         return [LineSurcharge(load) for load in (self.loading.line_loads if self.loading else ()) if load.spread]
 
     @property
+    def load_consolidations(self) -> list[Consolidation]:
+        of_tractions = [each.load.consolidation for each in self.surcharges]
+        return of_tractions + [each.load.consolidation for each in self.line_surcharges]
+
+    @property
     def consolidations(self) -> list[Consolidation]:
-        of_loads = [each.load.consolidation for each in self.surcharges]
-        of_loads += [each.load.consolidation for each in self.line_surcharges]
-        return [*of_loads, *(layer.consolidation for layer in self.layers if layer.consolidation)]
+        return [*self.load_consolidations, *(layer.consolidation for layer in self.layers if layer.consolidation)]
 
     @cached_property
     def has_excess(self) -> bool:

@@ -7,8 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from sfem.arrays import Flags, Floats
-from sfem.perturbation.linearised import Linearised, chosen, clipped, difference, greater, product, remembered, summed
+from sfem.arrays import Flags, Floats, Integers
+from sfem.perturbation.linearised import (
+    Linearised,
+    chosen,
+    clipped,
+    difference,
+    greater,
+    product,
+    remembered,
+    scattered,
+    summed,
+    taken,
+)
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.material_points import MaterialPoints
 from sfem.section.soil.column_stress import ColumnStress
@@ -33,31 +44,31 @@ class Stage:
         self, points: MaterialPoints, realisation: Realisation, before: Linearised, had_soil: Flags
     ) -> Linearised:
         """From that `before` it. Zero where it has no soil."""
-        own, has_soil = self.placed(points)
-        stress = self.stress(own, realisation)
-        effective = stress.effective_stress
-        found = before if self.only_starts else greater(before, effective)
-        layers = self.ground.layers
+        own, rows = self.placed(points)
+        stress, layers, found = self.stress(own, realisation), self.ground.layers, taken(before, rows)
+        if not self.only_starts:
+            found = greater(found, stress.effective_stress)
         if any(states := [layer.first_state for layer in layers]):
             is_given, given = self._of_states(states, stress, None)
-            found = chosen(is_given & ~had_soil, given, found)
+            found = chosen(is_given & ~had_soil[rows], given, found)
         if any(states := [layer.state for layer in layers]) or self.state_lines:
             found = chosen(*self._of_states(states, stress, self.state_lines), found)
-        return remembered(product(found, Linearised(1.0 * has_soil)))
+        return remembered(scattered(len(points), [(rows, found)]))
 
-    def placed(self, points: MaterialPoints) -> tuple[MaterialPoints, Flags]:
-        """The points with the zones of this stage, and whether it had their soil. It never had that of a fill."""
+    def placed(self, points: MaterialPoints) -> tuple[MaterialPoints, Integers]:
+        """Those of the points at which it had soil, with its own zones, and their rows."""
         if self.shares_zones:
-            return points, np.ones(len(points), dtype=bool)
+            return points, np.arange(len(points))
         return points.kept(self, lambda: self._located(points))
 
     def stress(self, points: MaterialPoints, realisation: Realisation) -> ColumnStress:
         return ColumnStress(self.ground, points, realisation, self.water.solve(realisation) if self.water else None)
 
-    def _located(self, points: MaterialPoints) -> tuple[MaterialPoints, Flags]:
+    def _located(self, points: MaterialPoints) -> tuple[MaterialPoints, Integers]:
         tolerance = self.ground.mesh.tolerance
         zone = self.ground.columns.zone_at(points.beside(4 * tolerance), tolerance)
-        return MaterialPoints(points.xy, np.maximum(zone, 0), points.inside), zone >= 0
+        rows = np.flatnonzero(zone >= 0)
+        return MaterialPoints(points.xy[rows], zone[rows], points.inside[rows]), rows
 
     def _of_states(
         self, states: list[State | None], stress: ColumnStress, lines: StateLines | None
@@ -104,24 +115,30 @@ class History:
     def yield_stress(self, points: MaterialPoints, realisation: Realisation) -> Linearised:
         """That which the last stage left. Zero where it left none."""
         found, had_soil = Linearised(np.zeros(len(points))), np.zeros(len(points), dtype=bool)
-        is_old = ~self.is_fill[points.zone]
         for stage in self.stages:
             found = stage.yield_stress(points, realisation, found, had_soil)
             if not stage.only_starts:
-                found, had_soil = product(found, Linearised(1.0 * is_old)), stage.placed(points)[1] & is_old
+                had_soil = self._leaves_soil(stage, points)
+                found = product(found, Linearised(1.0 * had_soil))
         return found
 
     def starts_from(self, key: str, points: MaterialPoints) -> Flags:
         """Where the `first_state` of this key gives the yield stress, and no stage has put another in its place."""
         starts, had_soil = np.zeros(len(points), dtype=bool), np.zeros(len(points), dtype=bool)
         for stage in self.stages:
-            own, has_soil = stage.placed(points)
-            is_first = np.array(
-                [bool(each.first_state and each.first_state.key == key) for each in stage.ground.layers]
-            )
-            replaced = np.array([each.state is not None for each in stage.ground.layers])[own.zone]
+            (own, rows), layers = stage.placed(points), stage.ground.layers
+            is_first = np.array([bool(each.first_state and each.first_state.key == key) for each in layers])[own.zone]
+            replaced = np.array([each.state is not None for each in layers])[own.zone]
             if stage.state_lines:
                 replaced = stage.state_lines.covers(own, replaced)
-            starts = (starts | (is_first[own.zone] & ~had_soil)) & ~replaced & has_soil
-            had_soil = has_soil & ~self.is_fill[points.zone]
+            starts[rows] = np.where(had_soil[rows], starts[rows], is_first) & ~replaced
+            if not stage.only_starts:
+                had_soil = self._leaves_soil(stage, points)
+                starts &= had_soil
         return starts
+
+    def _leaves_soil(self, stage: Stage, points: MaterialPoints) -> Flags:
+        """The soil of a fill is new, whatever lay in its place."""
+        has_soil = np.zeros(len(points), dtype=bool)
+        has_soil[stage.placed(points)[1]] = True
+        return has_soil & ~self.is_fill[points.zone]

@@ -68,9 +68,8 @@ class SoilState(ColumnStress):
         if any(
             "strength_ratio" in model.formulas for each in materials for model in (each.below_water, each.above_water)
         ):
-            parts.append(
-                shansep(*(self._given(key, is_wet) for key in SHANSEP), self.effective_stress, self.yield_stress)
-            )
+            ratio, exponent = (self._given(key, is_wet) for key in SHANSEP)
+            parts.append(shansep(ratio, exponent, self.effective_stress, self.yield_stress))
         if any(each.below_water.table or each.above_water.table for each in materials):
             parts.append(self._from_tables(is_wet))
         return ShearStrength(remembered(summed(parts)), friction, dilation)

@@ -40,7 +40,8 @@ class GivenWater:
 
     @cached_property
     def _pressures(self) -> PressureMesh | None:
-        return self.given.table.pressure_mesh and PressureMesh(self.given.table.pressure_mesh, self.columns)
+        table = self.given.table.pressure_mesh
+        return PressureMesh(table, self.columns) if table else None
 
 
 class PhreaticWater(Water):

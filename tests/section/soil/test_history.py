@@ -53,6 +53,12 @@ def test_a_fill_neither_inherits_nor_raises_a_yield_stress():
     )
 
 
+def test_a_stage_is_asked_only_where_it_had_soil():
+    history = {"daily": clay_up_to(-2, pop="10 * sqrt(-2 - y)")}
+    assert soil_at(level_ground(history=history), [10, -1], [10, -3]).yield_stress.value == pytest.approx([16, 48])
+    assert soil_at(level_ground(history=history), [10, -1]).yield_stress.value == pytest.approx(16)
+
+
 def test_layers_of_one_soil_have_their_own_states():
     zones = [zone("clay", rectangle(0, -2, 20, 0)), zone("clay", rectangle(0, -6, 20, -2), ocr=1.5), BASE]
     assert soil_at(level_ground({"pop": 20}, zones=zones), [3, -1], [3, -4]).yield_stress.value == pytest.approx(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -32,7 +32,7 @@ class Circles:
     centre: Floats
     half_difference: Floats
     sigma_xy: Floats
-    shear_envelope: tuple[Floats, Floats] | None = None
+    shear_envelope: tuple[Floats, ...] | None = field(default=None, kw_only=True)
     """Its intercept and slope, where the strength follows the water and so is no formula of the material."""
 
     @cached_property

@@ -22,7 +22,7 @@ def chapters(findings: Findings) -> list[Chapter]:
         f"This is scenario {imported['scenario']}, calculation {imported['calculation']} of {imported['file']}, saved "
         f"by {imported['program']}." + " The study changes its input." * imported["changed"],
         Table(
-            ["Scenario", "Calculation", "Method", "Values", "Stored result", ""],
+            ["Scenario", "", "Calculation", "", "Method", "Values", "Stored result", ""],
             [[*_row(each), "this one" if _is_chosen(each, imported) else ""] for each in imported["calculations"]],
             "The calculations of the file.",
         ),
@@ -31,7 +31,7 @@ def chapters(findings: Findings) -> list[Chapter]:
         rows = [[_QUANTITIES[key], f"{value:.2f}"] for key, value in differences.items()]
         caption = "The stored slices against this section, at the middle of each base. All are in stored_slices.csv."
         blocks += [_on_the_slices(imported), Table(["", "Largest difference"], rows, caption)]
-    elif "beta" in imported:
+    elif "beta" in imported and not imported["stale"]:
         blocks.append("A probabilistic result stores no slices, so it cannot be checked against the input by them.")
     return [Chapter("The D-Stability file", blocks)]
 
@@ -45,10 +45,10 @@ def terminal_lines(findings: Findings) -> list[str]:
         stale = " It seems stale." if imported["stale"] else " That is for the file as saved." * imported["changed"]
         return [f"D-Stability stored {stored} ({imported['method']}).{stale}"] if (stored := _stored(imported)) else []
     calculations = imported["calculations"]
-    rows = [["*" * _is_chosen(each, imported), *_row(each)[1:]] for each in calculations]
+    rows = [["*" * _is_chosen(each, imported), *_row(each)[2:]] for each in calculations]
     widths, lines = [max(map(len, column)) for column in zip(*rows, strict=True)], []
     for each, row in zip(calculations, rows, strict=True):
-        lines += [f"Scenario {_row(each)[0]}"] * (each["calculation"] == 1)
+        lines += [f"Scenario {each['scenario']} {each['scenario_label']}".strip()] * (each["calculation"] == 1)
         lines.append("  ".join(map(str.ljust, row, widths)).rstrip())
     lines += ["* is the calculation that was checked. Choose with --scenario and --calculation."] * (len(rows) > 1)
     lines.append(f"Materials: {', '.join(summary['materials'])}")
@@ -59,14 +59,13 @@ def _on_the_slices(imported: Mapping[str, Any]) -> str:
     if imported["stale"] is None:
         return "The stored slices do not fit the changed input. Check the file by itself to see whether they are stale."
     if imported["stale"]:
-        return "The stored slices do not fit the input, so the stored result seems stale."
+        return "The stored result does not fit the input, and seems stale."
     return "The stored slices fit the input."
 
 
 def _row(calculation: Mapping[str, Any]) -> list[str]:
-    labels = (("scenario", "scenario_label"), ("calculation", "label"))
-    named = [f"{calculation[number]} {calculation[label]}".strip() for number, label in labels]
-    return [*named, calculation["method"], calculation["values"], _stored(calculation)]
+    keys = ("scenario", "scenario_label", "calculation", "label", "method", "values")
+    return [*(str(calculation[key]) for key in keys), _stored(calculation)]
 
 
 def _stored(calculation: Mapping[str, Any]) -> str:

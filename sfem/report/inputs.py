@@ -52,11 +52,13 @@ def input_chapter(findings: Findings) -> Chapter:
         elif len(variables) > 1:
             blocks.append("The study file gives no correlations between these variables.")
     skipped = {*_TOLD_ELSEWHERE, *(["materials"] if "materials" in summary else [])}
+    skipped |= {"zones", "history"} if "imported" in summary else set()  # pages of corners that nobody typed
     rest = [
         row for key, value in given.items() if key not in skipped for row in _flattened(key, value, variables or {})
     ]
     if rest:
         caption = "The other inputs, by their keys in the study file. Units are m, kN, kPa and degrees unless stated."
+        caption += " The zones and the history are in summary.json." * ("imported" in summary)
         blocks.append(Table(["Key", "Value as given, or by default"], rest, caption))
     return Chapter("Inputs", blocks)
 

@@ -3,7 +3,7 @@
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from sfem import limits
 from sfem.study.quantity import Quantity
@@ -14,13 +14,17 @@ DEFAULT_TARGET_BETA = 3.8
 
 Point: TypeAlias = tuple[float, float]
 Line: TypeAlias = Annotated[list[Point], Field(min_length=2, max_length=limits.POLYGON_VERTICES)]
+Rho: TypeAlias = Annotated[
+    Annotated[float, Field(ge=-1, le=1), Tag("<number>")] | Annotated[Literal["full"], Tag("<word>")],
+    Discriminator(lambda value: "<word>" if value == "full" else "<number>"),
+]
 
 
 class CorrelationTable(Table):
     """The correlation of two variables."""
 
     between: tuple[str, str] = Field(description='Two names, from [variables] or by place, as in "clay.cohesion".')
-    rho: Annotated[float, Field(ge=-1, le=1)] | Literal["full"] = Field(
+    rho: Rho = Field(
         description='The Pearson correlation of the variables themselves. "full" is the highest that they can have.'
     )
 

@@ -19,7 +19,8 @@ from sfem.section.elastic import ElasticModel, ElasticState
 from sfem.study.inputs import Inputs
 
 _TOLD = {*CalculationTable.model_fields, "file", "program", "calculations", "converged", "assumptions", "left_out"}
-_SAME_FACTOR, _SAME_BETA = 0.02, 0.1
+_SAME_FACTOR, _SAME_BETA, _SAME_SAMPLED_BETA = 0.02, 0.1, 0.5
+_STALE = "The stored result does not fit the input that the file holds, and seems stale."
 
 
 class Imported(SectionAnalysis):
@@ -44,7 +45,7 @@ class Imported(SectionAnalysis):
             summary["stale"] = None if mismatch and self._is_changed else bool(mismatch)
             if summary["stale"]:
                 findings.warn(self._stale(str(mismatch)))
-                remarks.append("The stored result is stale: it belongs to other input than the file holds.")
+                remarks.append(_STALE)
         if self._is_changed:
             remarks.append("This study changes the file's input, and the stored result is that of the file as saved.")
         if not table.converged:
@@ -71,14 +72,19 @@ class Imported(SectionAnalysis):
             for state in findings.summary.get("limit_states", {}).values():
                 if state.get("met"):
                     state["met"] = None
-        if not (self._is_changed or self._table.left_out or findings.summary["imported"]["stale"]):
-            findings.warn(*self._on_the_recomputed(findings.summary))
+        if not (self._is_changed or findings.summary["imported"]["stale"]):
+            for warning in self._on_the_recomputed(findings.summary):
+                findings.warn(warning)
+                findings.summary["imported"]["stale"] = True
+                stored = findings.drawings["stored_surface"]
+                findings.drawings["stored_surface"] = replace(stored, remark=f"{_STALE} {stored.remark}".strip())
+        _drop_a_failed_stand_in(findings)
 
     def _stale(self, mismatch: str) -> str:
-        doubt = " What was assumed or left out may be the cause." * bool(self._table.assumptions + self._table.left_out)
+        doubt = " Or the cause is what was assumed or left out." * bool(self._table.assumptions + self._table.left_out)
         return (
-            f"The result stored in {self._table.file} does not fit the file's input, and seems stale: {mismatch}."
-            f"{doubt} Calculate it again in D-Stability before you compare."
+            f"The result stored in {self._table.file} does not fit the file's input: {mismatch}. It may be stale, so "
+            f"calculate it again in D-Stability before you compare.{doubt}"
         )
 
     def _on_the_translation(self) -> list[str]:
@@ -109,7 +115,7 @@ class Imported(SectionAnalysis):
             remarks.append("The stored search was limited in size, entry or exit. The free mechanism is not.")
         if table.beta is not None and table.method.endswith("searched"):
             remarks.append(
-                "The stored β comes from a new search for each sample, so it lies below the β on any one surface."
+                "The stored β was sampled, with a new search each time. Only its governing surface is recomputed."
             )
         return remarks
 
@@ -118,16 +124,23 @@ class Imported(SectionAnalysis):
         table = self._table
         factor = summary.get("slip_surfaces", {}).get("stored", {}).get("safety_factor")
         beta = summary.get("limit_states", {}).get("stored", {}).get("form", {}).get("beta")
+        same_beta = _SAME_SAMPLED_BETA if table.method.endswith("searched") else _SAME_BETA
         if factor and table.safety_factor and abs(factor / table.safety_factor - 1) > _SAME_FACTOR:
-            figures = f"F = {factor:.3f} here and {table.safety_factor:.3f} in the file"
-        elif None not in (beta, table.beta) and "searched" not in table.method and abs(beta - table.beta) > _SAME_BETA:
-            figures = f"β = {beta:.2f} here and {table.beta:.2f} in the file"
-        else:
-            return []
-        return [f"The stored surface has {figures}. The stored result may be stale: calculate it again in D-Stability."]
+            return [self._stale(f"its surface has F = {factor:.3f} here and {table.safety_factor:.3f} in the file")]
+        if beta is not None and table.beta is not None and abs(beta - table.beta) > same_beta:
+            return [self._stale(f"its surface has β = {beta:.2f} here and {table.beta:.2f} in the file")]
+        return []
 
     def _qualified(self, verdict: Verdict) -> Verdict:
         statement = f"{verdict.statement} This leaves out {listed(self._table.left_out, 4)}"
         if verdict.met:
             return replace(verdict, met=None, statement=f"{statement}, so there is no verdict.")
         return replace(verdict, statement=f"{statement}.")
+
+
+def _drop_a_failed_stand_in(findings: Findings) -> None:
+    """Nobody asked for Spencer's method on an Uplift-Van surface. Where it does not suit, the table alone says so."""
+    name = "stored_by_spencer"
+    if findings.summary.get("slip_surfaces", {}).get(name, {}).get("admissible") is False:
+        findings.verdicts = [each for each in findings.verdicts if each.name != name or each.met is not None]
+        findings.warnings = [each for each in findings.warnings if not each.startswith(f"{name}: ")]

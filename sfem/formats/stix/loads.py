@@ -22,7 +22,7 @@ class Loading:
         self._tables: dict[str, list[dict[str, Any]]] = {"loads": [], "line_loads": []}
 
     def tables(self, given: records.Loads, parameters: Parameters | None = None) -> dict[str, Any]:
-        """With `parameters`, the size of each uniform load becomes a variable."""
+        """`parameters` are given for the calculated stage, whose uniform loads become variables."""
         self._zones.add_layer_loads(given.layer_loads)
         for uniform in given.uniform_loads:
             start, end = sorted((uniform.start, uniform.end))
@@ -30,7 +30,7 @@ class Loading:
                 size = parameters.named("load", uniform.magnitude) if parameters else uniform.magnitude
                 self._strip(start, end, size, self._in_the_soil(uniform))
         for line_load in given.line_loads:
-            self._line_load(line_load)
+            self._line_load(line_load, is_history=parameters is None)
         for tree in given.trees:
             self._tree(tree)
         for kind in given.unknown:
@@ -61,9 +61,9 @@ class Loading:
 
     def _in_the_soil(self, load: records.Load) -> dict[str, Any]:
         is_tree = isinstance(load, records.Tree)
-        if not is_tree and self._zones.materials.keys() - {each.layer_id for each in load.consolidations}:
+        if not is_tree and self._zones.materials.keys() - load.degrees.keys():
             self._remarks.assume("A load gives no degree of consolidation for some layers. It is taken as 0 there.")
-        keys = self._zones.consolidation(load.consolidations, unlisted=1.0 if is_tree else 0.0)
+        keys = self._zones.consolidation(load.degrees, unlisted=1.0 if is_tree else 0.0)
         if not load.spread:
             return keys
         self._remarks.assume(
@@ -71,7 +71,7 @@ class Loading:
         )
         return keys | {"spread": load.spread}
 
-    def _line_load(self, load: records.LineLoad) -> None:
+    def _line_load(self, load: records.LineLoad, is_history: bool) -> None:
         x, y, angle = load.location.x, load.location.z, math.radians(load.angle)
         line = self._ground.between(x - _STRIP / 2, x + _STRIP / 2)
         if not (load.magnitude and len(line)):
@@ -84,7 +84,7 @@ class Loading:
             self._tables["line_loads"].append({"at": [x, y], "force": [across, -down]} | self._in_the_soil(load))
             return
         self._remarks.assume(f"{subject} is spread over {_STRIP:g} m of the ground, since it would punch through.")
-        if load.angle and -depth > _BURIED:
+        if load.angle and -depth > _BURIED and not is_history:  # its moment leaves the yield stress alone
             self._remarks.leave_out(f"the height above the ground of the line load at {place((x, y))}")
         width, rise = (line[-1] - line[0]).tolist()
         shear = {"shear": across / width} if load.angle else {}

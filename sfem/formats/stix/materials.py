@@ -117,7 +117,7 @@ class Materials:
             f"The su table of {name} is read as straight lines between its points. Its exponent is not used, so the "
             "yield stress adds no strength."
         )
-        scatter = {"IsProbabilistic": table.is_su_table_probabilistic}
+        scatter = {"IsProbabilistic": table.is_su_table_probabilistic, "Mean": 1}
         scatter_as_given = scatter | {"StandardDeviation": table.su_table_variation_coefficient}
         factor = self._parameters.value(1.0, Stochastic.model_validate(scatter_as_given), soil.is_probabilistic)
         points = sorted({point.effective_stress: point.su for point in table.su_table_points}.items())

@@ -30,6 +30,8 @@ class Parameters:
         if not (is_enabled and stochastic and stochastic.is_probabilistic) or self.kind == "Deterministic":
             return plain
         mean, std = stochastic.mean, stochastic.standard_deviation
+        if mean is None or std is None:
+            raise InputError("the mean or the deviation of a random parameter is not filled in")
         if self.kind == "Mean":
             self._remarks.assume("A calculation of the type Mean is taken to use the means of its random parameters.")
         if self.kind == "Mean" or std == 0 or (mean == 0 and self.kind == "Design"):

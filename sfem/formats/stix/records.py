@@ -105,8 +105,8 @@ class WaterMesh(Record):
 
 class Stochastic(Record):
     is_probabilistic: bool = False
-    mean: Number = 1.0
-    standard_deviation: Number = 0.0
+    mean: Number | None = None
+    standard_deviation: Number | None = None
 
 
 class Stress(Record):
@@ -156,13 +156,19 @@ class StateCorrelations(Record):
 
 class Consolidation(Record):
     layer_id: str = ""
-    degree: Number = 100.0
+    degree: Number | None = None
 
 
 class Load(Record):
     label: str = ""
     spread: Number = 0.0
     consolidations: list[Consolidation] = []
+
+    @property
+    def degrees(self) -> dict[str, float]:
+        """From 0 to 1, by the id of each layer that has one."""
+        given = {each.layer_id: each.degree for each in self.consolidations if each.degree is not None}
+        return {layer: min(max(degree / 100, 0.0), 1.0) for layer, degree in given.items()}
 
 
 class UniformLoad(Load):

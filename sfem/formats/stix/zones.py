@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sfem.formats.stix.layers import Layers
-from sfem.formats.stix.records import Consolidation, LayerLoad
+from sfem.formats.stix.records import LayerLoad
 from sfem.formats.stix.remarks import Remarks, unused_name
 
 
@@ -30,9 +30,8 @@ class Zones:
         taken = {*self.materials.values(), *(keys["name"] for keys in self.keys.values() if "name" in keys)}
         return self.keys[layer].setdefault("name", unused_name(f"{material}_layer_{alike.index(layer) + 1}", taken))
 
-    def consolidation(self, given: Sequence[Consolidation], unlisted: float) -> dict[str, Any]:
+    def consolidation(self, listed: dict[str, float], unlisted: float) -> dict[str, Any]:
         """The keys of a load under which each layer has consolidated so far."""
-        listed = {each.layer_id: min(max(each.degree / 100, 0.0), 1.0) for each in given}
         degrees = {layer: listed.get(layer, unlisted) for layer in self.materials}
         if len(set(degrees.values())) == 1:
             return {"consolidation": degrees.popitem()[1], "consolidated_above_water": True}
@@ -44,8 +43,8 @@ class Zones:
 
     def add_layer_loads(self, loads: Sequence[LayerLoad]) -> None:
         for load in loads:
-            others = [each for each in load.consolidations if each.layer_id in self.materials.keys() - {load.layer_id}]
-            if load.layer_id in self.materials and any(each.degree < 100 for each in others):
+            others = {layer: load.degrees.get(layer, 1.0) for layer in self.materials if layer != load.layer_id}
+            if load.layer_id in self.materials and any(degree < 1 for degree in others.values()):
                 self.name(load.layer_id)
                 self.keys[load.layer_id] |= self.consolidation(others, unlisted=1.0)
                 self._remarks.assume(

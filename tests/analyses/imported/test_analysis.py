@@ -72,6 +72,15 @@ def test_a_stored_factor_that_cannot_be_recomputed_is_doubted(tmp_path):
     assert not any("stale" in warning for warning in quickly(stored(tmp_path, factor=1.01 * factor)).warnings)
 
 
+@pytest.mark.parametrize(("shift", "is_stale"), [(0.05, None), (0.2, True)])
+def test_a_stored_beta_that_cannot_be_recomputed_is_doubted(tmp_path, shift, is_stale):
+    def summary(beta):
+        chosen = calculation(None, "Probabilistic", {"ReliabilityIndex": beta, "Circle": CIRCLE})
+        return quickly(stix(tmp_path, ([DAILY, FLOOD], [chosen])), reliability={"method": "form"}).summary
+
+    assert summary(summary(0)["limit_states"]["stored"]["beta"] + shift)["imported"]["stale"] is is_stale
+
+
 def test_no_target_is_met_while_something_is_left_out(tmp_path):
     path = stored(tmp_path, FLOOD | {"reinforcements": {"ForbiddenLines": [{}]}})
     checks = {"variables": {"a": sfem.Normal(5, std=1)}, "limit_states": {"safe": "a", "unsafe": "a - 4"}}
@@ -100,7 +109,7 @@ def test_the_command_lists_the_calculations_and_takes_a_choice(tmp_path, monkeyp
         return capsys.readouterr().out
 
     monkeypatch.chdir(tmp_path)
-    assert re.search(r"Scenario 2 Case 2\n\* +1 Circle +Bishop +deterministic +F = 1.500", check())
+    assert re.search(r"Scenario 2 Case 2\n\* +1 +Circle +Bishop +deterministic +F = 1.500", check())
     assert json.loads(check("--scenario", "1", "--json"))["imported"]["label"] == "Daily"
     assert Path("results/dike_s1_check/report.html").exists()
 

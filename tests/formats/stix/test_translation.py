@@ -187,6 +187,7 @@ def test_full_correlation_is_one_standard_normal_variable():
     study["correlations"] = [{"between": ["a", "b"], "rho": "full"}]
     study["limit_states"] = {"g": f"a + b - {quantile(10, 1) + quantile(5, 4)}"}
     assert sfem.run(study).verdicts["g"].beta == pytest.approx(1.64485, abs=1e-3)
+    assert "decimal comma" in problems_of(sfem.check, study, settings={"correlations[0].rho": "0,5"})[0]
 
 
 @pytest.mark.parametrize(
@@ -261,6 +262,7 @@ def curved(*pairs):
         ([with_state(state_point("cover", 2, "Ocr"))], {}, "with an OCR", False),
         ([with_state(lines=[state_line(LEVEL, (0, 0, 8))])], {}, "below the lowest", False),
         ([FLOOD | {"loads": {"UniformLoads": [uniform(0, 1, 5, spread=30)]}}], {}, "with a spread", False),
+        ([FLOOD | {"loads": {"UniformLoads": [uniform(0, 1, 5, cover="NaN")]}}], {}, "taken as 0", False),
         ([FLOOD], {"values": "Mean"}, "type Mean", False),
         ([FLOOD], {"MinimumEffectiveStress": 5}, "minimum effective stress", False),
         ([FLOOD], {"soils": curved((0, 2), (10, 12))}, "cohesion = 2 kPa and friction_angle = 45°", False),
@@ -297,6 +299,7 @@ def test_what_this_calculation_does_not_use_is_not_told(tmp_path):
         ({"soils": [soil("Dike clay", 18, "SuTable"), *SOILS[1:]]}, "su table is empty"),
         ({"soils": [soil("Dike clay", 18, c="NaN"), *SOILS[1:]]}, "cohesion is not filled in"),
         ({"soils": [soil("Dike clay", 18, phi=95), *SOILS[1:]]}, "dike.stix: materials.dike_clay.friction_angle: "),
+        ({"soils": [soil("Dike clay", 18, c=(4, None, 1)), *SOILS[1:]], "values": "Design"}, "mean or the deviation"),
         ({"values": "Fuzzy"}, 'the type "Fuzzy"'),
     ],
 )

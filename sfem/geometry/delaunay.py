@@ -9,16 +9,18 @@ from sfem.arrays import Floats, Integers
 from sfem.geometry.plane import edge_keys, length, signed_areas
 from sfem.geometry.seeds import THIN
 
-_LEAST_ANGLE = np.radians(25)
+_LEAST_ANGLE, _SLENDER_ANGLE = np.radians(25), np.radians(12)
 _LARGEST_AREA = 0.6
 """In size². An equilateral triangle has 0.433."""
-_LEAST_EDGE = 1 / 20
+_LEAST_EDGE, _SLENDER_EDGE = 1 / 20, 1 / 5
 """In sizes. Refinement around small features stops here."""
 _FRAME_POINTS = 3
 """pythoncdt puts the corners of an enclosing triangle before ours."""
 
 
-def triangulate(vertices: Floats, edges: Integers, section: shapely.Geometry, size: float) -> tuple[Floats, Integers]:
+def triangulate(
+    vertices: Floats, edges: Integers, section: shapely.Geometry, size: float, slender: bool = False
+) -> tuple[Floats, Integers]:
     """The points and triangles that fill the section."""
     # National-grid coordinates would cost the circumcentres most of their digits. Whole metres subtract exactly.
     origin = np.where(np.abs(vertices).min(axis=0) > np.ptp(vertices, axis=0), np.round(vertices.mean(axis=0)), 0)
@@ -35,12 +37,13 @@ def triangulate(vertices: Floats, edges: Integers, section: shapely.Geometry, si
     triangulation.insert_edges(edges.astype(np.uint32))  # type: ignore[call-overload]
     points, triangles, left_alone = current()
     left_alone.update(_across_thin_layers(points, triangles, edges + _FRAME_POINTS, size).tolist())
+    angle, edge = (_SLENDER_ANGLE, _SLENDER_EDGE) if slender else (_LEAST_ANGLE, _LEAST_EDGE)
     for criterion, threshold in 2 * [
         (RefinementCriterion.LARGEST_AREA, _LARGEST_AREA * size**2),
-        (RefinementCriterion.SMALLEST_ANGLE, _LEAST_ANGLE),
+        (RefinementCriterion.SMALLEST_ANGLE, angle),
     ]:
         budget = max(limits.ELEMENTS + 2 * _FRAME_POINTS - triangulation.vertices_count(), 0)
-        triangulation.refine_triangles(budget, criterion, threshold, left_alone, _LEAST_EDGE * size)
+        triangulation.refine_triangles(budget, criterion, threshold, left_alone, edge * size)
     points, triangles, outside = current()
     used, triangles = np.unique(np.delete(triangles, list(outside), axis=0), return_inverse=True)
     return points[used], triangles.reshape(-1, 3)

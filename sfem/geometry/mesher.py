@@ -27,16 +27,25 @@ def size_for(layout: Layout, triangles: int) -> float:
 
 
 def mesh_layout(
-    layout: Layout, size: float | None = None, lines: Sequence[ArrayLike] = (), points: Sequence[ArrayLike] = ()
+    layout: Layout,
+    size: float | None = None,
+    lines: Sequence[ArrayLike] = (),
+    points: Sequence[ArrayLike] = (),
+    slender: bool = False,
 ) -> Mesh:
-    """With edges about `size` long. Within the section, `lines` become edges and `points` nodes."""
+    """With edges about `size` long. Within the section, `lines` become edges and `points` nodes.
+
+    With `slender` triangles, thin layers and close points take far fewer. Limit analysis bears them, elasticity not.
+    """
     size = size_for(layout, DEFAULT_TRIANGLES) if size is None else size
     _refuse_too_fine(layout, size)
     size = min(size, layout.section.length)
     network, faces = _with_lines(layout, lines, points)
     section = shapely.union_all(faces)
     shapely.prepare(section)
-    mesh_points, triangles = triangulate(*seeds(*_within(network, section), section, size), section, size)
+    mesh_points, triangles = triangulate(
+        *seeds(*_within(network, section), section, size, slender), section, size, slender
+    )
     if len(triangles) > limits.ELEMENTS:
         raise InputError(
             f"mesh.size = {size:g} gives more than {limits.ELEMENTS:,} elements, the limit, because thin layers "

@@ -10,10 +10,12 @@ THIN = 1 / 8
 """In sizes. A layer thinner than this gets long right-angled triangles, as small ones would run into thousands."""
 
 
-def seeds(points: Floats, segments: Integers, section: shapely.Geometry, size: float) -> tuple[Floats, Integers]:
+def seeds(
+    points: Floats, segments: Integers, section: shapely.Geometry, size: float, slender: bool = False
+) -> tuple[Floats, Integers]:
     """The points, and the pieces of the segments that must be edges."""
     # Corners first, twice for layers upon layers, so that facing segments are then divided alike.
-    for step in (_mirrored, _mirrored, _divided, _mirrored):
+    for step in (_divided,) if slender else (_mirrored, _mirrored, _divided, _mirrored):
         segment, fraction = step(points, segments, size)
         starts, ends = points[segments[segment].T]
         segments, _ = led_through(segments, len(points) + np.arange(len(segment)), segment, fraction)

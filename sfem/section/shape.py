@@ -65,11 +65,11 @@ class Shape:
     lines: Sequence[ArrayLike] = ()
     points: Sequence[ArrayLike] = ()
 
-    def remeshed(self, triangles: int) -> Mesh:
+    def remeshed(self, triangles: int, slender: bool = False) -> Mesh:
         """The same zones, lines and points with about so many triangles. A mesh file gives itself."""
         if self.layout is None:
             return self.mesh
-        return mesh_layout(self.layout, size_for(self.layout, triangles), self.lines, self.points)
+        return mesh_layout(self.layout, size_for(self.layout, triangles), self.lines, self.points, slender)
 
 
 def build_shape(

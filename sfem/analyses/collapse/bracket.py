@@ -119,11 +119,12 @@ class Bracket:
 
     @property
     def estimate(self) -> float:
-        """The upper value less the part of its error that is certain. Before there is a trend, the bracket's middle."""
+        """The upper value less the part of its error that is certain. Before there is a trend, the bracket's middle at most."""
         if self.is_apart:
             return self.lower
         if len(self.uppers) < 3 and self.lowers:
-            return (self.lower + self.upper.factor) / 2
+            step = max(self._factors[0] - self._factors[-1], 0.0) if self.uppers[0].is_finite else 0.0
+            return max(min((self.lower + self.upper.factor) / 2, self.upper.factor - step / 4), self.lower)
         return float(np.fmax(self.upper.factor * (1 - certain_error(self._factors)), self.lower))
 
     @property

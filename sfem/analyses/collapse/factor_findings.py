@@ -25,7 +25,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
     solution, settings, error = bracket.upper, problem.settings, bracket.error + bracket.allowance
     is_bracketed = bool(bracket.lowers) and not bracket.is_wide
     is_known = is_bracketed or bracket.error <= max(settings.tolerance, UNTRUSTED_ERROR)
-    is_unproven = bracket.lacks_bound and solution.factor > 1
+    is_unproven = bracket.lacks_bound and not solution.fails
     converged = is_known and not (is_unproven or advice.punches(solution, bracket))
     if bracket.lacks_bound:
         findings.warn(f"{bracket.failure} Without it a slide may have been missed.")
@@ -73,6 +73,8 @@ def stated(bracket: Bracket, shallower_ratio: float) -> str:
         value = f"{subject} is {factor:.2f} at the means" + f", and at least {_down(lower):.2f}" * bool(bracket.lowers)
     if factor <= 1:
         return f"{value}: {outcome}."
+    if bracket.upper.fails:
+        return f"{value}: that is below the model factor of {bracket.upper.needed:.2f}."
     if lower < 1 or bracket.estimate < 1:
         return f"{value}: it is in doubt whether the section stands."
     return f"{value}." + " It is that of a minor slide." * is_minor

@@ -7,20 +7,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from sfem import progress
 from sfem.analyses.collapse.descent import Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.mode_refinement import refined, with_less_doubt
 from sfem.analyses.collapse.modes import Mode, Modes
 from sfem.analyses.collapse.probing import Probe
+from sfem.analyses.collapse.problem import WAYS
 from sfem.analyses.collapse.search_start import SearchStart
+from sfem.analyses.collapse.solution import Solution
+from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
 
@@ -78,24 +82,24 @@ class ModeSearch:
         limit = max(self.known.least_beta, 0.0) + 0.5 if self.modes else math.inf
         return [end for end in self.stalled + ends if end.beta < limit and self.known.least_beta > -1]
 
-    def run(self) -> ModeSearch:
-        origin = np.zeros(self.form_search.joint.size)
-        at_origin = self._prober.at(origin, self._is_new)
-        self.failing_at_origin = [plane for plane in at_origin if plane.value < 0]
-        if not self.failing_at_origin:
-            self._probe_rivals(origin)
-        for plane in at_origin:
-            self._follow(plane)
-        if self.failing_at_origin and self._may_have_more:
-            self._probe_rivals(origin)
-        for direction in self._free(self.start.directions):
-            radius = min(max(self.known.least_beta + RELEVANT, 1.4 * self.known.least_beta, 3.0), 8.0)
-            if self._may_have_more:
-                self._probe(self.known.clear_of(radius * direction, 0.5))
+    def run(self, subject: str = "") -> ModeSearch:
+        """With a `subject`, it shows its progress."""
+        directions = self._free(self.start.directions)
+        with _shown(subject and f"Probing for ways to fail, for {subject}", 1 + len(directions)) as advance:
+            at_origin = self._search_from_origin()
+            advance(1)
+            for direction in directions:
+                radius = min(max(self.known.least_beta + RELEVANT, 1.4 * self.known.least_beta, 3.0), 8.0)
+                if self._may_have_more:
+                    self._probe(self.known.clear_of(radius * direction, 0.5))
+                advance(1)
         for direction in self._free(self.start.last_resort):
             if not (self.modes or self.known.suspects) and all(plane.is_flat for plane in at_origin):
                 self._probe(REACH * direction)
-        self._refine()
+        with _shown(
+            subject and f"Refining the ways to fail, for {subject}", len(self.modes + self.known.suspects)
+        ) as advance:
+            self._refine(advance)
         return self
 
     def lessen_doubt(self, wanted: float) -> None:
@@ -115,9 +119,22 @@ class ModeSearch:
             return any(mode.point.beta > -2 for mode in self.modes[:1])
         return True
 
+    def _search_from_origin(self) -> list[Plane]:
+        origin = np.zeros(self.form_search.joint.size)
+        planes = self._prober.at(origin, self._is_new)
+        self.failing_at_origin = [plane for plane in planes if plane.value < 0]
+        if not self.failing_at_origin:
+            self._probe_rivals(origin)
+        for plane in planes:
+            self._follow(plane)
+        if self.failing_at_origin and self._may_have_more:
+            self._probe_rivals(origin)
+        return planes
+
     def _probe_rivals(self, origin: Floats) -> None:
         """On a symmetric dike a search from the origin would stay on the ridge between two design points."""
-        planes = [self._prober.on(model, origin) for model in self.start.rivals]
+        free = self.form_search.at_origin.get(self.start.upper)
+        planes = [self._prober.on(model, origin) for model in self.start.rivals if not _is_same_way(model, free)]
         for plane in sorted(filter(None, planes), key=lambda plane: plane.beta):
             if self._is_promising(plane):
                 self._probe(self.known.clear_of(within_reach(-(plane.beta + 0.3) * plane.normal), 0.5))
@@ -152,7 +169,7 @@ class ModeSearch:
         ]
         return not failing or (all(map(self.known.account_for, failing)) and (seed.is_flat or seed.beta > 0))
 
-    def _refine(self) -> None:
+    def _refine(self, advance: progress.Advance) -> None:
         count = 0
         for rank, mode in enumerate(rough := self.known.take_all()):
             gap = mode.point.beta - max(self.known.least_beta, 0.0) if self.modes else 0.0
@@ -163,6 +180,7 @@ class ModeSearch:
                     self.known.add(finished)
             elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
                 self.known.add(mode)
+            advance(1)
 
     def _refined(self, mode: Mode, waiting: Sequence[Mode]) -> Mode | None:
         """Away from the modes that are finished or that fail there too, which would otherwise take over the mesh."""
@@ -196,3 +214,12 @@ class ModeSearch:
     def _is_promising(self, plane: Plane) -> bool:
         is_near = plane.beta < max(self.known.least_beta, 0.0) + 2 * RELEVANT or not self.modes
         return is_near and not plane.is_flat and not self.known.account_for(plane)
+
+
+def _is_same_way(rival: UpperBound, free: Solution | None) -> bool:
+    """Whether the rival only bars the way that the free slide does not take, and so would find that slide again."""
+    return bool(free and free.is_finite and rival.fixed is None and WAYS.get(free.slide.direction) == rival.problem.way)
+
+
+def _shown(description: str, steps: int) -> AbstractContextManager[progress.Advance]:
+    return progress.task(description, steps) if description else nullcontext(lambda _: None)

@@ -47,7 +47,7 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
         return answer
     governing = slides.governing
     add_safety_factor(slides, answer)
-    verdict = Verdict(name, "", met=False if governing.upper.factor <= 1 else None)
+    verdict = Verdict(name, "", met=False if governing.upper.fails else None)
     if advice.punches(governing.upper, governing):
         statement = "A line load punches through, which hides whether the section stands. There is no verdict."
         findings.verdicts.append(Verdict(name, statement))
@@ -56,12 +56,12 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
         from sfem.analyses.collapse.probability_findings import add_probability
 
         verdict = add_probability(slides, answer, context)
-        if verdict.pf is None and governing.upper.factor <= 1:
+        if verdict.pf is None and governing.upper.fails:
             verdict = replace(verdict, met=False, statement="Its probability was not found.")
     statement = f"{stated(governing, answer.shallower_ratio)} {verdict.statement}".strip()
     if not answer.summary["converged"]:
         statement += " The safety factor has not converged, and the true one is lower."
-    is_in_doubt = not answer.summary["converged"] or governing.bound < 1 < governing.upper.factor
+    is_in_doubt = not answer.summary["converged"] or governing.bound < governing.upper.needed < governing.upper.factor
     met = None if is_in_doubt and verdict.met else verdict.met
     findings.verdicts.append(replace(verdict, statement=statement, met=met))
     if state := findings.summary.get("limit_states", {}).get(name):

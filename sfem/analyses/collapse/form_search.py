@@ -16,7 +16,6 @@ from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
 from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.progress import Advance
 from sfem.section.section import Section
 
 REACH = 10.0
@@ -27,7 +26,7 @@ _SHORTFALL_SLOPE = 0.3
 
 @dataclass(frozen=True, eq=False)
 class Plane:
-    """ln F linearised at a point of standard space. Where F = 0, the cohesion that is lacking stands in for it."""
+    """ln F, less that of any model factor, linearised. Where F = 0, the cohesion that is lacking stands in for it."""
 
     solution: Solution
     point: Floats
@@ -68,7 +67,6 @@ class FormSearch:
     section: Section
     strengthening: Strengthening = field(default_factory=Strengthening)
     """What is passed over from the start."""
-    advance: Advance | None = None
     axis: Floats | None = None
     level: float = 0.0
     solves: int = 0
@@ -78,6 +76,8 @@ class FormSearch:
     """The points at which a mechanism showed F below one."""
     unsolved: list[tuple[Floats, str]] = field(default_factory=list)
     """The points at which a solve gave no answer, and why."""
+    at_origin: dict[CollapseModel | None, Solution] = field(default_factory=dict)
+    """By model. Probes from above start warm from these; from below that gains nothing."""
     _latest: tuple[Floats, Scenario] | None = None
 
     @property
@@ -90,41 +90,44 @@ class FormSearch:
     def placed(self, point: Floats) -> Floats:
         return point if self.axis is None else self.free_part(point) + self.level * self.axis
 
+    def scenario(self, point: Floats) -> Scenario:
+        if self._latest is None or not np.array_equal(point, self._latest[0]):
+            self._latest = point, Scenario.at(self.section, self.placed(point))
+        return self._latest[1]
+
     def visit(
         self, model: CollapseModel, point: Floats, after: Plane | None = None, precision: float | None = None
     ) -> Plane | None:
         """None if it shows nothing. The plane that it comes `after` hands on its bias, and what it passed over."""
-        self.count(1)
-        if self._latest is None or not np.array_equal(point, self._latest[0]):
-            self._latest = point, Scenario.at(self.section, self.placed(point))
-        is_from_above = isinstance(model, UpperBound)
+        self.solves += 1
+        scenario, is_from_above = self.scenario(point), isinstance(model, UpperBound)
         strengthening = after.solution.strengthening if after else self.strengthening
+        near = after.solution if after else self.at_origin.get(model) if is_from_above else None
+        warm_start = model.warm_start(near) if near else None
         try:
-            solution = model.solve(self._latest[1], strengthening, 1.0, precision, adds_patches=is_from_above)
+            solution = model.solve(scenario, strengthening, scenario.needed, precision, None, is_from_above, warm_start)
         except ConvergenceError as error:
             self.unsolved.append((point, str(error)))
             return None
         if not solution.counts:  # a local slide, which a coarse lower bound sees through every patch
             return None
-        self.has_stood |= solution.factor > 1 and not (isinstance(model, UpperBound) and model.is_restricted)
-        if solution.factor < 1 and is_from_above:
+        if not point.any():
+            self.at_origin[model] = solution
+        self.has_stood |= not solution.fails and not (isinstance(model, UpperBound) and model.is_restricted)
+        if solution.fails and is_from_above:
             self.collapses.append(point)
         return self.plane(solution, point, after.bias if after else 1.0)
 
     def plane(self, solution: Solution, point: Floats, bias: float = 1.0) -> Plane:
-        gradient = self.free_part(self.joint.pull(self.placed(point), solution.gradient))
+        in_variables = solution.relative_gradient if solution.is_finite else solution.gradient
+        gradient = self.free_part(self.joint.pull(self.placed(point), in_variables))
         if solution.factor > 0:
-            value = math.log(min(solution.factor / bias, GREATEST_FACTOR))
-            return Plane(solution, point, value, gradient / solution.factor, bias)
+            value = math.log(min(solution.factor / bias, GREATEST_FACTOR) / solution.needed)
+            return Plane(solution, point, value, gradient, bias)
         slope, shortfall = float(np.linalg.norm(gradient)), max(solution.limit.shortfall, 1e-12)
         if slope * 10 * REACH < shortfall:
             return Plane(solution, point, -1.0, 0 * gradient, bias)
         return Plane(solution, point, -shortfall * _SHORTFALL_SLOPE / slope, gradient * _SHORTFALL_SLOPE / slope, bias)
-
-    def count(self, solves: int) -> None:
-        self.solves += solves
-        if self.advance:
-            self.advance(solves)
 
 
 def within_reach(point: Floats) -> Floats:

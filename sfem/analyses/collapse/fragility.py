@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from sfem import progress
+from sfem.analyses.collapse.bracket import Bracket
 from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
 from sfem.analyses.collapse.form_search import REACH, FormSearch
 from sfem.analyses.collapse.narrowing import estimated, roughly
@@ -136,20 +137,24 @@ class _AtLevel:
     def __call__(self, deviations: float) -> tuple[float, float, str]:
         form_search = FormSearch(self.start.upper.section, self.start.strengthening, axis=self.axis, level=deviations)
         search = ModeSearch(self.start, form_search).run()
+        median = form_search.scenario(0 * self.axis)
         try:
-            factor = self._median_factor(deviations, is_decisive=not search.modes)
+            factor = self._median_factor(median, form_search, is_decisive=not search.modes)
         except ConvergenceError:
             factor = math.nan
         if search.loose_ends:
             return math.nan, factor, search.loose_ends[0].reason
         if search.modes:
             return search.known.beta, factor, ""
-        if math.isnan(factor) or (factor <= 1 and form_search.has_stood and len(self.axis) > 1):
+        if math.isnan(factor) or (factor <= median.needed and form_search.has_stood and len(self.axis) > 1):
             return math.nan, factor, "F = 1 was not reached"
-        return math.inf if factor > 1 else -math.inf, factor, ""
+        return math.inf if factor > median.needed else -math.inf, factor, ""
 
-    def _median_factor(self, deviations: float, is_decisive: bool) -> float:
+    def _median_factor(self, median: Scenario, search: FormSearch, is_decisive: bool) -> float:
         """Only where nothing else is random does the curve rest on this. Otherwise a rough one will do."""
-        scenario = Scenario.at(self.start.upper.section, deviations * self.axis)
-        first = self.start.upper.solve(scenario, self.start.strengthening)
-        return (estimated(first) if is_decisive else roughly(first)).estimate
+        upper, lower = (search.at_origin.get(model) for model in (self.start.upper, self.start.lower))
+        if is_decisive or upper is None:
+            first = self.start.upper.solve(median, self.start.strengthening)
+            return (estimated(first) if is_decisive else roughly(Bracket.about(first))).estimate
+        is_paired = lower and lower.strengthening == upper.strengthening
+        return roughly(Bracket((upper,), (lower,)) if lower and is_paired else Bracket.about(upper)).estimate

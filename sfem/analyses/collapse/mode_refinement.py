@@ -31,14 +31,14 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
     for _ in range(_MOST_ROUNDS):
         is_closed = partial(_is_closed, point=first.point, search=search)
         bracket = estimated(first.solution, min(_BETA_ERROR * first.slope, 0.1), is_closed)
-        search.count(len(bracket.uppers) + len(bracket.lowers) - 1)
+        search.solves += len(bracket.uppers) + len(bracket.lowers) - 1
         fine = _decisive(bracket, first, search, known)
         if fine is None:
             raise Hidden
         if (ending := descend(search, fine, known, _origin_stands(fine, beta))) is None:
             return None
         mode, last = Mode(*ending, bracket), ending.plane
-        is_borne_out = not mode.is_from_below or bracket.is_apart or bracket.upper.factor < 1
+        is_borne_out = not mode.is_from_below or bracket.is_apart or bracket.upper.fails
         if not mode.point.converged or (
             np.linalg.norm(last.point - first.point) < 1 and is_borne_out and last.solution.has_slide_of(fine.solution)
         ):
@@ -62,7 +62,7 @@ def with_less_doubt(mode: Mode, wanted: float, search: FormSearch) -> Mode:
     bracket = narrowed(mode.bracket, lambda _: True, aim, eases=False)
     if not (bracket.upper.is_finite and bracket.upper.has_slide_of(mode.bracket.upper)):
         return mode
-    search.count(len(bracket.lowers) - len(mode.bracket.lowers))
+    search.solves += len(bracket.lowers) - len(mode.bracket.lowers)
     taken = mode.bracket.upper.factor / mode.plane.bias
     return Mode(mode.point, replace(mode.plane, bias=bracket.upper.factor / taken), bracket)
 
@@ -71,7 +71,7 @@ def _is_jump(mode: Mode, bracket: Bracket, search: FormSearch) -> bool:
     if not (mode.is_from_below and mode.plane.solution.factor == 0):
         return False
     beyond = mode.plane.point - 0.5 * mode.point.normal
-    return bracket.upper.factor < 1 or bool((plane := search.visit(bracket.upper.model, beyond)) and plane.value < 0)
+    return bracket.upper.fails or bool((plane := search.visit(bracket.upper.model, beyond)) and plane.value < 0)
 
 
 def _origin_stands(fine: Plane, coarse_beta: float) -> bool:
@@ -81,7 +81,7 @@ def _origin_stands(fine: Plane, coarse_beta: float) -> bool:
 
 def _is_closed(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
     """Whether it collapses at the point, and provably stands a hair away, as at a jump. The width in F is then idle."""
-    if not (bracket.lowers and bracket.upper.factor < 1):
+    if not (bracket.lowers and bracket.upper.fails):
         return False
     return search.plane(bracket.lowers[-1], point).offset > -(_BETA_ERROR if bracket.lower else _HAIR)
 

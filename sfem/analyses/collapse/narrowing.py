@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
+from sfem import progress
 from sfem.analyses.collapse.bracket import SLACK, Bracket
 from sfem.analyses.collapse.crust import with_least_crust
 from sfem.analyses.collapse.solution import Solution
 from sfem.errors import ConvergenceError
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.refine import refine
-from sfem.mechanics.collapse.refinement import most_sheared
+from sfem.mechanics.collapse.refinement import along_the_band, most_sheared
 
 Test: TypeAlias = Callable[[Bracket], bool]
 _MOST_STEPS = 24
@@ -24,6 +26,7 @@ _FOLLOWS_CRUST = 1500
 _MOST_APART = 9
 _FEW = 0.03
 _ROUGH = 0.2
+_LOCKED = 0.2
 
 
 def narrowed(
@@ -56,7 +59,7 @@ def narrowed(
             elif is_full or (upper_is_done and (not lags or _has_stalled(bracket, is_apart, is_precise is not None))):
                 break
             else:
-                mesh = refined_towards(bracket.lowers[-1]) if is_apart else _along(upper, *bracket.lowers[-1:] * lags)
+                mesh = refined_towards(bracket.lowers[-1]) if is_apart else _along(bracket, lags)
                 needs_trend = step < 2 and not (bracket.lowers and len(upper.mesh.triangles) > _COSTLY)
                 is_full = len(mesh.triangles) > settings.max_elements and not needs_trend
                 bracket = bracket if is_full else _on(mesh, bracket, is_apart)
@@ -72,19 +75,26 @@ def estimated(first: Solution, least_error: float = 0.0, is_enough: Test | None 
     return narrowed(bracket, lambda each: each.estimate_error <= 0.8 * tolerance, aim, eases, is_enough)
 
 
-def roughly(first: Solution) -> Bracket:
+def roughly(bracket: Bracket) -> Bracket:
     """Three meshes and their trend. The lower bound is kept only if it shows a slide that they have missed."""
-    bracket = narrowed(Bracket.about(first), lambda each: len(each.uppers) >= 3, _ROUGH, eases=False)
+    bracket = narrowed(bracket, lambda each: len(each.uppers) >= 3, _ROUGH, eases=False)
     return bracket if bracket.width > _ROUGH else replace(bracket, lowers=())
 
 
 def _on(mesh: Mesh, bracket: Bracket, is_apart: bool) -> Bracket:
     """The trend starts anew with another slide, or with more added cohesion."""
-    finer = bracket.upper.again(bracket.upper.model.on(mesh))
+    with progress.task(f"Refining to {len(mesh.triangles):,} triangles{_steps_left(bracket)}"):
+        finer = bracket.upper.refined(mesh)
     is_another = is_apart or finer.strengthening != bracket.upper.strengthening
     # A first lower bound that was not found is tried again.
     rest = Bracket.about(finer) if bracket.failure and len(mesh.triangles) < _COSTLY else bracket
     return replace(rest, uppers=(finer,) if is_another else (*bracket.uppers, finer))
+
+
+def _steps_left(bracket: Bracket) -> str:
+    """Each refinement about halves the error."""
+    excess = bracket.trend_error / bracket.upper.model.problem.settings.tolerance
+    return f", about {math.ceil(math.log2(excess))} steps from the tolerance" if 2 < excess < math.inf else ""
 
 
 def _is_early(bracket: Bracket) -> bool:
@@ -103,6 +113,8 @@ def _lower_lags(bracket: Bracket, wanted: float, upper_is_done: bool) -> bool:
         return False
     if upper_is_done or not bracket.upper.is_finite or not bracket.upper.has_slide_of(bracket.lowers[-1]):
         return True
+    if bracket.width > _LOCKED and bracket.upper.mesh is not bracket.lowers[0].mesh:
+        return True
     return len(bracket.uppers) >= 3 and bracket.width - bracket.trend_error > wanted
 
 
@@ -115,11 +127,15 @@ def _has_stalled(bracket: Bracket, is_apart: bool, is_hurried: bool) -> bool:
     return risen + fallen < 0.1 * min(bracket.upper.factor - bracket.lower, 0.2)
 
 
-def _along(*solutions: Solution) -> Mesh:
-    mesh = solutions[0].mesh
-    return refine(
-        mesh, np.unique(np.concatenate([most_sheared(mesh, each.mechanism.near_shear) for each in solutions]))
-    )
+def _along(bracket: Bracket, lower_lags: bool) -> Mesh:
+    """A lower bound that thin triangles hardly raise is locked by the coarse ones beside them, as in a thin wall."""
+    upper = bracket.upper
+    if not lower_lags:
+        return along_the_band(upper.model.space, upper.mechanism)
+    shear, proven = bracket.lowers[-1].mechanism.near_shear, [each.limit.proven for each in bracket.lowers[-2:]]
+    if bracket.width > _LOCKED or (len(proven) == 2 and proven[1] - proven[0] < 0.15 * (upper.factor - proven[0])):
+        return refine(upper.mesh, most_sheared(upper.mesh, shear))
+    return along_the_band(upper.model.space, upper.mechanism, shear)
 
 
 def refined_towards(lower: Solution) -> Mesh:

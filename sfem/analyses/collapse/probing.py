@@ -12,7 +12,8 @@ from sfem.analyses.collapse.search_start import SearchStart
 from sfem.analyses.collapse.solution import CollapseModel
 from sfem.arrays import Floats
 
-_PRECISION = 5e-3
+_PRECISION = 0.015
+"""A duality gap. F is right to a fifth of it, which is far less than a coarse mesh misses it by."""
 _ONE_SLIDE = 0.7
 """A lower bound below this share of the upper value has seen another slide, however alike the two look."""
 _MOST_GROWTH, _LEAST_RISE = 2.5, 0.03

@@ -23,6 +23,8 @@ from sfem.section.water.base import WaterState
 from sfem.section.water.seepage import SeepingWater
 
 WAYS = {"left": -1, "right": 1}
+_LEAST_NEEDED = 1e-3
+"""A normal model factor can fall below zero."""
 SHALLOW = 0.1
 """A slide is a skin slide if it is shallower than this share of the structure's height."""
 
@@ -42,6 +44,15 @@ class Scenario:
     @cached_property
     def water(self) -> WaterState | None:
         return self.section.water.solve(self.realisation) if self.section.water else None
+
+    @cached_property
+    def model_factor(self) -> Linearised:
+        return self.realisation.evaluate(self.section.model_factor)
+
+    @property
+    def needed(self) -> float:
+        """The safety factor below which a slide counts as failure."""
+        return max(self.model_factor.value.item(), _LEAST_NEEDED)
 
 
 @dataclass(frozen=True, eq=False)

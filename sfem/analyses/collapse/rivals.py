@@ -63,7 +63,7 @@ def _settled(bracket: Bracket) -> Bracket:
     bracket = narrowed(bracket, is_enough=_is_minor_and_certain)
     if _is_told(bracket) or bracket.failure:
         return bracket
-    return narrowed(bracket, aim=1 - 1 / bracket.estimate, eases=False, is_enough=_is_told)
+    return narrowed(bracket, aim=1 - bracket.upper.needed / bracket.estimate, eases=False, is_enough=_is_told)
 
 
 def _is_minor_and_certain(bracket: Bracket) -> bool:
@@ -72,7 +72,7 @@ def _is_minor_and_certain(bracket: Bracket) -> bool:
 
 
 def _is_told(bracket: Bracket) -> bool:
-    return not (bracket.lower < 1 < bracket.estimate - 0.005 and bracket.upper.is_finite)
+    return not (bracket.lower < bracket.upper.needed < bracket.estimate - 0.005 and bracket.upper.is_finite)
 
 
 def _rival(model: UpperBound, governing: Solution) -> Bracket | None:

@@ -52,7 +52,10 @@ class Sampler:
     def _margin(self, point: Floats) -> float:
         scenario = Scenario.at(self.model.section, point)
         try:
-            return self.model.solve(scenario, self.strengthening, 1.0, threshold=self.bias).factor - self.bias
+            threshold = self.bias * scenario.needed
+            return (
+                self.model.solve(scenario, self.strengthening, scenario.needed, threshold=threshold).factor - threshold
+            )
         except ConvergenceError:
             return math.nan
 
@@ -77,7 +80,9 @@ def fitted_sampler(search: ModeSearch, proposal: Mixture, pilot: Mixture, seed: 
             shears = [each.mechanism.near_shear / (each.mechanism.near_shear @ model.mesh.areas) for each in solutions]
             model = start.on(refine(model.mesh, most_sheared(model.mesh, np.sum(shears, axis=0))))
             solutions = _solved(model, scenarios, strengthening)
-        finite = sorted((each for each in solutions if each.is_finite), key=lambda each: abs(math.log(each.factor)))
+        finite = sorted(
+            (each for each in solutions if each.is_finite), key=lambda each: abs(math.log(each.factor / each.needed))
+        )
         ratios = [ratio for each in finite[:_CALIBRATIONS] if (ratio := _overrating(each, start))]
     return Sampler(model, strengthening, proposal, float(np.mean(ratios)) if ratios else 1.0, seed)
 
@@ -147,7 +152,7 @@ def _solved(model: CollapseModel, scenarios: Sequence[Scenario], strengthening: 
     solutions = []
     for scenario in scenarios:
         try:
-            solutions.append(model.solve(scenario, strengthening, 1.0))
+            solutions.append(model.solve(scenario, strengthening, scenario.needed))
         except ConvergenceError:
             continue
     return [solution for solution in solutions if solution.limit.mechanism]

@@ -20,6 +20,7 @@ from sfem.geometry.plane import length
 from sfem.mechanics.collapse.body import Body
 from sfem.mechanics.collapse.safety_factor import LEAST_FACTOR, Limit, Mechanism, safety_factor
 from sfem.mechanics.collapse.strength import Strength
+from sfem.mechanics.collapse.warm_start import WarmStart
 from sfem.mechanics.space import Space
 from sfem.perturbation.linearised import Linearised
 from sfem.section.actions import Actions
@@ -79,6 +80,9 @@ class CollapseModel(ABC):
     def added_cohesion(self, strengthening: Strengthening) -> Floats:
         return strengthening.at(self.points.xy)
 
+    def warm_start(self, near: Solution) -> WarmStart | None:
+        return near.limit.warm_start if near.model is self else None
+
     def solve(
         self,
         scenario: Scenario,
@@ -87,6 +91,7 @@ class CollapseModel(ABC):
         precision: float | None = None,
         threshold: float | None = None,
         adds_patches: bool = True,
+        warm_start: WarmStart | None = None,
     ) -> Solution:
         """The least slide that counts. Others get more `strengthening`, sized for an F of about `goal`.
 
@@ -98,9 +103,10 @@ class CollapseModel(ABC):
         strengthening, xy = strengthening or Strengthening(), self.points.xy
         threshold = None if problem.least_depth else threshold
         for _ in range(_MOST_PASSED):
-            solution = self.strengthened(scenario, forces, strengths, strengthening, precision, threshold)
+            solution = self.strengthened(scenario, forces, strengths, strengthening, precision, threshold, warm_start)
             if solution.counts:
                 return _without_rider(solution) if adds_patches else solution
+            warm_start = None
             if solution.slide.depth < problem.least_depth and not strengthening.has_full_crust:
                 strengthening = strengthening.with_crust(problem)
             elif not adds_patches:
@@ -117,11 +123,13 @@ class CollapseModel(ABC):
         strengthening: Strengthening,
         precision: float | None = None,
         threshold: float | None = None,
+        warm_start: WarmStart | None = None,
     ) -> Solution:
         """The least slide, whether it counts or not."""
         added = self.added_cohesion(strengthening)
         strength = self._with_added(Strength(*(each.value for each in strengths)), added)
-        limit = safety_factor(self.body, strength, forces.value, precision or self.precision, threshold, self.scale)
+        precision = precision or self.precision
+        limit = safety_factor(self.body, strength, forces.value, precision, threshold, self.scale, warm_start)
         return Solution(self, scenario, limit, forces, strengths, strengthening, added)
 
     @cached_property
@@ -192,6 +200,22 @@ class Solution:
         per_strength = self.mechanism.per_strength
         return max(self.limit.factor - float((per_strength.cohesion + per_strength.tensile) @ self.added), LEAST_FACTOR)
 
+    @property
+    def needed(self) -> float:
+        return self.scenario.needed
+
+    @property
+    def fails(self) -> bool:
+        return self.factor <= self.needed
+
+    @cached_property
+    def relative_gradient(self) -> Floats:
+        """Of ln (F / the model factor), where F is above zero."""
+        scenario = self.scenario
+        return self.gradient / self.factor - scenario.model_factor.gradient(
+            np.ones(1) / self.needed, scenario.realisation.size
+        )
+
     @cached_property
     def gradient(self) -> Floats:
         """∂F/∂(each variable), from the mechanism alone. At F = 0, that of minus the limit's shortfall."""
@@ -214,14 +238,22 @@ class Solution:
 
     def again(self, model: CollapseModel, adds_patches: bool = True) -> Solution:
         """The same scenario on another model, which passes over at least what this one did."""
-        goal = self.limit.factor if self.is_finite else 0.0
-        return model.solve(self.scenario, self.strengthening, goal, adds_patches=adds_patches)
+        return model.solve(self.scenario, self.strengthening, self._goal, adds_patches=adds_patches)
+
+    def refined(self, mesh: Mesh) -> Solution:
+        model = self.model.on(mesh)
+        return model.solve(self.scenario, self.strengthening, self._goal, warm_start=model.warm_start(self))
 
     def with_strengthening(self, strengthening: Strengthening) -> Solution:
-        return self.model.strengthened(self.scenario, self.forces, self.strengths, strengthening)
+        given = self.scenario, self.forces, self.strengths
+        return self.model.strengthened(*given, strengthening, warm_start=self.limit.warm_start)
 
     def has_slide_of(self, other: Solution) -> bool:
         return bool(self.limit.mechanism and other.limit.mechanism and self.slide.overlap(other.slide) > 0.35)
+
+    @property
+    def _goal(self) -> float:
+        return self.limit.factor if self.is_finite else 0.0
 
     @property
     def _per_strength(self) -> tuple[Floats, Floats, Floats]:

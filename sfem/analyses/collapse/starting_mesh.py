@@ -9,6 +9,7 @@ from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.problem import Problem, Scenario
 from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.boundary_nodes import with_boundary_nodes
+from sfem.geometry.edge_splitting import quartered
 from sfem.geometry.fans import with_fans
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
@@ -42,7 +43,9 @@ def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
         outlines.append(list(zip(across.tolist(), section.water.given.mean_levels, strict=True)))
     elif section.water and section.water.given.table.level is not None and section.strength_follows_water:
         outlines.append([(float(x), section.water.given.mean_levels[0]) for x in section.columns.x[[0, -1]]])
-    mesh = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks]).remeshed(COARSE_TRIANGLES)
+    shape = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks])
+    if len((mesh := shape.remeshed(COARSE_TRIANGLES)).triangles) > 2 * COARSE_TRIANGLES and problem.settings.bound:
+        mesh = shape.remeshed(COARSE_TRIANGLES, slender=True)
     if shape.layout is None:
         mesh = with_boundary_nodes(_along_held(problem, mesh), problem.load_edges)
     for bends in curves:
@@ -85,7 +88,7 @@ def _following_water(problem: Problem, mesh: Mesh, scenario: Scenario) -> Mesh:
         stress = model.scale + model.strengths(means)[0].value.reshape(-1, 3).min(axis=1)
         if not (is_coarse := model.added_pressure(scenario) > _ADDED_PRESSURE * stress).any():
             break
-        mesh = refine(mesh, is_coarse)
+        mesh = quartered(mesh, np.flatnonzero(is_coarse))
     return mesh
 
 

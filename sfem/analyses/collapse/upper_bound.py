@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from sfem.analyses.collapse.problem import Problem, Scenario
-from sfem.analyses.collapse.solution import CollapseModel
+from sfem.analyses.collapse.solution import CollapseModel, Solution
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
 from sfem.mechanics.collapse.kinematic import GAUSS_POINTS, KinematicBody
 from sfem.mechanics.collapse.safety_factor import PRECISION, Mechanism
+from sfem.mechanics.collapse.warm_start import WarmStart
 from sfem.mechanics.space import CENTROID, Space
 from sfem.perturbation.linearised import Linearised
 from sfem.section.material_points import MaterialPoints
@@ -21,6 +22,7 @@ from sfem.section.material_points import MaterialPoints
 class UpperBound(CollapseModel):
     """Triangles that are `fixed` cannot move, which lays bare the mechanisms elsewhere."""
 
+    body: KinematicBody
     precision = PRECISION
 
     def __init__(self, problem: Problem, mesh: Mesh, fixed: Flags | None = None) -> None:
@@ -43,6 +45,13 @@ class UpperBound(CollapseModel):
     def on(self, mesh: Mesh) -> UpperBound:
         fixed = None if self.fixed is None else self.fixed[self.mesh.locate(mesh.centroids)]
         return UpperBound(self.problem, mesh, fixed)
+
+    def warm_start(self, near: Solution) -> WarmStart | None:
+        """Also from a coarser mesh."""
+        start, body = near.limit.warm_start, near.model.body
+        if start and body is not self.body and isinstance(body, KinematicBody):
+            return self.body.carried_over(start, body)
+        return super().warm_start(near)
 
     def forces(self, scenario: Scenario) -> Linearised:
         return self.actions.forces(scenario.realisation, scenario.water)

@@ -109,15 +109,18 @@ class Iterate:
         return self.imbalance < 10 * ADMISSIBLE and bool((excess / self.programme.scale).max() < ADMISSIBLE)
 
 
-def follow_path(programme: Programme, start: float, boldness: float = 0.95) -> Iterator[Iterate]:
-    """Ever better iterates, until the caller is content or no progress can be made."""
-    body, count = programme.body, len(programme.strength.cohesion)
+def cold_start(programme: Programme, parameter: float) -> Iterate:
     slack = np.zeros((3, len(programme.scale)))
     flow = slack.copy()
-    slack[0] = programme.envelope(start).intercept + programme.scale
+    slack[0] = programme.envelope(parameter).intercept + programme.scale
     flow[0] = 1 / slack[0]
-    iterate = Iterate(programme, start, np.zeros(body.size), np.zeros((3, count)), slack, flow)
-    compliance = COMPLIANCE / slack[0, :count] ** 2
+    stress = np.zeros((3, len(programme.strength.cohesion)))
+    return Iterate(programme, parameter, np.zeros(programme.body.size), stress, slack, flow)
+
+
+def follow_path(cold: Iterate, boldness: float = 0.95, warm: Iterate | None = None) -> Iterator[Iterate]:
+    """Ever better iterates, until the caller is content or no progress can be made."""
+    iterate, compliance = warm or cold, COMPLIANCE / cold.slack[0, : cold.stress.shape[1]] ** 2
     decompose, stalls = Decomposition(), 0
     for _ in range(MAX_ITERATIONS):
         try:

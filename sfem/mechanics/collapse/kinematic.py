@@ -1,11 +1,14 @@
 """Six-node velocities. They can form only some of all mechanisms, so the safety factor comes from above."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 
 import numpy as np
 
 from sfem.arrays import Floats, Integers
 from sfem.mechanics.collapse.body import Body, Work, free_columns
+from sfem.mechanics.collapse.warm_start import WarmStart
 from sfem.mechanics.space import Space
 
 GAUSS_POINTS = np.full((3, 3), 1 / 6) + np.eye(3) / 2
@@ -20,14 +23,32 @@ class KinematicBody(Body):
     ) -> None:
         self.space = space
         column, weight = _free_motions(space.size, fixed, struts)
-        parts, props = [Work(_work_blocks(space), space.element_unknowns)], 0
-        if ways is not None and ways.any():
-            at_nodes = np.zeros(len(space.nodes))
+        at_nodes = np.zeros(len(space.nodes))
+        if ways is not None:
             at_nodes[space.element_nodes[ways != 0]] = ways[ways != 0, None]
-            across = 2 * np.flatnonzero(weight[::2] * at_nodes)
-            forces = at_nodes[across // 2, None] * np.sqrt(np.median(space.mesh.areas))
-            parts, props = [*parts, Work.of_reactions(forces, across[:, None])], len(forces)
-        super().__init__(space.mesh, parts, column, weight, np.ones(props, dtype=bool))
+        self.propped, self.prop_width = np.flatnonzero(weight[::2] * at_nodes), np.sqrt(np.median(space.mesh.areas))
+        """The nodes that can move only one way, and the force on each for a unit of its reaction."""
+        parts = [Work(_work_blocks(space), space.element_unknowns)]
+        if len(self.propped):
+            parts.append(Work.of_reactions(at_nodes[self.propped, None] * self.prop_width, 2 * self.propped[:, None]))
+        super().__init__(space.mesh, parts, column, weight, np.ones(len(self.propped), dtype=bool))
+
+    def carried_over(self, start: WarmStart, coarse: KinematicBody) -> WarmStart:
+        """From a mesh of which this one is a refinement. Each point and each prop takes after the nearest there."""
+        mesh, space, old = self.mesh, self.space, coarse.space
+        parents, node_homes = old.mesh.locate(mesh.centroids, np.inf), np.empty(len(space.nodes), dtype=int)
+        homes, node_homes[space.element_nodes] = np.repeat(parents, 3), parents[:, None]
+        in_parent = old.barycentric(homes, (GAUSS_POINTS @ mesh.points[mesh.triangles]).reshape(-1, 2))
+        nodes = old.barycentric(node_homes, space.nodes)
+        nearest = old.element_nodes[node_homes, old.shapes(nodes).argmax(axis=1)][self.propped]
+        props = np.minimum(np.searchsorted(coarse.propped, nearest), len(coarse.propped) - 1)
+        widening = self.prop_width / coarse.prop_width
+        return start.at_other_points(
+            np.r_[3 * homes + in_parent.argmax(axis=1), coarse.point_count + props],
+            np.r_[np.ones(len(homes)), 1 / (widening * np.bincount(nearest)[nearest])],
+            np.r_[np.repeat(mesh.areas, 3) / old.mesh.areas[homes], np.full(len(props), widening)],
+            old.value_matrix(node_homes, nodes) @ start.velocity,
+        )
 
 
 def _work_blocks(space: Space) -> Floats:

@@ -8,26 +8,82 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sfem.arrays import Floats, Integers
+from sfem.arrays import Flags, Floats, Integers
+from sfem.geometry.edge_splitting import split_edges
 from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import length
+from sfem.mechanics.collapse.safety_factor import Mechanism
+from sfem.mechanics.space import Space
 
 REFINED_SHARE = 0.2
+_OFF_CENTRE = 0.3
+_NEAR_WEIGHT = 0.5
+"""Of the mechanisms that are nearly as critical, which the coarse mesh may have overrated more."""
+_BULK = 0.85
+_FEWEST = 30
+
+
+def along_the_band(space: Space, mechanism: Mechanism, doubtful: Floats | None = None) -> Mesh:
+    """Split the edges that cross the shear band, where it crosses them, so that the new edges run along it.
+
+    Such thin triangles need a sixth of the number of well-shaped ones. `doubtful` is more shear to refine for.
+    """
+    mesh = space.mesh
+    sides = np.flatnonzero(mesh.facing_side < np.arange(len(mesh.sides)))
+    need = _need(space, mechanism.velocity, mechanism.shear) + _NEAR_WEIGHT * _need(
+        space, mechanism.near_velocity, mechanism.near_shear
+    )
+    if doubtful is not None:
+        amount = np.repeat(doubtful * mesh.areas, 3) * _relative(length(np.diff(mesh.points[mesh.sides], axis=1)[:, 0]))
+        need += amount * need.sum() / amount.sum()
+    need *= np.repeat(_is_divisible(mesh), 3)
+    need = need[sides] + np.where(mesh.facing_side[sides] < 0, 0, need[mesh.facing_side[sides]])
+    sides = sides[_greatest(need, _BULK)]
+    start, middle, end = (each[sides] for each in _on_sides(space, mechanism.velocity))
+    before, after = length(middle - start), length(end - middle)
+    at = 0.5 + _OFF_CENTRE * ((after - before) / np.maximum(after + before, 1e-300))[:, None]
+    there = start * (1 - at) * (1 - 2 * at) + 4 * middle * at * (1 - at) + end * at * (2 * at - 1)
+    return split_edges(mesh, sides, at, np.vstack([mechanism.velocity.reshape(-1, 2)[: len(mesh.points)], there]))
+
+
+def _need(space: Space, velocity: Floats, shear: Floats) -> Floats:
+    """Of each side: how far the velocity along it is from straight, and a little of the shear that it crosses."""
+    (start, middle, end), areas = _on_sides(space, velocity), space.mesh.areas
+    crossing = _relative(length(middle - start) + length(end - middle))
+    return length(start + end - 2 * middle) * np.repeat(areas**0.5, 3) + 0.1 * np.repeat(shear * areas, 3) * crossing
+
+
+def _on_sides(space: Space, velocity: Floats) -> tuple[Floats, Floats, Floats]:
+    at_nodes, (starts, ends) = velocity.reshape(-1, 2), space.mesh.sides.T
+    return at_nodes[starts], at_nodes[space.element_nodes[:, 3:].ravel()], at_nodes[ends]
+
+
+def _relative(of_sides: Floats) -> Floats:
+    """To the largest of its triangle."""
+    return of_sides / np.repeat(np.maximum(of_sides.reshape(-1, 3).max(axis=1), 1e-300), 3)
 
 
 def most_sheared(mesh: Mesh, shear: Floats) -> Integers:
     """The fifth of the triangles that shear most, or fewer if they hold nearly all shear. None under a millimetre."""
-    amount = shear * mesh.areas * (is_large := mesh.areas > (mesh.tolerance / 4) ** 2)
-    order = np.argsort(-amount, kind="stable")
-    enough = np.searchsorted(np.cumsum(amount[order]), 0.95 * amount.sum()) + 1
-    chosen = order[: min(math.ceil(REFINED_SHARE * len(order)), max(int(enough), 30))]
-    return chosen[is_large[chosen]]
+    return _greatest(shear * mesh.areas * _is_divisible(mesh), 0.95)
+
+
+def _is_divisible(mesh: Mesh) -> Flags:
+    return mesh.areas > (mesh.tolerance / 4) ** 2
+
+
+def _greatest(amounts: Floats, bulk: float) -> Integers:
+    order = np.argsort(-amounts, kind="stable")
+    enough = np.searchsorted(np.cumsum(amounts[order]), bulk * amounts.sum()) + 1
+    chosen = order[: min(math.ceil(REFINED_SHARE * len(order)), max(int(enough), _FEWEST))]
+    return chosen[amounts[chosen] > 0]
 
 
 def remaining_error(factors: Sequence[float]) -> float:
     """By how much the last of the safety factors on ever finer meshes is still too high, relative to itself.
 
-    Each refinement halves the triangles in the shear band, and the steps then shrink like a geometric series whose
-    ratio is a little over a half. Both of the last two steps predict the rest of that series; the larger counts.
+    Each refinement makes the shear band thinner, and the steps then shrink like a geometric series whose ratio is
+    seldom much over a half. Both of the last two steps predict the rest of that series; the larger counts.
     """
     if not 0 < factors[-1] < math.inf:
         return 0.0

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
 from sfem.mechanics.collapse.body import Body
-from sfem.mechanics.collapse.interior_point import Iterate, Programme, follow_path
+from sfem.mechanics.collapse.interior_point import Iterate, Programme, cold_start, follow_path
 from sfem.mechanics.collapse.strength import Envelope, Strength
+from sfem.mechanics.collapse.warm_start import WARM_GAP, WarmStart
 
 LEAST_FACTOR = 0.2
 """Below this, dividing tan φ by F hardly raises the friction angle any more, and F loses its meaning."""
@@ -24,6 +27,7 @@ START = 0.6
 LEAST_COHESION = 2e-5
 """Of the stress scale at each point. Without any, a cone at the surface would have no inside for the path to follow."""
 _MOST_TRIALS = 14
+_MOST_WARM_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,9 @@ class Mechanism:
     """Of each unknown. The derivative by its force is minus this."""
     shear: Floats
     """The rate of shear strain in each triangle."""
+    near_velocity: Floats
     near_shear: Floats
-    """The same from an earlier iterate, in which mechanisms that are nearly as critical still show."""
+    """Both again from an earlier iterate, in which mechanisms that are nearly as critical still show."""
     per_strength: Strength
     """The derivative by each strength at each point."""
 
@@ -50,6 +55,7 @@ class Limit:
     """The largest factor for which a stress field was found that carries the loads."""
     shortfall: float = 0.0
     """At a factor of zero: the cohesion that the body lacks at F = 1, in kPa."""
+    warm_start: WarmStart | None = None
 
 
 def safety_factor(
@@ -59,6 +65,7 @@ def safety_factor(
     precision: float = PRECISION,
     threshold: float | None = None,
     scale: Floats | None = None,
+    warm_start: WarmStart | None = None,
 ) -> Limit:
     """Solve for `forces` on the unknowns. Given a `threshold`, stop as soon as it is plain on which side F lies.
 
@@ -70,7 +77,12 @@ def safety_factor(
     if scale is None:
         scale = np.full(body.point_count // 3, np.abs(forces).sum() / np.ptp(body.mesh.points, axis=0).max())
     programme = _programme(body, strength, loads, scale)
-    return _reduce_strength(programme, precision, threshold) or _close_in(programme, precision)
+    cold = cold_start(programme, 1 / START)
+    if warm_start:
+        path = islice(follow_path(cold, warm=warm_start.blended_with(cold)), _MOST_WARM_STEPS)
+        if limit := _reduce_strength(path, precision, threshold):
+            return limit
+    return _reduce_strength(follow_path(cold), precision, threshold) or _close_in(programme, precision)
 
 
 def _programme(body: Body, strength: Strength, loads: Floats, scale: Floats) -> Programme:
@@ -94,13 +106,15 @@ def _programme(body: Body, strength: Strength, loads: Floats, scale: Floats) -> 
     )
 
 
-def _reduce_strength(programme: Programme, precision: float, threshold: float | None) -> Limit | None:
+def _reduce_strength(path: Iterable[Iterate], precision: float, threshold: float | None) -> Limit | None:
     """F moves inside the iteration. None if that stalls, or F falls too low."""
-    near, proven = None, 0.0
-    for iterate in follow_path(programme, 1 / START):
+    early, near, proven = None, None, 0.0
+    for iterate in path:
         factor = 1 / iterate.parameter
         if factor < 0.8 * LEAST_FACTOR:
             return None
+        if early is None and iterate.error < WARM_GAP:
+            early = iterate
         if near is None and iterate.error < NEAR_GAP:
             near = iterate
         if iterate.is_admissible:
@@ -109,7 +123,8 @@ def _reduce_strength(programme: Programme, precision: float, threshold: float | 
             return Limit(math.inf, None, math.inf)
         margin = 0.0 if threshold is None else min(abs(factor / threshold - 1) / 3, NEAR_GAP)
         if iterate.error < max(precision, margin) and iterate.is_admissible:
-            return Limit(factor, _mechanism(iterate, near or iterate, factor, factor**2 / iterate.power), proven)
+            mechanism = _mechanism(iterate, near or iterate, factor, factor**2 / iterate.power)
+            return Limit(factor, mechanism, proven, warm_start=WarmStart.of(early or iterate))
     return None
 
 
@@ -148,9 +163,10 @@ def _lacking_cohesion(programme: Programme, factor: float) -> Iterate | None:
     def with_more_cohesion(parameter: float) -> Envelope:
         return Envelope(given.intercept + (parameter - 1) * rate, given.slope, rate, 0 * rate)
 
+    cold = cold_start(replace(programme, envelope=with_more_cohesion, least=0.5), 2.0)
     for boldness in (0.95, 0.7):
         iterate = None
-        for iterate in follow_path(replace(programme, envelope=with_more_cohesion, least=0.5), 2.0, boldness):
+        for iterate in follow_path(cold, boldness):
             lacking = iterate.parameter - 1
             if lacking <= LEAST_COHESION and iterate.is_admissible:
                 return None
@@ -173,9 +189,11 @@ def _not_found(programme: Programme) -> ConvergenceError:
 def _mechanism(iterate: Iterate, near: Iterate, factor: float, scale: float) -> Mechanism:
     body, count = iterate.programme.body, iterate.programme.body.point_count
     slopes = iterate.programme.strength.sensitivities(factor, iterate.stress[0], iterate.flow[0] * scale)
+    near_motion = near.motion * (scale * iterate.power / near.power)
     return Mechanism(
         velocity=body.motions @ iterate.motion * scale,
         shear=body.shear(iterate.motion * scale),
-        near_shear=body.shear(near.motion * (scale * iterate.power / near.power)),
+        near_velocity=body.motions @ near_motion,
+        near_shear=body.shear(near_motion),
         per_strength=Strength(slopes.cohesion[:count], slopes.friction[:count], slopes.tensile[:count]),
     )

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,12 @@ class Strength:
         """The points that have a second cone. In arrays over cones these follow the shear cones."""
         return np.flatnonzero(np.isfinite(self.tensile))
 
+    @cached_property
+    def cones(self) -> tuple[Integers, Integers]:
+        """For each cone, 1 if it is a cut-off, and its point."""
+        count = len(self.cohesion)
+        return np.repeat([0, 1], [count, len(self.cut_off)]), self.spread(np.arange(count))
+
     def divided_by(self, factor: float) -> Envelope:
         """The cones for a safety factor, and their rates with respect to its reciprocal."""
         scale = 1 / np.sqrt(factor**2 + self.friction**2)
@@ -61,7 +68,7 @@ class Strength:
         tensile[self.cut_off] = flow[len(pressure) :] / factor
         return Strength(shear, shear * (pressure * factor**2 - self.cohesion * self.friction) / square, tensile)
 
-    def spread(self, values: Floats) -> Floats:
+    def spread(self, values: Any) -> Any:
         """From points to cones, along the last axis."""
         return np.concatenate([values, values[..., self.cut_off]], axis=-1) if len(self.cut_off) else values
 

@@ -32,21 +32,18 @@ def line_sampling(
     first_call, sense = model.calls, math.copysign(1.0, point.beta)
     if model.remaining < _FEWEST + _STEPS or not _is_deep(model, point):
         return None
-    scales = [widening(model.size - 1, steps) for steps in _WIDENINGS]
-    feet = Mixture.of([Blob(np.zeros(model.size), scale, point.normal[None], np.ones(1)) for scale in scales])
     tails: list[float] = []
     weights: list[float] = []
     result = None
     while model.calls - first_call + _STEPS <= min(max_calls, model.max_calls - first_call):
-        foot = scales[len(tails) % len(scales)] * random.standard_normal(model.size)
-        foot -= (foot @ point.normal) * point.normal
+        foot, weight = drawn_foot(point, len(tails), random)
         if (crossing := _crossing(model, point, foot)) is None:
             return None
         tails.append(float(pf_from_beta(sense * crossing)))
-        weights.append(math.exp(feet.log_weights(foot[None])[0]))
+        weights.append(weight)
         if len(tails) < _FEWEST:
             continue
-        result = _weighted_mean(np.array(tails), np.array(weights))
+        result = weighted_mean(np.array(tails), np.array(weights))
         if is_scattered(result) and model.remaining >= _WORTH_ANOTHER_METHOD:
             return None
         if len(tails) >= _ENOUGH and result.cov <= target_cov / 2:
@@ -54,12 +51,22 @@ def line_sampling(
     return result if result is None or sense > 0 else result.complement()
 
 
+def drawn_foot(point: DesignPoint, number: int, random: np.random.Generator) -> tuple[Floats, float]:
+    """Where that line passes the plane through the origin, and its weight."""
+    size = len(point.normal)
+    scales = [widening(size - 1, steps) for steps in _WIDENINGS]
+    feet = Mixture.of([Blob(np.zeros(size), scale, point.normal[None], np.ones(1)) for scale in scales])
+    foot = scales[number % len(scales)] * random.standard_normal(size)
+    foot -= (foot @ point.normal) * point.normal
+    return foot, math.exp(feet.log_weights(foot[None])[0])
+
+
 def is_scattered(lines: Sampled) -> bool:
     """Whether the lines differ so much that those not yet drawn would matter most."""
     return lines.error * math.sqrt(lines.samples) > 1
 
 
-def _weighted_mean(tails: Floats, weights: Floats) -> Sampled:
+def weighted_mean(tails: Floats, weights: Floats) -> Sampled:
     """The weights are scaled to a sum of 1, so that a plane gives its exact pf."""
     count, shares = len(tails), weights / weights.sum()
     pf = float(shares @ tails)

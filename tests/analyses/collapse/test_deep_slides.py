@@ -48,7 +48,7 @@ def test_skin_depth_moves_the_slide_behind_a_skin_slide_by_less_than_the_stated_
         return study({"clay": (soil(42, 0), rectangle(0, 0, 60, 10)), "sand": (soil(cohesion, 30), FILL)})
 
     assert refined(embankment(0), **LOOSE).upper.factor == pytest.approx(2 * math.tan(math.radians(30)), rel=0.02)
-    alone, passed = refined(embankment(0.5), tolerance=0.01), refined(embankment(0), skin_depth=3, tolerance=0.01)
+    alone, passed = refined(embankment(0.5), tolerance=0.002), refined(embankment(0), skin_depth=3, tolerance=0.01)
     assert alone.upper.slide.depth > 10 < passed.upper.slide.depth
     assert passed.upper.factor == pytest.approx(alone.upper.factor, rel=passed.error + passed.allowance)
 

@@ -67,6 +67,7 @@ def test_the_gradient_follows_the_flood_the_head_and_the_soil():
     def solved(point):
         return model.solve(Scenario(model.section, vector.at(point)), precision=1e-6)
 
-    means, stds = vector.joint.means, vector.joint.stds
-    expected = differences(lambda point: np.array([solved(point).factor]), means, 0.02 * stds)[0]
+    stds = vector.joint.stds
+    means = vector.joint.means + 0.3 * stds  # the mesh has nodes on the mean water line, which puts a kink in F there
+    expected = differences(lambda point: np.array([solved(point).factor]), means, 0.003 * stds)[0]
     assert solved(means).gradient * stds == pytest.approx(expected * stds, abs=0.003)

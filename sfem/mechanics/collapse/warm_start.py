@@ -1,0 +1,51 @@
+"""A point on the path of one solve, from which that of a neighbouring problem needs half the steps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sfem.arrays import Floats, Integers
+from sfem.mechanics.collapse.interior_point import Iterate
+
+WARM_GAP = 0.1
+"""Closer to the end of the path, the least change of the problem would push the iterate against the cones."""
+_COLD_SHARE = 0.02
+
+
+@dataclass(frozen=True)
+class WarmStart:
+    parameter: float
+    velocity: Floats
+    """Of each unknown."""
+    stress: Floats
+    slack: Floats
+    flow: Floats
+    """Like the slack (3, 2 cones, points), and zero where a point has no cut-off."""
+
+    @classmethod
+    def of(cls, iterate: Iterate) -> WarmStart:
+        programme, unit = iterate.programme, iterate.power * iterate.parameter
+        slack, flow = np.zeros((2, 3, 2, iterate.stress.shape[1]))
+        cones = programme.strength.cones
+        slack[:, *cones], flow[:, *cones] = iterate.slack, iterate.flow / unit
+        return cls(iterate.parameter, programme.body.motions @ iterate.motion / unit, iterate.stress, slack, flow)
+
+    def at_other_points(self, nearest: Integers, stresses: Floats, flows: Floats, velocity: Floats) -> WarmStart:
+        """Each takes the values of its `nearest`, times the ratios of their `stresses` and of their `flows`."""
+        stress, slack, flow = (each[..., nearest] for each in (self.stress, self.slack, self.flow))
+        return WarmStart(self.parameter, velocity, stress * stresses, slack * stresses, flow * flows)
+
+    def blended_with(self, cold: Iterate) -> Iterate:
+        """A little of the cold start draws it away from the cones. A cone that is new starts with all its room."""
+        programme = cold.programme
+        slack, flow = (each[:, *programme.strength.cones] for each in (self.slack, self.flow))
+        return Iterate(
+            programme,
+            (1 + _COLD_SHARE) * self.parameter,
+            programme.body.motions.T @ self.velocity * cold.gap,
+            self.stress,
+            slack + np.where(slack[0] > 0, _COLD_SHARE, 1.0) * cold.slack,
+            flow * cold.gap + _COLD_SHARE * cold.flow,
+        )

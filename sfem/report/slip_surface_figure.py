@@ -92,6 +92,9 @@ def _fill(axes: Axes, corners: Floats, style: dict[str, Any]) -> None:
     from matplotlib.path import Path
 
     axes.add_patch(PathPatch(Path.make_compound_path_from_polys(corners), alpha=0.5, linewidth=0, zorder=2, **style))
+    points = corners.reshape(-1, 2)
+    if len(points) and np.ptp(points, axis=0).max() < 0.04 * np.ptp(axes.get_xlim()):  # too small to be seen
+        axes.plot(*points.mean(axis=0), "o", ms=12, mfc="none", color=style["color"], zorder=6, clip_on=False)
 
 
 def _view(points: Floats, shown: list[Floats]) -> Floats | None:

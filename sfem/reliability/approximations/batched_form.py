@@ -19,7 +19,8 @@ FARTHEST = 8.0
 _LONGEST_STEP = 3.0
 _OFF_SURFACE = 2e-3
 _OFF_AXIS = 0.03
-_EVALUATIONS = 40
+_EVALUATIONS, _SKETCHED_EVALUATIONS = 40, 14
+_ZIGZAGS = 40
 _RESTARTS = 2
 _BORROWED = 256
 
@@ -41,10 +42,9 @@ def solve_many(margins: Margins, count: int, scouts: Floats, survey: Survey) -> 
     start or a kink has hidden, and the next search starts there. Narrow regions escape random scouts, but related
     limit states share them, so points somewhat beyond the design points of the others are scouts too.
     """
-    everyone, origin = np.arange(count), np.zeros((count, scouts.shape[1]))
-    side = np.where(margins(everyone, origin)[0] > 0, 1.0, -1.0)
-    points = np.full((count, 1 + _RESTARTS, scouts.shape[1]), np.nan)
-    points[:, 0], is_far = _Search(margins, everyone, side, origin).run()
+    first = _Search(margins, np.arange(count), None, np.zeros((count, scouts.shape[1])))
+    points, side = np.full((count, 1 + _RESTARTS, scouts.shape[1]), np.nan), first.side
+    points[:, 0], is_far = first.run()
     borrowed = points[np.linalg.norm(points[:, 0], axis=1) > 2, 0]
     borrowed = borrowed[:: 1 + len(borrowed) // _BORROWED]
     scouts, fails = survey(np.vstack([scouts, 1.15 * borrowed, 1.4 * borrowed]))
@@ -61,9 +61,18 @@ def solve_many(margins: Margins, count: int, scouts: Floats, survey: Survey) -> 
         points[states, search] = np.where(is_lost[:, None], start, found)
         has_converged[states] |= ~np.isnan(found[:, 0])
         is_far[states] &= reach > FARTHEST
+    lost = np.flatnonzero(~is_far & np.isnan(points[:, :, 0]).all(axis=1) & ~(fails == (side > 0)).any(axis=0))
+    is_far[lost] = _stays_clear(margins, lost, side[lost], scouts.shape[1])
     points = _distinct(points)
     distances = np.where(has_converged[:, None], np.linalg.norm(points, axis=2), np.nan)
     return ManyForms(side * _combined(distances, is_far), points)
+
+
+def sketch_many(margins: Margins, count: int, size: int) -> ManyForms:
+    """Only the searches from the origin, and those that end soon. That shows where most design points lie."""
+    search = _Search(margins, np.arange(count), None, np.zeros((count, size)))
+    points, is_far = search.run(_SKETCHED_EVALUATIONS)
+    return ManyForms(search.side * _combined(np.linalg.norm(points, axis=1)[:, None], is_far), points[:, None])
 
 
 def _crossing(margins: Margins, states: Integers, side: Floats, scouts: Floats) -> Floats:
@@ -75,20 +84,43 @@ def _crossing(margins: Margins, states: Integers, side: Floats, scouts: Floats) 
     return (share[:, None] + 2**-6) * scouts
 
 
+def _stays_clear(margins: Margins, states: Integers, side: Floats, size: int) -> Flags:
+    """Whether the margin keeps its sign all the way out, where a search stalled on a kink short of any surface.
+
+    Frank and Wolfe's steps zigzag along a kink, and the mean of their tangent planes bounds the margin from below.
+    """
+    point, slope = np.zeros((len(states), size)), np.zeros((len(states), size))
+    height, stays = np.zeros(len(states)), np.ones(len(states), dtype=bool)
+    for step in range(_ZIGZAGS if len(states) else 0):
+        value, gradient = margins(states, point)
+        value, gradient, share = value * side, gradient * side[:, None], 2 / (step + 2)
+        stays &= (value > 0) & np.isfinite(gradient).all(axis=1)
+        gradient[~stays] = 0
+        height += share * (value - _dot(gradient, point) - height)
+        slope += share * (gradient - slope)
+        point += share * (-FARTHEST * _geometry(point, value, gradient)[0] - point)
+    return stays & (height > FARTHEST * np.linalg.norm(slope, axis=1))
+
+
 class _Search:
     """Hasofer–Lind steps, with a secant rule along the surface and a merit function to refuse bad steps."""
 
-    def __init__(self, margins: Margins, states: Integers, side: Floats, start: Floats) -> None:
-        self._margins, self._states, self._side = margins, states, side
+    def __init__(self, margins: Margins, states: Integers, side: Floats | None, start: Floats) -> None:
+        """`side` is the sign of each margin at the origin, or None if that is the start."""
+        self._margins, self._states = margins, states
+        self.side: Floats = np.ones(len(states)) if side is None else side
         self._point = start.copy()
         self._value, self._gradient = self._evaluate(np.arange(len(states)), start)
+        if side is None:
+            self.side = np.where(self._value > 0, 1.0, -1.0)
+            self._value, self._gradient = self._value * self.side, self._gradient * self.side[:, None]
         self._damping, self._stride = np.ones(len(states)), np.ones(len(states))
 
-    def run(self) -> tuple[Floats, Flags]:
+    def run(self, evaluations: int = _EVALUATIONS) -> tuple[Floats, Flags]:
         """The design points, NaN where there is none; and whether that is because there is none within reach."""
         found, is_far = np.full(self._point.shape, np.nan), np.zeros(len(self._point), dtype=bool)
         rows = np.arange(len(self._point))
-        for _ in range(_EVALUATIONS):
+        for _ in range(evaluations):
             point, value = self._point[rows], self._value[rows]
             normal, gap, sideways = _geometry(point, value, self._gradient[rows])
             is_stuck = self._damping[rows] < 1e-2  # on a kink, no step improves on the design point
@@ -131,7 +163,7 @@ class _Search:
         if not len(rows):
             return np.zeros(0), points
         value, gradient = self._margins(self._states[rows], points)
-        return value * self._side[rows], gradient * self._side[rows, None]
+        return value * self.side[rows], gradient * self.side[rows, None]
 
 
 def _geometry(point: Floats, value: Floats, gradient: Floats) -> tuple[Floats, Floats, Floats]:

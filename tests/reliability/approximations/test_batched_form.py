@@ -70,3 +70,12 @@ def test_a_jump_before_the_design_point_is_not_passed_over():
     forms = solve(lambda a, b: 7 - a - 20 * (b > 3.2))
     assert forms.beta == pytest.approx([3.2], abs=0.15)
     assert forms.points[0, 0, 1] == pytest.approx(3.2, abs=0.15)
+
+
+def test_a_search_that_stalls_on_a_kink_is_out_of_reach_only_if_the_margin_stays_clear():
+    def valley(rest):
+        return lambda a, b: rest + np.exp(0.15 * b) * (6 + 3 * abs(a - 1))
+
+    forms = solve(valley(0.0), valley(-2.2))
+    assert forms.beta[0] == FARTHEST
+    assert not forms.beta[1] > np.hypot(1, np.log(2.2 / 6) / 0.15) + 0.05

@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from sfem.arrays import Floats
 
-_CACHED_ENTRIES = 200_000
+_CACHED_ENTRIES = 100_000
 
 
 class EnergyModes:
@@ -28,7 +28,9 @@ class EnergyModes:
         values, vectors = np.linalg.eigh(together.T @ (self._stiffness @ together))
         strong = np.flatnonzero(values > 1e-14 * values[-1])[::-1][: self._most]
         self._sizes = np.sqrt(values[strong])
-        self.modes = together @ (vectors[:, strong] / self._sizes)
+        modes = together @ (vectors[:, strong] / self._sizes)
+        # Rounding spoils the orthogonality of the weak ones. The first columns keep their span.
+        self.modes = modes @ np.linalg.inv(np.linalg.cholesky(modes.T @ (self._stiffness @ modes))).T
 
 
 @dataclass(frozen=True)
@@ -50,14 +52,24 @@ class ReducedStiffness:
 
     def solve(self, weights: Floats, forces: Floats) -> Floats:
         """For each row of `weights` (m, terms), the answers to its `forces` (m, cases, size); NaN if singular."""
-        answers = np.zeros(forces.shape)
-        step = max(_CACHED_ENTRIES // max(self.size, 1) ** 2, 1)
-        for start in range(0, len(weights) if self.size else 0, step):
-            matrices = np.tensordot(weights[start : start + step], self.terms, axes=1)
-            for row, matrix in enumerate(matrices, start):
+        answers = np.array(forces, dtype=float, order="C")
+        if not answers.size:
+            return answers
+        if (weights == weights[0]).all():  # as where all searches of FORM start
+            _, answer, failed = lapack.dposv(np.tensordot(weights[0], self.terms, 1), answers.reshape(-1, self.size).T)
+            return np.full(forces.shape, np.nan) if failed else answer.T.reshape(forces.shape)
+        step, terms = max(_CACHED_ENTRIES // self.size**2, 1), self.terms.reshape(len(self.terms), -1)
+        room = np.empty((step, self.size**2))
+        for start in range(0, len(weights), step):
+            some = weights[start : start + step]
+            matrices = np.matmul(some, terms, out=room[: len(some)]).reshape(-1, self.size, self.size)
+            for matrix, answer in zip(
+                matrices.swapaxes(1, 2), answers[start : start + step].swapaxes(1, 2), strict=True
+            ):
                 # numpy has no batched Cholesky solver, and its batched LU takes half as long again.
-                _, answer, failed = lapack.dposv(matrix.T, forces[row].T, 1, 1)
-                answers[row] = np.nan if failed else answer.T
+                _, answer[:], failed = lapack.dposv(matrix, answer, 1, 1, 1)
+                if failed:
+                    answer[:] = np.nan
         return answers
 
     def energies(self, first: Floats, second: Floats) -> Floats:

@@ -39,9 +39,9 @@ class RandomVector:
     def at(self, x: Floats) -> Realisation:
         return Realisation(self, np.asarray(x, dtype=float))
 
-    def values(self, formula: Formula, samples: Floats, points: Floats | None = None) -> Floats:
-        """The formula for many `samples` (m, n), with no derivatives. It broadcasts to (m, points)."""
-        arguments = self.known(points)
+    def values(self, formula: Formula, samples: Floats, points: Floats | None = None, **more: Floats) -> Floats:
+        """The formula for many `samples` (m, n) and `more` names, with no derivatives. It broadcasts to (m, points)."""
+        arguments = self.known(points) | more
         for name in formula.names:
             if field := self.fields.get(name):
                 gaussian = self.gaussian(field, points)

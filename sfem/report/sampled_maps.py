@@ -24,9 +24,9 @@ _SAMPLING = (
     "that the samples rule out. A β of 8 by FORM stands for 8 or more."
 )
 _REDUCED = (
-    "The samples are solved on a Galerkin basis of displacement fields, with the loads interpolated over water levels, "
-    "permeabilities and k0. The basis grows until it agrees with full solves of fresh samples, half of which lie at "
-    "design points. Its error is the mean error of a reserve in standard deviations, in the worst element."
+    "The results at the mean stiffness are interpolated over water levels, permeabilities and k0, and a Galerkin basis "
+    "adds what another stiffness changes. Both grow until they agree with full solves of fresh samples, half of which "
+    "lie at design points. The error is the mean error of a reserve in standard deviations, in the worst element."
 )
 
 
@@ -59,8 +59,8 @@ def _account(sampling: dict[str, Any]) -> str:
         return f"Each of {sampling['samples']:,} samples was solved in full, because {sampling['reason']}."
     aimed = ", half of them around the elements' design points," if sampling["design_point_centres"] else ""
     return (
-        f"{sampling['samples']:,} samples{aimed} were solved on a reduced model of {sampling['basis_size']} "
-        f"displacement fields. On {sampling['checked_samples']} fresh samples, its reserves differed from those of "
+        f"{sampling['samples']:,} samples{aimed} were solved on a reduced model, which took {sampling['full_solves']} "
+        f"full solves. On {sampling['checked_samples']} fresh samples, its reserves differed from those of "
         f"the full model by {number(sampling['error'], 2)} standard deviations in the worst element, which is about "
         "the error that it adds to β."
     )

@@ -63,7 +63,7 @@ def compare_with_full_solves(count):
 
 def factorising_seconds(elastic, samples):
     free = np.setdiff1d(np.arange(elastic.space.size), elastic.fixed)
-    matrix = sum(StiffnessTerms(elastic, samples).matrices()).tocsr()[free][:, free]
+    matrix = sum(StiffnessTerms(elastic, samples).matrices).tocsr()[free][:, free]
     start = time.perf_counter()
     for _ in samples:
         factorise(matrix).solve(np.ones(len(free)))

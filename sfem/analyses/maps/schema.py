@@ -10,6 +10,7 @@ from sfem.study.table import Table
 
 REDUCED_SAMPLES = 32_768
 FULL_SAMPLES = 2_048
+MOST_TOLERANCE = 0.1
 
 
 class FuzzyTable(Table):
@@ -49,7 +50,7 @@ class MapsTable(Table):
     tolerance: float = Field(
         0.02,
         ge=0,
-        le=0.1,
+        le=MOST_TOLERANCE,
         description="The error of the reduced model that sampling accepts in any element's reserve, in standard "
         "deviations of that reserve, which is about the error in β. 0 solves the full model for every sample.",
     )

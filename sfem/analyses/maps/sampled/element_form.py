@@ -15,7 +15,7 @@ from sfem.analyses.maps.sampled.map_points import MapPoints
 from sfem.analyses.maps.sampled.pointwise_formulas import PointwiseFormulas
 from sfem.analyses.maps.sampled.reduced_model import ReducedModel
 from sfem.arrays import Flags, Floats, Integers
-from sfem.reliability.approximations.batched_form import ManyForms, solve_many
+from sfem.reliability.approximations.batched_form import ManyForms, sketch_many, solve_many
 
 _SCOUTS = 1024
 _SCOUT_SPREADS = (1.0, 2.5)
@@ -98,7 +98,7 @@ def _search(
     model: ReducedModel, full: FullModel, rounding: float, seed: int, number: int, most: int | None = None
 ) -> Found:
     map_points, patch, joint = model.map_points, model.map_points.patches[number], model.map_points.random_vector.joint
-    strengths = PointwiseFormulas(map_points.random_vector, patch.points)
+    strengths = PointwiseFormulas(map_points.random_vector, patch.points, map_points.column)
     chosen = np.arange(len(patch.rows))[:: -(-len(patch.rows) // most) if most else 1]
 
     def margins(states: Integers, points: Floats) -> tuple[Floats, Floats]:
@@ -110,7 +110,9 @@ def _search(
         samples = joint.from_standard(points)
         usable = full.possible(samples)
         reserves = map_points.reserves(patch, samples[usable], model.solve(samples[usable]).circles(patch))
-        return points[usable], np.hstack([each[:, chosen] for each in reserves.values()]) <= rounding
+        return points[usable], np.hstack([*reserves.values()]) <= rounding
 
-    scouted = scouts(_SCOUTS // 8 if most else _SCOUTS, joint.size, seed)
-    return vetted(solve_many(margins, len(patch.envelopes) * len(chosen), scouted, survey), full)
+    count = len(patch.envelopes) * len(chosen)
+    if most:
+        return vetted(sketch_many(margins, count, joint.size), full)
+    return vetted(solve_many(margins, count, scouts(_SCOUTS, joint.size, seed), survey), full)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sfem.analyses.maps.sampled.map_points import Circles, MapPoints, Patch
+from sfem.analyses.maps.sampled.map_points import PLAIN_PARTS, Circles, MapPoints, Patch
 from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError
 from sfem.mechanics.reassembly import Reassembled
@@ -16,7 +16,7 @@ from sfem.perturbation.linearised import Linearised, chain
 from sfem.perturbation.random_vector import Realisation
 from sfem.probability.formula import Formula
 from sfem.section.elastic import ElasticState
-from sfem.section.materials import PROPERTIES
+from sfem.section.materials import PROPERTIES, STIFFNESSES
 from sfem.study.ranges import ANY, POSITIVE, Range
 
 
@@ -24,13 +24,13 @@ from sfem.study.ranges import ANY, POSITIVE, Range
 class FullSolutions:
     solved: Flags
     results: Floats
-    """(samples, the three parts of `Circles` | ux | uy, points)"""
-    envelopes: Floats | None = None
-    """(intercept | slope, samples, points)"""
+    """(samples, the three parts of `Circles` | ux | uy | the shear envelope if it follows the column, points)"""
 
     def circles(self, patch: Patch) -> Circles:
-        envelope = None if self.envelopes is None else tuple(self.envelopes[:, :, patch.rows])
-        return Circles(*(self.results[:, part, patch.rows] for part in range(3)), shear_envelope=envelope)
+        centre, half_difference, sigma_xy, _, _, *envelope = self.results[:, :, patch.rows].swapaxes(0, 1)
+        return Circles(
+            centre, half_difference, sigma_xy, shear_envelope=(envelope[0], envelope[1]) if envelope else None
+        )
 
     def displacements(self, patch: Patch) -> tuple[Floats, Floats]:
         return self.results[:, 3, patch.rows], self.results[:, 4, patch.rows]
@@ -42,7 +42,7 @@ class FullModel:
     def __init__(self, map_points: MapPoints) -> None:
         self.map_points = map_points
         section = map_points.model.section
-        moduli = [each.formulas[key] for each in section.materials for key in ("young_modulus", "poisson_ratio")]
+        moduli = [each.formulas[key] for each in section.materials for key in STIFFNESSES]
         self.stiffness_variables = map_points.random_vector.moving(
             [*moduli, *(spring.stiffness for spring in section.springs)]
         )
@@ -93,22 +93,21 @@ class FullModel:
 
     def results(self, state: ElasticState) -> Floats:
         points = self.map_points.joined
-        moved = [matrix @ state.displacements.value for matrix in points.displacement_matrices]
-        return np.array([*(part.value for part in circle_parts(state.stress(points))), *moved], dtype=np.float32)
+        parts = [part.value for part in circle_parts(state.stress(points))]
+        parts += [matrix @ state.displacements.value for matrix in points.displacement_matrices]
+        if self.map_points.column:
+            soil = state.soil(points)
+            angle = np.radians(soil.friction_angle.value)
+            parts += [soil.cohesion.value * np.cos(angle), np.sin(angle)]
+        return np.array(parts, dtype=np.float32)
 
     def solve(self, samples: Floats) -> FullSolutions:
-        solved = np.zeros(len(samples), dtype=bool)
-        results = np.zeros((len(samples), 5, self.map_points.count), dtype=np.float32)
-        follows_water = self.map_points.model.section.strength_follows_water
-        envelopes = np.zeros((2, len(samples), self.map_points.count)) if follows_water else None
+        solved, parts = np.zeros(len(samples), dtype=bool), PLAIN_PARTS + 2 * bool(self.map_points.column)
+        results = np.zeros((len(samples), parts, self.map_points.count), dtype=np.float32)
         for row, sample in enumerate(samples):
-            if state := self.state(sample):
-                solved[row], results[row] = True, self.results(state)
-                if envelopes is not None:
-                    soil = state.soil(self.map_points.joined)
-                    angle = np.radians(soil.friction_angle.value)
-                    envelopes[:, row] = soil.cohesion.value * np.cos(angle), np.sin(angle)
-        return FullSolutions(solved, results, envelopes)
+            if (state := self.state(sample)) and np.isfinite(found := self.results(state)).all():
+                solved[row], results[row] = True, found
+        return FullSolutions(solved, results)
 
     def _body(self, realisation: Realisation) -> Reassembled:
         model = self.map_points.model

@@ -1,8 +1,4 @@
-"""The loads of one source as a sum of fixed vectors, with weights that are quick to compute.
-
-They are exactly linear in most variables, such as unit weights and pressures. Over the others, such as water levels,
-permeabilities and k0, they are curved: their values and derivatives are interpolated between snapshots.
-"""
+"""The loads of one source between their snapshots: splines over the curved variables, times the linear ones."""
 
 from __future__ import annotations
 
@@ -10,121 +6,107 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
-from sfem.analyses.maps.sampled import spline
-from sfem.analyses.maps.sampled.load_sources import Source
-from sfem.arrays import Floats, Integers
-from sfem.section.water.base import WaterState
+from sfem.analyses.maps.sampled.load_snapshots import Loads, Snapshot
+from sfem.analyses.maps.sampled.spline import Spline
+from sfem.arrays import Floats
 
-_SMOOTH = 0.25
-"""Loads have kinks over water levels, and are smooth otherwise. All other coordinates shrink by this factor."""
-_NUDGE = 0.01
-"""A derivative enters the interpolation as a second value, this far from the first."""
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """At `sample`, in which the linear variables stand at their means."""
-
-    sample: Floats
-    rows: Floats
-    """The loads, then their derivatives by the curved coordinates, then by the linear ones."""
+_DRY_STRETCHES = (0.25, 1.0, 0.06, 0.015)
+"""The straighter the loads are in a variable such as k0, the less it should part knots of like water levels."""
+_NO_EFFECT = 1e-3
 
 
-class Loads:
-    def __init__(self, source: Source, probes: Floats, water: WaterState | None) -> None:
-        """Linearity is tried on the widely spread samples `probes`. `water` is the state at the means."""
-        self._source, self._joint = source, source.map_points.random_vector.joint
-        linear = list(source.dry)
-        if not self._is_linear(linear, probes, water):
-            linear = []
-            for index in source.dry:
-                linear += [index] if self._is_linear([*linear, index], probes, water) else []
-        self.linear = np.array(linear, dtype=int)
-        self.curved = np.union1d(source.wet, np.setdiff1d(source.dry, self.linear))
-        self._stretch = np.full(self._joint.size, _SMOOTH)
-        self._stretch[np.setdiff1d(source.wet, source.permeabilities)] = 1.0
-
-    def snapshot(self, sample: Floats, water: WaterState | None) -> Snapshot:
-        """`water` is the state at `sample`. Only its levels and permeabilities matter, and they are not moved."""
-        sample, moving = sample.copy(), np.r_[self.curved, self.linear]
-        sample[self.linear] = self._joint.means[self.linear]
-        steps = np.zeros((len(sample), len(moving)))
-        steps[moving, np.arange(len(moving))] = self.units(sample[None])[0, moving]
-        loads = self._source.at(sample, water)
-        return Snapshot(sample, np.vstack([loads.value, loads.change(steps).T]))
-
-    def coordinates(self, samples: Floats, variables: Integers) -> Floats:
-        """In standard deviations from the mean. Permeabilities span decades, so theirs are the underlying normal's."""
-        coordinates = (samples[:, variables] - self._joint.means[variables]) / self._joint.stds[variables]
-        for column, index in enumerate(variables):
-            if index in self._source.permeabilities:
-                coordinates[:, column] = np.clip(self._joint.marginals[index].to_standard(samples[:, index]), -20, 20)
-        return coordinates * self._stretch[variables]
-
-    def units(self, samples: Floats) -> Floats:
-        """The change of each variable for a unit change of its coordinate."""
-        units, permeabilities = np.tile(self._joint.stds, (len(samples), 1)), self._source.permeabilities
-        for index, standard in zip(permeabilities, self.coordinates(samples, permeabilities).T, strict=True):
-            units[:, index] = np.maximum(self._joint.marginals[index].slope(standard / _SMOOTH), 1e-100)
-        return units / self._stretch
-
-    def _is_linear(self, variables: list[int], probes: Floats, water: WaterState | None) -> bool:
-        means, moves = self._joint.means, np.zeros(probes.shape)
-        moves[:, variables] = (probes - means)[:, variables]
-        central = self._source.at(means, water)
-        for move, change in zip(moves, central.change(moves.T).T, strict=True):
-            found = self._source.at(means + move, water).value
-            if not np.abs(found - central.value - change).max() <= 1e-8 * np.abs(found).max():
-                return False
-        return True
-
-
-@dataclass(frozen=True, eq=False)
-class FittedLoads:
-    """Loads, or any linear map of them, as `weights(samples) @ vectors`."""
-
-    loads: Loads
-    knots: Floats
-    nudged_knots: Floats
-    vectors: Floats
+class LoadSpline:
+    def __init__(self, loads: Loads, snapshots: Sequence[Snapshot], dry_stretch: float = _DRY_STRETCHES[0]) -> None:
+        self.loads = loads
+        knots = loads.coordinates(np.array([each.sample for each in snapshots]), loads.curved)
+        self._plain_axes = _effective_axes(loads, snapshots)
+        self._axes = np.where(loads.is_level | loads.is_permeability, 1.0, dry_stretch)[:, None] * self._plain_axes
+        self._central = Spline(knots @ self._axes, with_slopes=True)
+        self._plain = Spline(knots @ self._plain_axes, with_slopes=False)
+        self._slopes = linalg.block_diag(1.0, np.linalg.pinv(self._axes))
+        """From a snapshot's value and derivatives by the curved coordinates, to the data of the central spline."""
 
     @classmethod
-    def of(cls, loads: Loads, snapshots: Sequence[Snapshot]) -> FittedLoads:
-        count = len(loads.curved)
-        knots = loads.coordinates(np.array([each.sample for each in snapshots]), loads.curved)
-        nudged = np.concatenate([knots, *(knots + _NUDGE * np.eye(count)[:, None])])
-        values, *changes = np.array([each.rows for each in snapshots]).swapaxes(0, 1)
-        central = spline.coefficients(
-            nudged, np.concatenate([values, *(values + _NUDGE * by for by in changes[:count])])
-        )
-        vectors = np.concatenate([central, *(spline.coefficients(knots, by) for by in changes[count:])])
-        return cls(loads, knots, nudged, vectors)
+    def best(cls, loads: Loads, snapshots: Sequence[Snapshot], fresh: int, scales: Floats) -> tuple[LoadSpline, float]:
+        """With the stretch at which the others predict the last `fresh` snapshots best, and the error of that.
+
+        It is the mean error of the worst result, in units of its entry in `scales`.
+        """
+        known, latest = snapshots[:-fresh], snapshots[-fresh:]
+        if not known:
+            return cls(loads, snapshots), np.inf
+        samples, exact = np.array([each.sample for each in latest]), np.array([each.results[0] for each in latest])
+        rows, errors = np.concatenate([each.results for each in known]), {}
+        is_mixed = len(set(loads.is_level | loads.is_permeability)) == 2
+        for stretch in _DRY_STRETCHES if is_mixed else _DRY_STRETCHES[:1]:
+            predicted = cls(loads, known, stretch).shares(samples).astype(rows.dtype) @ rows
+            errors[stretch] = float((np.abs(predicted - exact).mean(axis=0) / scales).max())
+        return cls(loads, snapshots, min(errors, key=errors.__getitem__)), min(errors.values())
+
+    def positions(self, samples: Floats) -> Floats:
+        """Among the knots."""
+        return self.loads.coordinates(samples, self.loads.curved) @ self._axes
+
+    def shares(self, samples: Floats) -> Floats:
+        """(samples, rows): how much each row of each snapshot counts."""
+        (curved, linear), count = self._coordinates(samples), len(self._plain.knots)
+        central = self._central.shares(curved @ self._axes).reshape(len(samples), -1, count).swapaxes(1, 2)
+        products = self._plain.shares(curved @ self._plain_axes)[:, :, None] * linear[:, None]
+        return np.concatenate([central @ self._slopes, products], axis=2).reshape(len(samples), -1)
+
+    def fitted(self, rows: Floats) -> FittedLoads:
+        """`rows` is any linear map of those of the snapshots, one after the other."""
+        rows = rows.reshape(len(self._plain.knots), -1, rows.shape[1])
+        curved, linear = np.split(rows, [self._slopes.shape[1]], axis=1)
+        central = self._central.coefficients(np.concatenate((self._slopes @ curved).swapaxes(0, 1)))
+        return FittedLoads(self, np.concatenate([central, *map(self._plain.coefficients, linear.swapaxes(0, 1))]))
 
     def weights(self, samples: Floats) -> Floats:
+        """Of the vectors of `fitted`."""
         curved, linear = self._coordinates(samples)
-        products = linear[:, :, None] * spline.basis(curved, self.knots)[:, None, :]
-        return np.hstack([spline.basis(curved, self.nudged_knots), products.reshape(len(samples), -1)])
+        if not curved.size:  # one knot, whose constant term is all
+            products = np.hstack([np.ones((len(samples), 1)), linear])[:, :, None] * [0.0, 1.0]
+            return products.reshape(len(samples), 2 + 2 * linear.shape[1])
+        products = linear[:, :, None] * self._plain.basis(curved @ self._plain_axes)[:, None]
+        return np.hstack([self._central.basis(curved @ self._axes), products.reshape(len(samples), -1)])
 
     def gradient(self, samples: Floats, factors: Floats) -> Floats:
-        """Of the loads times each sample's own row of `factors`."""
+        """Of the weights times each sample's own row of `factors`."""
         (curved, linear), gradient = self._coordinates(samples), np.zeros(samples.shape)
-        basis, on_weights = spline.basis(curved, self.knots), factors @ self.vectors.T
-        on_central, on_linear = np.split(on_weights, [len(self.vectors) - linear.shape[1] * basis.shape[1]], axis=1)
-        on_linear = on_linear.reshape(len(samples), linear.shape[1], basis.shape[1])
-        gradient[:, self.loads.linear] = np.einsum("mvb,mb->mv", on_linear, basis)
-        gradient[:, self.loads.curved] = spline.slopes(curved, self.nudged_knots, on_central)
-        gradient[:, self.loads.curved] += spline.slopes(curved, self.knots, np.einsum("mvb,mv->mb", on_linear, linear))
+        on_central, plain = factors[:, : self._central.size], curved @ self._plain_axes
+        on_linear = factors[:, self._central.size :].reshape(len(samples), linear.shape[1], self._plain.size)
+        if linear.size:
+            gradient[:, self.loads.linear] = np.einsum("mvb,mb->mv", on_linear, self._plain.basis(plain))
+        if curved.size:
+            by_plain = self._plain.gradient(plain, np.einsum("mvb,mv->mb", on_linear, linear))
+            by_central = self._central.gradient(curved @ self._axes, on_central)
+            gradient[:, self.loads.curved] = by_central @ self._axes.T + by_plain @ self._plain_axes.T
         return gradient / self.loads.units(samples)
 
     def _coordinates(self, samples: Floats) -> tuple[Floats, Floats]:
         return self.loads.coordinates(samples, self.loads.curved), self.loads.coordinates(samples, self.loads.linear)
 
 
-def is_predicted(loads: Loads, known: Sequence[Snapshot], fresh: Sequence[Snapshot], accuracy: float) -> bool:
-    """Whether the known snapshots give the fresh ones to within this share of their spread."""
-    some = slice(None, None, 1 + known[0].rows.shape[1] // 2000 | 1)
-    fitted = FittedLoads.of(loads, [Snapshot(each.sample, each.rows[:, some]) for each in known])
-    exact = np.array([each.rows[0, some] for each in fresh])
-    errors = fitted.weights(np.array([each.sample for each in fresh])) @ fitted.vectors - exact
-    return bool(np.linalg.norm(errors) <= accuracy * np.linalg.norm(exact - exact.mean(axis=0)))
+@dataclass(frozen=True, eq=False)
+class FittedLoads:
+    spline: LoadSpline
+    vectors: Floats
+
+    def at(self, samples: Floats) -> Floats:
+        return self.spline.weights(samples) @ self.vectors
+
+    def gradient(self, samples: Floats, factors: Floats) -> Floats:
+        """Of the loads times each sample's own row of `factors`."""
+        return self.spline.gradient(samples, factors @ self.vectors.T)
+
+
+def _effective_axes(loads: Loads, snapshots: Sequence[Snapshot]) -> Floats:
+    """(curved, axes). Only the ratios of permeabilities move the water, so one direction often has no effect."""
+    unit, own = np.eye(len(loads.curved)), loads.is_permeability
+    if own.sum() < 2:
+        return unit
+    slopes = (each.results[1 : 1 + len(own)][own].astype(float) for each in snapshots)
+    squares, directions = np.linalg.eigh(sum(each @ each.T for each in slopes))
+    return np.hstack([unit[:, ~own], unit[:, own] @ directions[:, int(squares[0] < _NO_EFFECT**2 * squares[1]) :]])

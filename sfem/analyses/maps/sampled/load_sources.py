@@ -1,33 +1,42 @@
-"""What loads a section: the actions, and the stress at rest. They depend on different variables, so are kept apart."""
+"""What loads a section: the actions, the stress at rest and the history. Each depends on other variables."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from sfem.analyses.maps.sampled.envelopes import COLUMN, HISTORY
 from sfem.analyses.maps.sampled.full_model import circle_parts
-from sfem.analyses.maps.sampled.map_points import MapPoints
+from sfem.analyses.maps.sampled.map_points import PLAIN_PARTS, MapPoints
 from sfem.arrays import Floats, Integers
-from sfem.perturbation.linearised import Linearised, stacked
+from sfem.mechanics.buoyancy import depth_below
+from sfem.mechanics.forces import ElementForces
+from sfem.mechanics.space import Space
+from sfem.perturbation.linearised import Linearised, chain, difference, mapped, product, stacked
 from sfem.perturbation.random_vector import Realisation
 from sfem.probability.formula import Formula
+from sfem.section.soil.ground import WEIGHTS, Ground
 from sfem.section.water.base import WaterState
+from sfem.section.water.surface import phreatic_level
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
     map_points: MapPoints
     function: Callable[[MapPoints, Realisation, WaterState | None], Linearised]
+    first_part: int
+    """Of the results that it gives directly."""
     permeabilities: Integers
+    levels: Integers
     wet: Integers
-    """The variables that move its water, permeabilities included."""
+    """The variables that move its water: permeabilities, levels and heads."""
     dry: Integers
     """Its other variables. Those that multiply others come last."""
 
     def at(self, sample: Floats, water: WaterState | None) -> Linearised:
-        """The nodal forces, followed by the parts of the circles at each point if it has a stress of its own."""
+        """The nodal forces, followed by any parts of the results at each point that it gives directly."""
         return self.function(self.map_points, self.map_points.random_vector.at(sample), water)
 
 
@@ -39,45 +48,79 @@ def load_sources(map_points: MapPoints) -> list[Source]:
         materials = [each for each in section.materials if "k0" in each.formulas or not natural]
         return [each.formulas[key] for each in materials for key in keys if key in each.formulas]
 
-    def source(function: Callable, permeabilities: list, levels: list, *dry: list) -> Source:
-        wet = moving([*permeabilities, *levels])
-        others = [index for formulas in dry for index in moving(formulas) if index not in wet]
-        return Source(
-            map_points, function, moving(permeabilities), wet, np.array(list(dict.fromkeys(others)), dtype=int)
-        )
+    def source(function: Callable, first_part: int, wet: tuple[Sequence, Sequence, Sequence], *dry: Iterable) -> Source:
+        """`wet` holds the permeabilities, the levels and the heads."""
+        moved = moving([formula for formulas in wet for formula in formulas])
+        others = dict.fromkeys(index for formulas in dry for index in moving(formulas) if index not in moved)
+        return Source(map_points, function, first_part, moving(wet[0]), moving(wet[1]), moved, np.array([*others], int))
 
-    weights, water_weight = ("unit_weight", "saturated_unit_weight"), [water.unit_weight] if water else []
-    applied = [*given(*weights), *water_weight, *loading.formulas, *(spring.prestress for spring in loading.springs)]
-    applied += [
-        *given("pore_pressure_ratio"),
-        *(each for load in section.ground.consolidations for each in load.formulas),
-    ]
+    sizes, factors = _of_columns([section.ground])
+    sizes += [spring.prestress for spring in loading.springs]
     permeabilities = given("permeability_x", "permeability_y") if water and water.table.boundaries else []
-    sources = [
-        source(
-            _actions,
-            permeabilities,
-            [*water.levels, *water.heads] if water else [],
-            applied,
-            [*(loading.seismic or ())],
-        )
-    ]
+    now = (permeabilities, water.levels, water.heads) if water else ((), (), ())
+    sources = [source(_actions, PLAIN_PARTS, now, sizes, factors, loading.seismic or ())]
     if given("k0"):
-        resting = [*given(*weights, natural=True), *water_weight]
-        sources.append(source(_at_rest, [], [water.rest_level] if water else [], resting, given("k0")))
+        resting = [*given(*WEIGHTS, natural=True), *([water.unit_weight] if water else [])]
+        sources.append(source(_at_rest, 0, ((), [water.rest_level] if water else [], ()), resting, given("k0")))
+    if any(HISTORY in patch.envelopes["shear"][0].names for patch in map_points.patches):
+        stages = section.history.stages
+        sizes, factors = _of_columns([stage.ground for stage in stages])
+        layers = [layer for stage in stages for layer in stage.ground.layers]
+        for state in filter(None, (each for layer in layers for each in (layer.first_state, layer.state))):
+            (factors if state.kind == "ocr" else sizes).append(state.formula)
+        lines = [line for stage in stages if stage.state_lines for line in stage.state_lines.lines]
+        sizes += [formula for line in lines for side in (line.below, line.above) for formula in side.formulas]
+        waters = [stage.water.given for stage in stages if stage.water]
+        then = (), [each for one in waters for each in one.levels], [each for one in waters for each in one.heads]
+        sources.append(source(_history, PLAIN_PARTS + COLUMN.index(HISTORY), then, sizes, factors))
     return sources
 
 
+def _of_columns(grounds: Sequence[Ground]) -> tuple[list[Formula], list[Formula]]:
+    """The weights and loads on these grounds, and the factors by which they give pore pressures."""
+    sizes: list[Formula | None] = []
+    factors: list[Formula | None] = []
+    for ground in grounds:
+        sizes += [*(each for key in WEIGHTS for each in ground.formulas(key)), ground.water_weight]
+        sizes += ground.loading.formulas if ground.loading else []
+        factors += ground.formulas("pore_pressure_ratio")
+        factors += [each for load in ground.consolidations for each in load.formulas]
+    return [each for each in sizes if each], [each for each in factors if each]
+
+
 def _actions(map_points: MapPoints, realisation: Realisation, water: WaterState | None) -> Linearised:
-    model = map_points.model
+    model, points = map_points.model, map_points.joined
     forces = model.actions.element_forces(realisation, water)
     if model.springs:
         forces += model.springs.forces(realisation, Linearised(np.zeros(model.space.size)))
-    return forces.through(model.space.assembly)
+    if not map_points.column:
+        return _assembled(forces, model.space)
+    # Neither is cut off at zero here, so that no kink has to be interpolated.
+    soil, depth = model.section.soil(points, realisation, water), Linearised(np.full(len(points), -1.0))
+    stress = _where_undrained(map_points, difference(soil.total_stress, soil.uncapped_pressure))
+    if water is not None:
+        switches = np.array([each.switches and each.porous for each in model.section.materials])
+        depth = depth_below(phreatic_level(water, points), points.xy[:, 1], switches[points.zone])
+    return stacked([_assembled(forces, model.space), stress, depth])
+
+
+def _history(map_points: MapPoints, realisation: Realisation, water: WaterState | None) -> Linearised:
+    left = map_points.model.section.history.yield_stress(map_points.joined, realisation)
+    return stacked([Linearised(np.zeros(map_points.model.space.size)), _where_undrained(map_points, left)])
+
+
+def _where_undrained(map_points: MapPoints, stress: Linearised) -> Linearised:
+    is_undrained = np.array([material.is_undrained for material in map_points.model.section.materials])
+    return product(stress, Linearised(1.0 * is_undrained[map_points.joined.zone]))
 
 
 def _at_rest(map_points: MapPoints, realisation: Realisation, water: WaterState | None) -> Linearised:
     rest, points = map_points.model.rest(realisation), map_points.joined
     assert rest is not None
     stress = rest.stress(points.in_elements).each(points.averaged)
-    return stacked([rest.forces().through(map_points.model.space.assembly), *circle_parts(stress)])
+    return stacked([_assembled(rest.forces(), map_points.model.space), *circle_parts(stress)])
+
+
+def _assembled(forces: ElementForces, space: Space) -> Linearised:
+    """For a single push, which is quicker than the matrix products of `through`."""
+    return mapped(space.assembly, chain(forces.value, *forces.terms))

@@ -9,20 +9,16 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
+from sfem.analyses.maps.sampled.envelopes import COLUMN, MODES, envelopes
 from sfem.analyses.maps.schema import MapsTable
 from sfem.arrays import Flags, Floats, Integers
 from sfem.probability.formula import Formula
 from sfem.section.elastic import ElasticModel
-from sfem.section.materials import Material
 from sfem.section.result_points import ResultPoints
 
+PLAIN_PARTS = 5
+"""The results at a point are the three parts of `Circles`, ux and uy, and then those of the column."""
 _PATCH_SIZE = 400  # the arrays of a patch then stay in the processor's cache
-_ENVELOPES = {
-    "shear": ("cohesion * cos(friction_angle * pi / 180)", "sin(friction_angle * pi / 180)"),
-    "tension": ("tensile_strength", "1"),
-    "compression": ("compressive_strength", "-1"),
-}
-"""Each reserve is intercept + slope × the centre of Mohr's circle − its radius."""
 
 
 @dataclass(frozen=True)
@@ -32,8 +28,10 @@ class Circles:
     centre: Floats
     half_difference: Floats
     sigma_xy: Floats
-    shear_envelope: tuple[Floats, ...] | None = field(default=None, kw_only=True)
-    """Its intercept and slope, where the strength follows the water and so is no formula of the material."""
+    column: dict[str, Floats] = field(default_factory=dict)
+    """What the strength follows, by the names in `COLUMN`."""
+    shear_envelope: tuple[Floats, Floats] | None = None
+    """Its intercept and slope, where a full solve gives them in place of the column."""
 
     @cached_property
     def radius(self) -> Floats:
@@ -69,38 +67,29 @@ class MapPoints:
         self.joined = _joined(model.cells, model.probes)
         self.count, self.cell_count = len(self.joined), len(model.cells)
         self.areas = np.r_[model.section.mesh.cell_areas, np.zeros(self.count - self.cell_count)]
+        self.column = COLUMN if model.section.strength_follows_water else ()
+        self.parts = PLAIN_PARTS + len(self.column)
         self.patches: list[Patch] = []
         for zone, rows, _ in self.joined.by_zone:
-            envelopes = _envelopes(model.section.materials[zone])
+            by_mode = envelopes(model.section.materials[zone])
             count = -(-len(rows) // _PATCH_SIZE)
             for part in (rows[first::count] for first in range(count)):  # each reaches all over its zone
-                self.patches.append(Patch(len(self.patches), zone, part, self.joined.xy[part], envelopes))
-        self.modes = [mode for mode in _ENVELOPES if any(mode in patch.envelopes for patch in self.patches)]
+                self.patches.append(Patch(len(self.patches), zone, part, self.joined.xy[part], by_mode))
+        self.modes = [mode for mode in MODES if any(mode in patch.envelopes for patch in self.patches)]
 
     def reserves(self, patch: Patch, samples: Floats, circles: Circles) -> dict[str, Floats]:
         reserves = {}
         for mode, formulas in patch.envelopes.items():
-            intercept, slope = (self.random_vector.values(each, samples, patch.points) for each in formulas)
             if mode == "shear" and circles.shear_envelope:
                 intercept, slope = circles.shear_envelope
+            else:
+                intercept, slope = (
+                    self.random_vector.values(each, samples, patch.points, **circles.column) for each in formulas
+                )
             reserve = circles.centre * slope.astype(np.float32)
             reserve += intercept.astype(np.float32)
             reserves[mode] = np.subtract(reserve, circles.radius, out=reserve)
         return reserves
-
-
-def of_material(text: str, material: Material) -> Formula:
-    """A formula over the names of properties, written out for one material."""
-    formula = Formula.parse(text)
-    return formula.substitute({key: material.formula(key) for key in formula.names})
-
-
-def _envelopes(material: Material) -> dict[str, tuple[Formula, Formula]]:
-    return {
-        mode: (of_material(intercept, material), of_material(slope, material))
-        for mode, (intercept, slope) in _ENVELOPES.items()
-        if mode != "compression" or "compressive_strength" in material.formulas
-    }
 
 
 def _joined(*parts: ResultPoints) -> ResultPoints:

@@ -1,5 +1,7 @@
 """Formulas with their gradients where every sample stands at a point of its own, as in element-wise FORM."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sfem.arrays import Floats, Integers
@@ -8,7 +10,9 @@ from sfem.probability.formula import Formula
 
 
 class PointwiseFormulas:
-    def __init__(self, random_vector: RandomVector, points: Floats | None) -> None:
+    def __init__(self, random_vector: RandomVector, points: Floats | None, more: Sequence[str] = ()) -> None:
+        """The values of `more` names follow the random vector in each sample."""
+        self._more = {name: random_vector.joint.size + number for number, name in enumerate(more)}
         self._random_vector, self._points = random_vector, points
         self._rows: dict[str, tuple[Floats, Floats]] = {}
 
@@ -31,6 +35,8 @@ class PointwiseFormulas:
             elif name in random_vector.groups:
                 arguments[name] = samples[:, random_vector.groups[name].start]
                 slopes[name] = random_vector.groups[name], np.ones(1)
+            elif (column := self._more.get(name)) is not None:
+                arguments[name], slopes[name] = samples[:, column], (slice(column, column + 1), np.ones(1))
         if not slopes:
             return np.full(len(samples), formula.evaluate(arguments)), []
         value, partials = formula.gradient(arguments)

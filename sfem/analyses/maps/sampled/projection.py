@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from sfem.analyses.maps.sampled.load_interpolation import FittedLoads, Loads, Snapshot
+from sfem.analyses.maps.sampled.load_interpolation import LoadSpline
+from sfem.analyses.maps.sampled.load_snapshots import Snapshot
 from sfem.analyses.maps.sampled.map_points import MapPoints, Patch
 from sfem.analyses.maps.sampled.reduced_model import Operators, ReducedModel
 from sfem.analyses.maps.sampled.stiffness_terms import StiffnessTerms
@@ -17,43 +16,54 @@ from sfem.mechanics.reduced import ReducedStiffness
 
 _KINDS = ("bulk", "shear", "shear")
 """The modulus in each part of `Circles`."""
+_MOST_LOAD_MODES = 300
 
 
 def project(
     map_points: MapPoints,
     stiffness: StiffnessTerms,
-    matrices: Sequence[Any],
-    snapshots: Mapping[Loads, Sequence[Snapshot]],
+    snapshots: Mapping[LoadSpline, Sequence[Snapshot]],
     basis: Floats,
+    samples: Floats,
+    allowed: Floats,
 ) -> ReducedModel:
-    size = len(basis)
-    stresses = [each.rows[:, size:] for known in snapshots.values() for each in known if each.rows.shape[1] > size]
-    rest_modes = _shapes(stresses, 3 * map_points.count)
+    """The results at the mean stiffness get as many modes as keep their errors over `samples` within `allowed`."""
+    rows = {spline: np.concatenate([each.results for each in known]) for spline, known in snapshots.items()}
+    shapes = _shapes(rows, samples, allowed)
+    fitted = []
+    for spline, known in snapshots.items():
+        precision = rows[spline].dtype
+        amounts = rows[spline] @ (shapes / allowed).astype(precision).T
+        forces = np.concatenate([each.forces for each in known])
+        fitted.append(spline.fitted(np.hstack([amounts, forces @ basis[: forces.shape[1]].astype(precision)])))
+    modes = (shapes * allowed).reshape(len(shapes), -1, map_points.count).swapaxes(0, 1)
+    operators = [_operators(map_points, patch, stiffness, basis, modes) for patch in map_points.patches]
+    return ReducedModel(map_points, stiffness, ReducedStiffness.of(stiffness.matrices, basis), fitted, operators)
 
-    def projected(snapshot: Snapshot) -> Snapshot:
-        forces, stress = np.split(snapshot.rows, [size], axis=1)
-        resting = stress @ rest_modes if stress.size else np.zeros((len(forces), rest_modes.shape[1]))
-        return replace(snapshot, rows=np.hstack([resting, forces @ basis]))
 
-    fitted = [FittedLoads.of(loads, list(map(projected, known))) for loads, known in snapshots.items()]
-    at_rest = rest_modes.T.reshape(-1, 3, map_points.count).swapaxes(0, 1)
-    operators = [_operators(map_points, patch, stiffness, basis, at_rest) for patch in map_points.patches]
-    return ReducedModel(map_points, stiffness, ReducedStiffness.of(matrices, basis), fitted, operators)
-
-
-def _shapes(blocks: Sequence[Floats], size: int) -> Floats:
-    """Orthonormal columns that span the rows of all blocks. The stress at rest has only a few."""
-    shapes = np.zeros((size, 0))
-    for block in blocks:
-        new = block.T - shapes @ (block @ shapes).T
-        if np.linalg.norm(new) > (least := 1e-6 * np.linalg.norm(block)):
-            directions, sizes, _ = np.linalg.svd(new, full_matrices=False)
-            shapes = np.hstack([shapes, directions[:, sizes > least]])
-    return shapes
+def _shapes(rows: Mapping[LoadSpline, Floats], samples: Floats, allowed: Floats) -> Floats:
+    """The principal components of the results over `samples`, in units of `allowed`, as orthonormal rows."""
+    shares = np.hstack([spline.shares(samples) for spline in rows])
+    if shares.shape[1] < len(shares):
+        shares = np.linalg.qr(shares, mode="r")
+    ends = np.cumsum([len(each) for each in rows.values()])
+    parts = zip(np.split(shares, ends[:-1], axis=1), rows.values(), strict=True)
+    results = sum(own.astype(each.dtype) @ each for own, each in parts) / allowed
+    squares, mixtures = np.linalg.eigh(results @ results.T)
+    strong = np.flatnonzero(squares > 1e-14 * squares[-1])[::-1][:_MOST_LOAD_MODES]
+    shapes = mixtures[:, strong].T @ results
+    if any(len(spline.loads.curved) for spline in rows):  # linear loads have a few modes, and stay exact
+        left_out = np.cumsum(shapes[::-1] ** 2, axis=0).max(axis=1) / len(samples)
+        shapes = shapes[: max(np.count_nonzero(left_out > 1), 1)]
+    if not len(shapes):
+        return np.zeros((1, len(allowed)))
+    # Rounding leaves a little of the strong components in the weak ones, which a projection would magnify.
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
+    return np.linalg.inv(np.linalg.cholesky(shapes @ shapes.T)) @ shapes
 
 
 def _operators(
-    map_points: MapPoints, patch: Patch, stiffness: StiffnessTerms, basis: Floats, at_rest: Floats
+    map_points: MapPoints, patch: Patch, stiffness: StiffnessTerms, basis: Floats, modes: Floats
 ) -> Operators:
     points = map_points.joined
     averaging = points.averaging[patch.rows]
@@ -68,6 +78,6 @@ def _operators(
     return Operators(
         [modulus.terms for modulus in moduli],
         [np.array(each, dtype=np.float32, order="C") for each in strained],
-        np.array(at_rest[:, :, patch.rows], dtype=np.float32, order="C"),
+        np.array(modes[:, :, patch.rows], dtype=np.float32, order="C"),
         np.array(moved, dtype=np.float32, order="C"),
     )

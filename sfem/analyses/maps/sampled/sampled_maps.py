@@ -19,7 +19,7 @@ from sfem.analyses.maps.sampled.full_model import FullModel
 from sfem.analyses.maps.sampled.map_points import MapPoints
 from sfem.analyses.maps.sampled.reduced_model import ReducedModel
 from sfem.analyses.maps.sampled.training import NotReducible, Training
-from sfem.analyses.maps.schema import FULL_SAMPLES, REDUCED_SAMPLES, MapsTable
+from sfem.analyses.maps.schema import FULL_SAMPLES, MOST_TOLERANCE, REDUCED_SAMPLES, MapsTable
 from sfem.errors import ConvergenceError, InputError
 from sfem.parallel.checkpoint import Arrays, Checkpoint, fingerprint, running_totals
 from sfem.results.findings import Columns, Findings
@@ -85,8 +85,6 @@ def _plan(full: FullModel, first_order: Columns, stress_scale: float, context: C
     try:
         if tolerance == 0:
             raise NotReducible("maps.tolerance is 0")
-        if full.map_points.model.section.strength_follows_water:
-            raise NotReducible("the strength follows the effective stress or the phreatic line")
         training = Training(full, stress_scale, context)
         training.enrich(sketch_design(training.model, full, rounding, context.seed))
         _require_accuracy(training)
@@ -101,6 +99,7 @@ def _plan(full: FullModel, first_order: Columns, stress_scale: float, context: C
     summary = {
         "model": "reduced",
         "basis_size": training.model.size,
+        "load_modes": training.model.load_modes,
         "full_solves": training.solves,
         "error": float(training.errors.max()),
         "tolerance": tolerance,
@@ -111,7 +110,9 @@ def _plan(full: FullModel, first_order: Columns, stress_scale: float, context: C
 
 def _require_accuracy(training: Training) -> None:
     if not training.is_usable:
-        raise NotReducible(f"the best reduced model was off by up to {training.errors.max():.2g} standard deviations")
+        reason = f"the best reduced model was off by up to {training.errors.max():.2g} standard deviations"
+        enough = np.ceil(100 * training.least_tolerance) / 100
+        raise NotReducible(reason + f", which maps.tolerance = {enough:g} would allow" * bool(enough <= MOST_TOLERANCE))
 
 
 def _sample(batch_sums: BatchSums, context: Context) -> Arrays:

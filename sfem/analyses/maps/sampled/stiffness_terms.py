@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,15 @@ class StiffnessTerms:
         )
         self.mean_weights = self.weights(self._random_vector.joint.means[None])[0]
 
-    def matrices(self) -> Iterator[Any]:
+    @cached_property
+    def matrices(self) -> list[Any]:
+        """By term."""
+        return list(self._matrices())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "matrices"}
+
+    def _matrices(self) -> Iterator[Any]:
         space, springs = self._model.space, self._model.springs
         for (_, kind), modulus in self.moduli.items():
             for pattern in modulus.spread(len(space.mesh.triangles)):

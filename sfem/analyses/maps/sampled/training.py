@@ -2,34 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import partial
-from operator import mul
-
 import numpy as np
 
 from sfem import progress
 from sfem.analyses.context import Context
 from sfem.analyses.maps.sampled.full_model import FullModel, FullSolutions
 from sfem.analyses.maps.sampled.importance_samples import SamplingDensity
-from sfem.analyses.maps.sampled.load_interpolation import Loads, Snapshot, is_predicted
+from sfem.analyses.maps.sampled.load_interpolation import LoadSpline
+from sfem.analyses.maps.sampled.load_snapshots import Loads, Snapshot
 from sfem.analyses.maps.sampled.load_sources import load_sources
-from sfem.analyses.maps.sampled.map_points import Patch, Solutions
+from sfem.analyses.maps.sampled.mean_stiffness import MeanStiffness
+from sfem.analyses.maps.sampled.model_error import Yardstick, reserves, result_scales
 from sfem.analyses.maps.sampled.projection import project
 from sfem.analyses.maps.sampled.reduced_model import ReducedModel
 from sfem.analyses.maps.sampled.stiffness_terms import StiffnessTerms
-from sfem.analyses.maps.sampled.training_samples import WIDEST, TrainingSamples
+from sfem.analyses.maps.sampled.training_samples import ROUND, WIDEST, TrainingSamples
+from sfem.analyses.maps.sampled.training_solves import Solved, TrainingSolve
 from sfem.arrays import Floats
 from sfem.mechanics.reduced import EnergyModes
 
 _MOST_MODES = 300
-_MOST_ROUNDS = 8
-_ROUGH_MODES = 40
+_MOST_SOLVES = 256
+_ROUGH_MODES = 32
 _DERIVATIVES = 4
 _MOST_PATTERNS = 24
 _MOST_CURVED = 12
 _MOST_LINEAR = 60
-_SPARE_ACCURACY = 0.6
+_FOR_BASIS, _FOR_LOAD_MODES, _FOR_SETTLED = 0.5, 0.25, 0.1
+"""The shares of the tolerance that go to cutting the basis, to cutting the load modes, and to a finished spline."""
 _WORST = 15
 """No point may miss the tolerance by more than this factor."""
 
@@ -38,76 +38,76 @@ class NotReducible(Exception):
     """No reduced model is accurate. The message ends the sentence "... because"."""
 
 
-@dataclass(frozen=True)
-class _Solved:
-    sample: Floats
-    displacements: Floats
-    """(unknowns, snapshots): the solution, and linear estimates of some near it, which cost no factorisation."""
-    results: Floats
-    loads: list[Snapshot]
-
-
 class Training:
     """Starts with a rough `model`, which is good enough to find out where the design points are.
 
-    `errors` holds, for each point, the mean error of a reserve on the latest fresh samples, in standard deviations of
-    that reserve, in the worst mode of failure.
+    `errors` holds, for each point, the mean error of a reserve on the samples that the model has not learnt from, in
+    standard deviations of that reserve, in the worst mode of failure.
     """
 
     def __init__(self, full: FullModel, stress_scale: float, context: Context) -> None:
-        self._full, self._context, self._least_deviation = full, context, max(1e-4 * stress_scale, 1e-30)
-        self._joint, model = full.map_points.random_vector.joint, full.map_points.model
+        self._full, self._context, self._stress_scale = full, context, stress_scale
+        self._map_points, self._joint = full.map_points, full.map_points.random_vector.joint
         self._tolerance = full.map_points.table.tolerance
         self._pick = TrainingSamples(full, context.seed)
-        self._stiffness = StiffnessTerms(model, self._pick.spread(2 * _MOST_PATTERNS, WIDEST))
+        self._stiffness = StiffnessTerms(full.map_points.model, self._pick.spread(2 * _MOST_PATTERNS, WIDEST))
         if self._stiffness.most_patterns > _MOST_PATTERNS:
             raise NotReducible("the stiffness varies from point to point in too many ways")
-        self._snapshots: dict[Loads, list[Snapshot]] = {loads: [] for loads in self._loads()}
-        self._unsettled = list(self._snapshots)
-        self._matrices = list(self._stiffness.matrices())
-        weights = self._stiffness.weights(self._joint.means[None])[0]
-        self._basis = EnergyModes(sum(map(mul, weights, self._matrices)), _MOST_MODES)
-        self._usual = self._pick.spread(512)
-        self.solves, self.checked, self._rounds = 0, 0, 0
+        self._unsettled = dict(enumerate(self._loads()))
+        self._snapshots: list[list[Snapshot]] = [[] for _ in self._unsettled]
+        self._splines: dict[int, LoadSpline] = {}
+        self._body = MeanStiffness(full.map_points, self._stiffness)
+        self._basis = EnergyModes(self._body.matrix, _MOST_MODES)
+        self._usual, self._deviations = (
+            self._pick.spread(512),
+            np.full(full.map_points.count, stress_scale / 1000 or 1.0),
+        )
+        self._unseen: list[Solved] = []
+        self.solves, self._tried, self._rounds = 0, 0, 0
         self.errors = np.full(full.map_points.count, np.inf)
-        self._whole: ReducedModel
-        curved = np.unique(np.concatenate([full.stiffness_variables, *(loads.curved for loads in self._snapshots)]))
-        self._learn(self._solve(np.vstack([self._joint.means, self._pick.extremes(curved)])))
-        self.model = self._whole.cut(_ROUGH_MODES)
+        curved = np.unique(
+            np.concatenate([full.stiffness_variables, *(each.curved for each in self._unsettled.values())])
+        )
+        # The first is solved here, so that workers inherit its orderings and factorisations.
+        first = self._solve(self._joint.means[None], is_check=False)
+        if len(curved):
+            first += self._solve(self._pick.extremes(curved), is_check=False)
+        self.model = self._learn(first, SamplingDensity(np.zeros((0, self._joint.size))), is_rough=True)
+
+    @property
+    def checked(self) -> int:
+        """How many solves `errors` rests on."""
+        return len(self._unseen)
+
+    @property
+    def least_tolerance(self) -> float:
+        """A few points may miss it, as where a water level passes. Full solves would be far noisier."""
+        return float(np.maximum(np.quantile(self.errors, 0.95), self.errors.max() / _WORST))
+
+    @property
+    def is_usable(self) -> bool:
+        return self.least_tolerance <= self._tolerance
 
     def enrich(self, density: SamplingDensity) -> None:
-        """Until the model is accurate where these samples lie. Its basis is then cut to what that needs."""
-        self.model = self._whole
-        while self._falls_short(fresh := self._solve(self._pick.like(density, WIDEST))):
-            self._learn(fresh)
-        wanted = np.maximum(_SPARE_ACCURACY * self._tolerance, 1.2 * self.errors)
-        too_few, enough = 0, self.model.size
-        while enough - too_few > 1 + enough // 20:
-            smaller = self._whole.cut((too_few + enough) // 2)
-            if (self._errors(smaller, fresh) <= wanted).all():
-                self.model, enough = smaller, smaller.size
-            else:
-                too_few = smaller.size
+        """Until the model passes the first half of its check, which reaches further out than these samples do."""
+        more = self._gaps(density, ROUND, np.zeros((0, self._joint.size)))
+        if len(more):
+            self.model = self._learn(self._solve(more, is_check=False), density)
+        while not self._tried:
+            self._check(density)
 
     def confirm(self, density: SamplingDensity) -> bool:
-        """Measure `errors` on samples that had no part in the model, and enrich further while they are too large.
+        """Finish the check where these samples lie, and enrich further while the errors are too large.
 
         Returns False if it had to improve on a model that was not usable, whose results must then be redone.
         """
         was_usable = True
-        while self._falls_short(fresh := self._solve(self._pick.like(density))):
-            was_usable, size = was_usable and self.is_usable, self.model.size
-            self._learn(fresh)
-            self.model = self._whole.cut(size + size // 4 + 2)
+        while self._tried < ROUND:
+            was_usable &= self._check(density)
         return was_usable
 
-    @property
-    def is_usable(self) -> bool:
-        """A few points may miss the tolerance, as where a water level passes. Full solves would be far noisier."""
-        return bool(np.quantile(self.errors, 0.95) <= self._tolerance and self.errors.max() <= _WORST * self._tolerance)
-
     def _loads(self) -> list[Loads]:
-        sources, section = load_sources(self._full.map_points), self._full.map_points.model.section
+        sources, section = load_sources(self._map_points), self._map_points.model.section
         if any(len(source.wet) > _MOST_CURVED or len(source.dry) > _MOST_LINEAR for source in sources):
             raise NotReducible("the weights, the loads or the water depend on too many variables")
         water = section.water.solve(section.random_vector.at(self._joint.means)) if section.water else None
@@ -116,17 +116,41 @@ class Training:
             raise NotReducible("the loads depend on too many variables in a way that is not linear")
         return loads
 
-    def _falls_short(self, fresh: list[_Solved]) -> bool:
-        """Measure `errors`, and tell whether another round is needed and still allowed."""
-        self.errors, self.checked = self._errors(self.model, fresh), len(fresh)
-        return bool(self.errors.max() > self._tolerance and self._rounds < _MOST_ROUNDS)
+    def _check(self, density: SamplingDensity) -> bool:
+        """Half a check. If the model falls short it learns, and the check starts anew. Tells whether it was usable."""
+        self._unseen += self._solve(self._pick.like(density, ROUND // 2, 1.0 if self._tried else WIDEST), is_check=True)
+        self._tried += ROUND // 2
+        samples, results = (np.array([getattr(each, name) for each in self._unseen]) for name in ("sample", "results"))
+        exact = reserves(self._map_points, samples, FullSolutions(np.ones(len(samples), dtype=bool), results))
+        self.errors, misses = self._yardstick.errors(self.model, samples, exact)
+        if self.errors.max() <= self._tolerance or self.solves >= _MOST_SOLVES:
+            return self.is_usable or self.solves >= _MOST_SOLVES
+        learnt, self._unseen, self._tried = self._unseen, [], 0
+        if self._unsettled:  # a check takes no snapshots of the loads, which cost as much again
+            worst = samples[np.argsort(-misses)[: ROUND // 4]]
+            learnt += self._solve(np.vstack([worst, self._gaps(density, ROUND // 4, worst)]), is_check=False)
+        self.model = self._learn(learnt, density)
+        return self.is_usable
 
-    def _solve(self, samples: Floats) -> list[_Solved]:
-        solve = partial(_solve_fully, self._full, self._unsettled)
-        directions = self._pick.directions(samples, _DERIVATIVES)
-        solved = []
-        with progress.task("Checking the reduced model against full solves", len(samples)) as advance:
-            for each in self._context.workers.map(solve, zip(samples, directions, strict=True)):
+    def _gaps(self, density: SamplingDensity, count: int, besides: Floats) -> Floats:
+        """Samples to learn from. Random ones would leave gaps between the knots of the water."""
+        wet = [number for number, loads in self._unsettled.items() if loads.is_wet]
+        if not wet:
+            is_exact = not (self._unsettled or len(self._full.stiffness_variables))
+            return besides[:0] if is_exact else self._pick.like(density, count // 2, WIDEST)
+
+        def positions(samples: Floats) -> Floats:
+            return np.hstack([self._splines[number].positions(samples) for number in wet])
+
+        known = np.vstack([besides, *(each.sample for each in self._snapshots[wet[0]])])
+        return self._pick.gaps(density, count, known, positions)
+
+    def _solve(self, samples: Floats, is_check: bool) -> list[Solved]:
+        solve, solved = TrainingSolve(self._full, self._body, {} if is_check else self._unsettled, is_check), []
+        items = zip(samples, self._pick.directions(samples, _DERIVATIVES), strict=True)
+        step = f"{'Checking' if is_check else 'Building'} the reduced model of the maps, round {self._rounds + 1}"
+        with progress.task(step, len(samples)) as advance:
+            for each in self._context.workers.map(solve, items):
                 solved += [each] if each else []
                 advance(1)
         self.solves += len(samples)
@@ -134,46 +158,37 @@ class Training:
             raise NotReducible("too many of the full solves that it is built from did not converge")
         return solved
 
-    def _learn(self, solved: list[_Solved]) -> None:
+    def _learn(self, solved: list[Solved], density: SamplingDensity, is_rough: bool = False) -> ReducedModel:
         self._rounds += 1
-        self._basis.add(np.hstack([each.displacements for each in solved]))
-        for number, loads in enumerate(self._unsettled):
-            known, fresh = self._snapshots[loads], [each.loads[number] for each in solved]
-            if not len(loads.curved) or (known and is_predicted(loads, known, fresh, self._tolerance / 20)):
-                self._unsettled = [each for each in self._unsettled if each is not loads]
-            known += fresh if len(loads.curved) else fresh[:1]
-        map_points = self._full.map_points
-        self.model = self._whole = project(
-            map_points, self._stiffness, self._matrices, self._snapshots, self._basis.modes
+        if displacements := [each.displacements for each in solved if each.displacements is not None]:
+            self._basis.add(np.hstack(displacements))
+        fresh = [each.loads for each in solved if each.loads]
+        for number, loads in self._unsettled.items():
+            self._snapshots[number] += [each[number] for each in fresh[: None if len(loads.curved) else 1]]
+        scales = result_scales(self._map_points, self._snapshots, self._deviations)
+        for number, loads in list(self._unsettled.items()):
+            self._splines[number], error = LoadSpline.best(loads, self._snapshots[number], len(fresh), scales)
+            if not len(loads.curved) or error <= _FOR_SETTLED * self._tolerance:
+                del self._unsettled[number]
+        snapshots = {spline: self._snapshots[number] for number, spline in self._splines.items()}
+        samples = np.vstack(
+            [self._pick.like(density, 128 if is_rough else 448, WIDEST), *(each.sample for each in solved)]
         )
-        self._moments = []
-        solutions = self.model.solve(self._usual)
-        for patch in self._full.map_points.patches:
-            reserves = self._reserves(patch, self._usual, solutions)
-            mean, std = reserves.mean(axis=1, keepdims=True), reserves.std(axis=1, keepdims=True)
-            # The last digits do not matter for a β above 30, nor where there is no stress at all.
-            self._moments.append((mean, np.maximum(std, np.maximum(np.abs(mean) / 30, self._least_deviation))))
+        allowed = _FOR_LOAD_MODES * self._tolerance * scales
+        self._whole = project(self._map_points, self._stiffness, snapshots, self._basis.modes, samples, allowed)
+        rough = self._whole.cut(_ROUGH_MODES)
+        self._yardstick = Yardstick(rough, self._usual, self._stress_scale)
+        self._deviations = self._yardstick.deviations
+        return rough if is_rough else self._trimmed(density)
 
-    def _errors(self, model: ReducedModel, fresh: list[_Solved]) -> Floats:
-        samples, results = np.array([each.sample for each in fresh]), np.array([each.results for each in fresh])
-        both = FullSolutions(np.ones(len(fresh), dtype=bool), results), model.solve(samples)
-        errors = np.empty(self._full.map_points.count)
-        for patch, (mean, std) in zip(self._full.map_points.patches, self._moments, strict=True):
-            exact, reduced = (self._reserves(patch, samples, solutions) for solutions in both)
-            # Far out in a heavy tail, a reserve also moves much faster than its deviation suggests.
-            relative = (reduced - exact) / np.maximum(std, np.abs(exact - mean) / 2)
-            errors[patch.rows] = np.abs(relative).mean(axis=1).max(axis=0)
-        return errors
-
-    def _reserves(self, patch: Patch, samples: Floats, solutions: Solutions) -> Floats:
-        """(modes, samples, points)"""
-        return np.array(list(self._full.map_points.reserves(patch, samples, solutions.circles(patch)).values()))
-
-
-def _solve_fully(full: FullModel, loads: list[Loads], item: tuple[Floats, Floats]) -> _Solved | None:
-    sample, directions = item
-    if (state := full.state(sample)) is None:
-        return None
-    moved = state.displacements
-    snapshots = moved.value[:, None] + np.column_stack([np.zeros(len(moved.value)), moved.change(directions)])
-    return _Solved(sample, snapshots, full.results(state), [each.snapshot(sample, state.water) for each in loads])
+    def _trimmed(self, density: SamplingDensity) -> ReducedModel:
+        """On as small a basis as agrees with the whole one, which takes no full solves to find."""
+        model, too_few, samples = self._whole, 0, self._pick.like(density, 2 * ROUND, WIDEST)
+        exact = reserves(self._map_points, samples, model.solve(samples))
+        while model.size - too_few > 1 + model.size // 20:
+            smaller = model.cut((too_few + model.size) // 2)
+            if self._yardstick.errors(smaller, samples, exact)[0].max() <= _FOR_BASIS * self._tolerance:
+                model = smaller
+            else:
+                too_few = smaller.size
+        return model

@@ -1,5 +1,7 @@
 """The samples that a reduced model is trained and checked on. None of them has impossible values."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sfem.analyses.maps.sampled.full_model import FullModel
@@ -9,6 +11,8 @@ from sfem.arrays import Floats, Integers
 WIDEST = 1.6
 """Training samples are spread up to this many times as widely as usual ones, since the tails decide β."""
 ROUND = 32
+"""So many full solves check the model."""
+_CANDIDATES = 384
 _EXTREME, _BEYOND_TARGET = 4.5, 0.7
 
 
@@ -21,13 +25,26 @@ class TrainingSamples:
     def spread(self, count: int, widest: float = 1.0) -> Floats:
         return self._possible(np.linspace(1, widest, count)[:, None] * self._normal(count))
 
-    def like(self, density: SamplingDensity, widest: float = 1.0) -> Floats:
+    def like(self, density: SamplingDensity, count: int, widest: float = 1.0) -> Floats:
         """Half of them around the design points, and the others up to `widest` times as widely spread as usual."""
-        points = self._normal(ROUND)
-        points[1::2] *= np.linspace(1, widest, ROUND // 2)[:, None]
+        points = self._normal(count)
+        points[1::2] *= np.linspace(1, widest, count // 2)[:, None]
         if len(density.centres):
             points[::2] = points[::2] / 2 + np.resize(self._generator.permutation(density.centres), points[::2].shape)
         return self._possible(points.clip(-self._extreme, self._extreme))
+
+    def gaps(
+        self, density: SamplingDensity, count: int, known: Floats, positions: Callable[[Floats], Floats]
+    ) -> Floats:
+        """Those of many such samples that bring all the others nearest to one, or to one that is `known`."""
+        candidates = self.like(density, _CANDIDATES, WIDEST)
+        places, chosen = positions(candidates), []
+        between = np.linalg.norm(places[:, None] - places, axis=2) ** 3
+        nearest = np.linalg.norm(places[:, None] - positions(known), axis=2).min(axis=1) ** 3
+        for _ in range(count):
+            chosen.append(np.minimum(between, nearest).sum(axis=1).argmin())
+            nearest = np.minimum(nearest, between[chosen[-1]])
+        return candidates[list(dict.fromkeys(chosen))]
 
     def extremes(self, variables: Integers) -> Floats:
         """Each of these variables goes far out both ways, so that a model need not extrapolate in it."""

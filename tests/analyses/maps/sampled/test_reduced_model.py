@@ -7,6 +7,7 @@ from sfem.analyses.context import Context
 from sfem.analyses.maps.sampled.element_form import sketch_design
 from sfem.analyses.maps.sampled.full_model import FullModel
 from sfem.analyses.maps.sampled.map_points import MapPoints
+from sfem.analyses.maps.sampled.model_error import reserves
 from sfem.analyses.maps.sampled.pointwise_formulas import PointwiseFormulas
 from sfem.analyses.maps.sampled.training import Training
 from tests.section.sections import SOIL, differences, model, normal, rectangle, section
@@ -34,7 +35,7 @@ STUDIES = {
         springs={"anchor": {"at": [14, 4], "to": [30, 4], "stiffness": lognormal(3e3, 0.3), "prestress": normal(9, 2)}},
     ),
     "seepage": embankment(
-        {"permeability": 1e-6, "unit_weight": normal(19, 1)},
+        {"permeability": 1e-6, "unit_weight": normal(19, 1), "cohesion": normal(6, 2)},
         {"permeability": lognormal(1e-5, 0.5)},
         water={
             "boundaries": [
@@ -42,6 +43,34 @@ STUDIES = {
                 {"line": [[14, 4], [20, 0], [24, 0]], "level": 0},
             ]
         },
+    ),
+    "a level within ground at rest": embankment(
+        {"unit_weight": normal(19, 1)},
+        {"k0": lognormal(0.6, 0.15), "unit_weight": normal(18, 0.7), "saturated_unit_weight": 20},
+        water={"level": normal(-1.5, 1.0)},
+    ),
+    "SHANSEP under head lines": embankment(
+        {"unit_weight": normal(19, 1), "young_modulus": lognormal(1e4, 0.3)},
+        {
+            "unit_weight": normal(17, 0.7),
+            "strength_ratio": lognormal(0.3, 0.15),
+            "strength_exponent": normal(0.85, 0.03),
+            "pop": lognormal(20, 0.3),
+        },
+        variables={"river": normal(2, 0.5), "polder": -1.5},
+        water={
+            "phreatic_line": [[8, "river"], [20, "polder"]],
+            "head_lines": [{"line": [[0, -4], [24, -4]], "head": "0.4 * river"}],
+        },
+        loads=[{"line": [[10, 4], [14, 4]], "pressure": lognormal(13, 0.2), "spread": 30}],
+    ),
+    "a table, an OCR and ru": embankment(
+        {
+            "strength_table": [[0, lognormal(8, 0.2)], [20, lognormal(15, 0.2)], [50, 25]],
+            "pore_pressure_ratio": normal(0.2, 0.04),
+        },
+        {"unit_weight": normal(17, 0.7), "strength_ratio": 0.3, "strength_exponent": 0.8, "ocr": lognormal(2.5, 0.15)},
+        water={"level": 1},
     ),
 }
 
@@ -52,12 +81,13 @@ def trained(request):
     map_points = MapPoints(made, made.section.study.maps)
     full = FullModel(map_points)
     training = Training(full, 100.0, Context())
-    training.enrich(sketch_design(training.model, full, 0.0, 0))
-    return map_points, training
+    training.enrich(density := sketch_design(training.model, full, 0.0, 0))
+    training.confirm(density)
+    return full, training, density
 
 
 def test_reserves_agree_with_those_of_the_elastic_model_on_fresh_samples(trained):
-    map_points, training = trained
+    map_points, training = trained[0].map_points, trained[1]
     joint, elastic = map_points.random_vector.joint, map_points.model
     samples = joint.from_standard(np.random.default_rng(7).standard_normal((10, joint.size)))
     exact = [elastic.solve(map_points.random_vector.at(sample)).results(map_points.joined)[0] for sample in samples]
@@ -73,17 +103,34 @@ def test_reserves_agree_with_those_of_the_elastic_model_on_fresh_samples(trained
             assert (np.abs(values - expected).mean(axis=0) < 0.03 * spread).all(), name
 
 
+def test_at_the_design_points_a_reserve_is_off_by_little_against_its_distance_from_the_mean(trained):
+    """That share of the distance, times β, is the error in β."""
+    full, training, density = trained
+    map_points, joint = full.map_points, full.map_points.random_vector.joint
+    points = density.centres[:: 1 + len(density.centres) // 8]
+    samples = joint.from_standard(np.vstack([np.zeros(joint.size), points]))
+    exact, found = (
+        np.concatenate(reserves(map_points, samples, each.solve(samples)), axis=2) for each in (full, training.model)
+    )
+    fails = exact[:, 1:] * exact[:, :1] < 0.1 * exact[:, :1] ** 2
+    errors = (
+        np.abs((found - exact)[:, 1:] / (exact[:, 1:] - exact[:, :1] + 1e-9)) * np.linalg.norm(points, axis=1)[:, None]
+    )
+    assert fails.any()
+    assert np.quantile(errors[fails], 0.9) < 0.05
+
+
 def test_the_gradients_of_element_wise_form_match_differences(trained):
-    map_points, training = trained
+    map_points, training = trained[0].map_points, trained[1]
     joint = map_points.random_vector.joint
     sample = joint.from_standard(np.random.default_rng(8).standard_normal(joint.size))
     for patch in map_points.patches:
-        strengths = PointwiseFormulas(map_points.random_vector, patch.points)
+        strengths = PointwiseFormulas(map_points.random_vector, patch.points, map_points.column)
 
         def margins(x, patch=patch, strengths=strengths):
             return training.model.margins(patch, strengths, np.array([0, 1]), np.array([1, 2]), np.array([x, x]))
 
         expected = differences(lambda x: margins(x)[0], sample, 1e-3 * joint.stds)
         np.testing.assert_allclose(margins(sample)[1] * joint.stds, expected * joint.stds, atol=1e-3)
-        reserves = map_points.reserves(patch, sample[None], training.model.solve(sample[None]).circles(patch))
-        assert margins(sample)[0] == pytest.approx([reserves["shear"][0, 1], reserves["tension"][0, 2]], abs=1e-3)
+        found = map_points.reserves(patch, sample[None], training.model.solve(sample[None]).circles(patch))
+        assert margins(sample)[0] == pytest.approx([found["shear"][0, 1], found["tension"][0, 2]], abs=1e-3)

@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import sfem
+from sfem.analyses.maps.sampled import training
 from sfem.analyses.maps.sampled.batch_sums import BatchSums
 from sfem.parallel import checkpoint, memory
 from sfem.reliability.fuzzy import Memberships
@@ -138,6 +139,38 @@ def test_samples_with_an_undefined_strength_or_load_do_not_count_as_safe(pressur
 def test_a_reduced_model_that_could_not_be_checked_everywhere_says_so():
     result = loaded_column("10 * sqrt(a + x / 100)", variables={"a": normal(1, 1)})
     assert any("that check the reduced model have no solution" in warning for warning in result.warnings)
+
+
+def test_a_water_level_within_ground_at_rest_keeps_the_reduced_model():
+    """At 5 m depth σ'v = 100 − 9.81 max(level − 5, 0), and the clay yields where (1 − k0) σ'v / 2 > 25."""
+    soil = {"cohesion": 25, "friction_angle": 0, "k0": normal(0.65, 0.05)}
+    result = sfem.run(column(soil, water={"level": normal(6, 1)}, maps=SAMPLING | {"samples": 4096}))
+    levels = np.linspace(0, 10, 2001)
+    needed = 1 - 50 / (100 - 9.81 * np.maximum(levels - 5, 0))
+    exact = integrate.trapezoid(stats.norm(0.65, 0.05).cdf(needed) * stats.norm(6, 1).pdf(levels), levels)
+    assert result.summary["sampling"]["model"] == "reduced"
+    assert result.summary["probes"]["middle"]["beta_shear_best"] == pytest.approx(-special.ndtri(exact), abs=0.06)
+
+
+def test_shansep_follows_the_weight_and_the_pop_on_the_reduced_model():
+    """At 5 m depth σ'v = (γ − 9.81) · 5 and τ_max is 2/7 of that, so it yields where S (1 + POP/σ'v)^m < 2/7."""
+    soil = {"strength_ratio": lognormal(0.3, 0.1), "strength_exponent": 0.8, "pop": lognormal(20, 0.3)}
+    study = column(soil | {"unit_weight": normal(18, 1)}, water={"level": 10}, maps=SAMPLING | {"samples": 8192})
+    result, (nodes, weights) = sfem.run(study), np.polynomial.hermite_e.hermegauss(30)
+    of_ratio, of_pop = np.sqrt(np.log1p(np.square([0.1, 0.3])))
+    ocr = 1 + 20 * np.exp(of_pop * nodes - of_pop**2 / 2) / (5 * np.maximum(8.19 + nodes[:, None], 1e-3))
+    exact = weights @ special.ndtr(np.log(2 / 7 / 0.3 / ocr**0.8) / of_ratio + of_ratio / 2) @ weights / (2 * np.pi)
+    assert result.summary["sampling"]["model"] == "reduced"
+    middle = result.summary["probes"]["middle"]
+    assert middle["beta_shear_best"] == pytest.approx(-special.ndtri(exact), abs=0.04)
+    assert middle["beta_shear_form"] == pytest.approx(-special.ndtri(exact), abs=0.08)
+
+
+def test_a_reduced_model_that_stays_poor_gives_way_to_full_solves(monkeypatch):
+    monkeypatch.setattr(training, "_MOST_SOLVES", 48)
+    result = loaded_column("60 + 30 * sin(40 * a)", variables={"a": normal(0, 1)}, samples=100)
+    assert result.summary["sampling"]["model"] == "full"
+    assert any("because the best reduced model was off by" in warning for warning in result.warnings)
 
 
 def test_compression_is_sampled_where_a_strength_is_given():

@@ -45,7 +45,7 @@ def _shapes(rows: Mapping[LoadSpline, Floats], samples: Floats, allowed: Floats)
     """The principal components of the results over `samples`, in units of `allowed`, as orthonormal rows."""
     shares = np.hstack([spline.shares(samples) for spline in rows])
     if shares.shape[1] < len(shares):
-        shares = np.linalg.qr(shares, mode="r")
+        shares = np.asarray(np.linalg.qr(shares, mode="r"))
     ends = np.cumsum([len(each) for each in rows.values()])
     parts = zip(np.split(shares, ends[:-1], axis=1), rows.values(), strict=True)
     results = sum(own.astype(each.dtype) @ each for own, each in parts) / allowed

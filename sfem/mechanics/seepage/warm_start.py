@@ -20,7 +20,7 @@ from sfem.perturbation.linearised import Linearised, mapped
 
 ANCHOR_SPACING = 0.1
 """Between the levels of the anchors, as a share of the drop in head, or of a quarter of the height if that is more."""
-_KEPT_ANCHORS, _KEPT_FLOWS = 32, 8
+_KEPT_ANCHORS, _KEPT_FLOWS, _KEPT_NODES = 32, 8, 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class WarmStart:
 
     @cached_property
     def _balances(self) -> Any:
-        @lru_cache(maxsize=_KEPT_FLOWS)
+        @lru_cache(maxsize=self._room(_KEPT_FLOWS))
         def solved(permeability: bytes, levels: bytes, tolerance: float | None) -> tuple[Balance, int]:
             given = np.frombuffer(permeability), np.frombuffer(levels)
             flow = self._solved(*given, self._predicted(self._nearest_anchor(given[1]), *given), tolerance)
@@ -59,7 +59,7 @@ class WarmStart:
 
     @cached_property
     def _anchors(self) -> Any:
-        @lru_cache(maxsize=_KEPT_ANCHORS)
+        @lru_cache(maxsize=self._room(_KEPT_ANCHORS))
         def anchor(rises: tuple[float, ...]) -> Flow | None:
             try:
                 levels = self.levels + rises
@@ -69,6 +69,10 @@ class WarmStart:
                 return None
 
         return anchor
+
+    def _room(self, most: int) -> int:
+        """For so many flows. One takes about a kilobyte a node."""
+        return min(most, max(_KEPT_NODES // self.domain.size, 2))
 
     def _solved(self, permeability: Floats, levels: Floats, guess: Floats | None, tolerance: float | None) -> Flow:
         # Newton's method dries soil out faster than it wets it, so it starts on the wet side.

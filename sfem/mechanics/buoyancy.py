@@ -82,6 +82,28 @@ class WetPart:
         return ElementForces(matrix @ density.value, ((lambda: matrix, density), (by_depth, self.depth)))
 
 
+def wet_shares(depth: Linearised) -> Linearised:
+    """For each corner of each triangle: the share of its linear shape function that lies where `depth` is positive."""
+    wet = depth.value.reshape(-1, 3) > 0
+    count, shares = wet.sum(axis=1), np.repeat(1.0 * (wet.sum(axis=1) >= 2), 3)
+    crossed = np.flatnonzero((count == 1) | (count == 2))
+    apex = np.argmax(wet[crossed] == (count[crossed] == 1)[:, None], axis=1)
+    rows, sign = 3 * crossed[:, None] + (apex[:, None] + np.arange(3)) % 3, 3.0 - 2 * count[crossed]
+    at_apex, others = depth.value[rows[:, 0]], depth.value[rows[:, 1:]].T
+    drops = at_apex - others
+    a, b = at_apex / drops  # how far the tip at the apex reaches along its two sides
+    shares[rows] += (sign * [a * b * (3 - a - b), a * a * b, a * b * b]).T
+
+    def by_depth() -> Any:
+        by_reach = sign * [[b * (3 - 2 * a - b), 2 * a * b, b * b], [a * (3 - a - 2 * b), a * a, 2 * a * b]]
+        by_apex = (by_reach * (-others / drops**2)[:, None]).sum(axis=0, keepdims=True)
+        blocks = np.concatenate([by_apex, by_reach * (at_apex / drops**2)[:, None]]).T
+        places = np.repeat(rows, 3, axis=1).ravel(), np.tile(rows, 3).ravel()
+        return sparse.csr_array((blocks.ravel(), places), shape=(len(shares),) * 2)
+
+    return chain(shares, (by_depth, depth))
+
+
 def free_water(space: Space, sides: Integers, depth: Linearised, water_weight: Linearised) -> ElementForces:
     """The pressure of water that stands `depth` above both ends of each boundary side, (sides, 2) flattened."""
     first, second = depth.value.reshape(-1, 2).T

@@ -4,7 +4,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sfem.mechanics.buoyancy import WetPart, free_water
+from sfem.mechanics.buoyancy import WetPart, free_water, wet_shares
 from sfem.mechanics.space import Space
 from sfem.perturbation.linearised import Linearised
 from tests.mechanics.test_elasticity import distorted_square
@@ -31,3 +31,15 @@ def test_still_water_inside_and_around_gives_archimedes_force_at_every_node(leve
     buoyancy = wet.body_force(Linearised(np.full(len(MESH.triangles), 10.0)), 1)
     total = wet.pore_pressure(water) + outside
     assert space.assembly @ total.value == pytest.approx(space.assembly @ buoyancy.value, abs=1e-11)
+
+
+def test_wet_shares_weigh_the_wet_part_by_each_corner():
+    generator = np.random.default_rng(0)
+    depth, inside = generator.normal(size=60), generator.dirichlet(np.ones(3), 100_000)
+    shares = wet_shares(Linearised.of(depth, np.eye(60)))
+    assert shares.value == pytest.approx(
+        3 * ((depth.reshape(-1, 3) @ inside.T > 0) @ inside).ravel() / len(inside), abs=0.01
+    )
+    step = 1e-6 * generator.normal(size=(60, 1))
+    moved = wet_shares(Linearised(depth + step[:, 0])).value - shares.value
+    assert shares.change(step)[:, 0] == pytest.approx(moved, abs=1e-9)

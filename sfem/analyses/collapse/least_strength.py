@@ -86,11 +86,12 @@ class LeastStrength:
             inside = np.maximum(2 * inside - plane, 0)
         excess = np.maximum((plane - inside).max(axis=1), 0)
         can_lower = values.min(axis=1) - excess + 1e-5 * values.max(axis=1) > 0.8 * least.value[::3]
-        ratio = np.minimum(np.divide(inside, plane, out=np.ones(plane.shape), where=plane > 0).min(axis=1), 1)
-        scales = np.repeat(~can_lower & (ratio * values.mean(axis=1) > 1.25 * least.value[::3]), 3)
+        ratios = np.minimum(np.divide(inside, plane, out=np.ones(plane.shape), where=plane > 0), 1)
+        ratio = np.column_stack([ratios[:, weights > 1e-3].min(axis=1) for weights in self._inner.T])
+        scales = np.repeat(~can_lower & ((ratio * values).mean(axis=1) > 1.25 * least.value[::3]), 3)
         lowered = chain(np.maximum(values - excess[:, None], 0).ravel(), (1.0, corners))
         return chosen(
-            np.repeat(can_lower, 3), lowered, chosen(scales, product(corners, Linearised(np.repeat(ratio, 3))), least)
+            np.repeat(can_lower, 3), lowered, chosen(scales, product(corners, Linearised(ratio.ravel())), least)
         )
 
     @staticmethod

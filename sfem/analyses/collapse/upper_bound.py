@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from sfem.analyses.collapse.mixed_strength import mixed_strengths
 from sfem.analyses.collapse.problem import Problem, Scenario
-from sfem.analyses.collapse.solution import CollapseModel, Solution
+from sfem.analyses.collapse.solution import CollapseModel, Solution, Strengths
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
@@ -52,6 +53,11 @@ class UpperBound(CollapseModel):
         if start and body is not self.body and isinstance(body, KinematicBody):
             return self.body.carried_over(start, body)
         return super().warm_start(near)
+
+    def strengths(self, scenario: Scenario) -> Strengths:
+        if any(material.switches for material in self.section.materials) and scenario.water:
+            return mixed_strengths(self.actions, self.points, scenario)
+        return super().strengths(scenario)
 
     def forces(self, scenario: Scenario) -> Linearised:
         return self.actions.forces(scenario.realisation, scenario.water)

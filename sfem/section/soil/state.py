@@ -18,8 +18,8 @@ from sfem.section.soil.column_stress import ColumnStress
 from sfem.section.soil.history import History
 from sfem.section.zones import by_zone
 
-_NO_STRESS = 1e-6
-"""In kPa. SHANSEP rises so steeply from zero that rounding would show."""
+_NO_STRESS = 1e-3
+"""In kPa. SHANSEP rises so steeply from zero that a point a hair under the ground would count as buried."""
 
 
 class ShearStrength(NamedTuple):

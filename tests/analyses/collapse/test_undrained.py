@@ -71,3 +71,13 @@ def test_the_gradient_follows_the_flood_the_head_and_the_soil():
     means = vector.joint.means + 0.3 * stds  # the mesh has nodes on the mean water line, which puts a kink in F there
     expected = differences(lambda point: np.array([solved(point).factor]), means, 0.003 * stds)[0]
     assert solved(means).gradient * stds == pytest.approx(expected * stds, abs=0.003)
+
+
+def test_neither_bound_jumps_as_the_water_passes_through_the_triangles():
+    lower, upper = bounds(one_soil(SWITCHING, water={"level": normal(6, 0.5), "rest_level": 2}))
+    scenarios = [Scenario(upper.section, upper.section.random_vector.at([level])) for level in (5.4, 5.5, 5.6, 5.8)]
+    solved = [upper.solve(scenario) for scenario in scenarios]
+    slopes = np.diff([each.factor for each in solved]) / [0.1, 0.1, 0.2]
+    gradients = np.array([each.gradient[0] for each in solved])
+    assert slopes == pytest.approx((gradients[:-1] + gradients[1:]) / 2, abs=0.01)
+    assert 0.7 < lower.solve(scenarios[-1]).factor / solved[-1].factor < 1

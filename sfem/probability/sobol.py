@@ -20,11 +20,11 @@ def sobol_points(count: int, size: int, generator: np.random.Generator) -> Float
         from scipy.stats import qmc
 
         return qmc.Sobol(size, rng=generator).random_base2(doublings)[:count] + 2.0 ** -(_BITS + 1)
-    places = np.arange(_BITS)[::-1]
+    places, own = np.arange(_BITS)[::-1], generator.spawn(1)[0]  # drawn as scipy draws, so both ways agree
+    points = (own.integers(2, size=(size, _BITS), dtype=np.uint32) @ (1 << places[::-1]))[None]
     digits = _directions(size)[:, None, :doublings] >> places[:, None] & 1
-    mixing = np.tril(generator.integers(2, size=(size, _BITS, _BITS)), -1) + np.eye(_BITS)
+    mixing = np.tril(own.integers(2, size=(size, _BITS, _BITS), dtype=np.uint32), -1) + np.eye(_BITS)
     directions = (1 << places) @ ((mixing @ digits).astype(np.int64) & 1)
-    points = generator.integers(1 << _BITS, size=(1, size))
     for direction in directions.T:  # in the order of the Gray code
         points = np.vstack([points, points[::-1] ^ direction])
     return (points[:count] + 0.5) / 2**_BITS

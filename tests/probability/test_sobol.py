@@ -5,14 +5,9 @@ from scipy.stats import qmc
 from sfem.probability import sobol
 
 
-class Unscrambled:
-    def integers(self, end, size):
-        return np.zeros(size, dtype=np.int64)
-
-
-def test_without_a_scramble_the_points_are_scipys():
-    expected = qmc.Sobol(256, scramble=False).random_base2(13)
-    np.testing.assert_array_equal(sobol.sobol_points(2**13, 256, Unscrambled()) - 2.0**-31, expected)
+def test_the_points_are_scipys():
+    expected = qmc.Sobol(256, rng=np.random.default_rng(3)).random_base2(13)
+    np.testing.assert_array_equal(sobol.sobol_points(2**13, 256, np.random.default_rng(3)) - 2.0**-31, expected)
 
 
 @pytest.mark.parametrize("has_table", [True, False])

@@ -8,6 +8,8 @@ _PER_PROCESS = 150e6
 _FULL_SOLVE_PER_UNKNOWN = 5_000
 _BASIS_PER_UNKNOWN = 8_000
 _OPERATORS_PER_CELL = 4_000
+_LOAD_MODES_PER_CELL = 100_000
+"""Where the water is random, and is interpolated."""
 
 
 def require_sampling_memory(model: ElasticModel, context: Context) -> None:
@@ -16,6 +18,9 @@ def require_sampling_memory(model: ElasticModel, context: Context) -> None:
     in_each = _PER_PROCESS + _FULL_SOLVE_PER_UNKNOWN * unknowns + _OPERATORS_PER_CELL * cells
     design_points = 8 * cells * section.random_vector.joint.size
     needed = in_each * (1 + jobs * (jobs > 1)) + _BASIS_PER_UNKNOWN * unknowns + design_points
+    water = section.water_input
+    if water and (section.study.seeps or len(section.random_vector.moving([*water.levels, *water.heads]))):
+        needed += _LOAD_MODES_PER_CELL * cells
     remedies = ["a coarser mesh", *["fewer jobs"] * (jobs > 1), *["fewer modes"] * bool(section.random_vector.fields)]
     require_memory(
         needed,

@@ -70,9 +70,12 @@ class ReducedModel:
         solved = np.isfinite(unknowns.sum(axis=1) + amounts.sum(axis=1))
         unknowns[~solved] = amounts[~solved] = forces[~solved] = 0
         # The basis is orthonormal in the mean stiffness, at which the unknowns therefore equal the forces.
-        weighted = weights[:, :, None] * unknowns[:, None] - self.stiffness.mean_weights[:, None] * forces[:, None]
-        changes = (each.astype(np.float32) for each in (amounts, unknowns - forces, weighted))
-        return ReducedSolutions(self, solved, *changes)
+        weights, means, unknowns, forces = (
+            each.astype(np.float32) for each in (weights, self.stiffness.mean_weights, unknowns, forces)
+        )
+        weighted = weights[:, :, None] * unknowns[:, None]
+        weighted -= means[:, None] * forces[:, None]
+        return ReducedSolutions(self, solved, amounts.astype(np.float32), unknowns - forces, weighted)
 
     def margins(
         self, patch: Patch, strengths: PointwiseFormulas, modes: Integers, indices: Integers, samples: Floats

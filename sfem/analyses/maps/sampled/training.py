@@ -58,10 +58,8 @@ class Training:
         self._splines: dict[int, LoadSpline] = {}
         self._body = MeanStiffness(full.map_points, self._stiffness)
         self._basis = EnergyModes(self._body.matrix, _MOST_MODES)
-        self._usual, self._deviations = (
-            self._pick.spread(512),
-            np.full(full.map_points.count, stress_scale / 1000 or 1.0),
-        )
+        self._usual = self._pick.spread(512)
+        self._deviations = np.full(full.map_points.count, stress_scale / 1000 or 1.0)
         self._unseen: list[Solved] = []
         self.solves, self._tried, self._rounds = 0, 0, 0
         self.errors = np.full(full.map_points.count, np.inf)
@@ -117,7 +115,7 @@ class Training:
         return loads
 
     def _check(self, density: SamplingDensity) -> bool:
-        """Half a check. If the model falls short it learns, and the check starts anew. Tells whether it was usable."""
+        """Half a check. If the model falls short it learns, and the check starts anew. False if it was not usable."""
         self._unseen += self._solve(self._pick.like(density, ROUND // 2, 1.0 if self._tried else WIDEST), is_check=True)
         self._tried += ROUND // 2
         samples, results = (np.array([getattr(each, name) for each in self._unseen]) for name in ("sample", "results"))

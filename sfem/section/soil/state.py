@@ -18,7 +18,7 @@ from sfem.section.soil.column_stress import ColumnStress
 from sfem.section.soil.history import History
 from sfem.section.zones import by_zone
 
-_NO_STRESS = 1e-3
+NO_STRESS = 1e-3
 """In kPa. SHANSEP rises so steeply from zero that a point a hair under the ground would count as buried."""
 
 
@@ -109,7 +109,7 @@ class SoilState(ColumnStress):
 
 def shansep(ratio: Linearised, exponent: Linearised, effective: Linearised, yielding: Linearised) -> Linearised:
     """su = S σ'v (σy / σ'v)^m. An m above 1 counts as 1, or the strength would grow without end towards the surface."""
-    exponent, is_stressed = clipped(exponent, 0, 1), effective.value > _NO_STRESS
+    exponent, is_stressed = clipped(exponent, 0, 1), effective.value > NO_STRESS
     stress, most = (np.where(is_stressed, each.value, 1.0) for each in (effective, yielding))
     log_ocr = np.log(most / stress)
     per_ratio = is_stressed * stress * np.exp(exponent.value * log_ocr)

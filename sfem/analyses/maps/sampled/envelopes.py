@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from sfem.probability.formula import Formula
 from sfem.section.materials import Material, StrengthModel
+from sfem.section.soil.state import NO_STRESS
 
 MODES = ("shear", "tension", "compression")
 COLUMN = STRESS, DEPTH, HISTORY = "effective stress", "depth below the water", "yield stress of the history"
@@ -35,7 +36,7 @@ def _shear(model: StrengthModel) -> tuple[Formula, Formula]:
             )
         return strength, _ZERO
     if model.is_undrained:
-        text = "(stress > 1e-6) * ratio * stress * max(left / max(stress, 1e-6), 1) ** min(max(m, 0), 1)"
+        text = f"(stress > {NO_STRESS}) * ratio * stress * max(left / max(stress, 1e-6), 1) ** min(max(m, 0), 1)"
         ratio, exponent = given["strength_ratio"], given["strength_exponent"]
         return _formula(text, stress=stress, left=Formula.variable(HISTORY), ratio=ratio, m=exponent), _ZERO
     cohesion, angle = given.get("cohesion", _ZERO), given.get("friction_angle", _ZERO)

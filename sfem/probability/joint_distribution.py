@@ -12,6 +12,7 @@ from sfem.errors import InputError
 from sfem.probability.distributions import Distribution, as_distribution
 from sfem.probability.laws import NormalLaw
 from sfem.probability.nataf import gaussian_correlation
+from sfem.probability.tabulated import TabulatedLaw
 
 
 class JointDistribution:
@@ -72,21 +73,26 @@ class JointDistribution:
             gaussian[..., index] = self.marginals[index].to_standard(gaussian[..., index])
         return self.uncorrelated(gaussian)
 
-    def slopes(self, standard: ArrayLike) -> Floats:
-        """The derivative of each variable with respect to its own standard normal value, (..., n)."""
+    def slopes(self, standard: ArrayLike, values: Floats | None = None) -> Floats:
+        """Of each variable by its own standard normal value, (..., n). The `values` there save time, if known."""
         gaussian = self.correlated(standard)
         slopes = np.broadcast_to(self._scales, gaussian.shape).copy()
         for index in self._others:
-            slopes[..., index] = self.marginals[index].slope(gaussian[..., index])
+            marginal = self.marginals[index]
+            if values is not None and isinstance(marginal.law, TabulatedLaw):
+                with np.errstate(all="ignore"):
+                    slopes[..., index] = marginal.law.slope_at(gaussian[..., index], values[..., index])
+            else:
+                slopes[..., index] = marginal.slope(gaussian[..., index])
         return slopes
 
     def jacobian(self, standard: ArrayLike) -> Floats:
         """dx/du, (..., n, n), with a row for each variable."""
         return self.slopes(standard)[..., None] * self.correlated(np.eye(self.size))
 
-    def pull(self, standard: ArrayLike, gradient: Floats) -> Floats:
+    def pull(self, standard: ArrayLike, gradient: Floats, values: Floats | None = None) -> Floats:
         """Turn dg/dx into dg/du, both (..., n), without forming the Jacobian."""
-        return self._mixed(gradient * self.slopes(standard), self._root)
+        return self._mixed(gradient * self.slopes(standard, values), self._root)
 
     def named(self, values: Floats) -> dict[str, Any]:
         """The columns of `values` (..., n) by name, and the constants as numbers."""

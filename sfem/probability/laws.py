@@ -40,7 +40,11 @@ class Law(ABC):
         """For values within the support."""
 
     def slope(self, standard: Floats) -> Floats:
-        density = self.density(self.from_standard(standard))
+        return self.slope_at(standard, self.from_standard(standard))
+
+    def slope_at(self, standard: Floats, values: Floats) -> Floats:
+        """From the `values` at `standard`, which spares a slow quantile function."""
+        density = self.density(values)
         return np.where(density > 0, normal_density(standard) / density, 0.0)
 
 

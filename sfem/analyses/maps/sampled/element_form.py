@@ -103,8 +103,9 @@ def _search(
 
     def margins(states: Integers, points: Floats) -> tuple[Floats, Floats]:
         modes, indices = np.divmod(states, len(chosen))
-        value, gradient = model.margins(patch, strengths, modes, chosen[indices], joint.from_standard(points))
-        return value - rounding, joint.pull(points, gradient)
+        samples = joint.from_standard(points)
+        value, gradient = model.margins(patch, strengths, modes, chosen[indices], samples)
+        return value - rounding, joint.pull(points, gradient, samples)
 
     def survey(points: Floats) -> tuple[Floats, Flags]:
         samples = joint.from_standard(points)

@@ -58,6 +58,11 @@ class GroundSurface:
             return np.full(len(points), np.inf)
         return shapely.distance(self.line, shapely.points(points))
 
+    def lines_below(self, depth: float) -> list[list[tuple[float, float]]]:
+        """About so far from it, with few corners. They run above the ground too."""
+        around = shapely.simplify(self.line.buffer(depth, quad_segs=1), depth / 4)
+        return [list(ring.coords) for ring in shapely.get_rings(shapely.get_parts(around))]
+
     def beside_cliff(self, mesh: Mesh) -> Flags:
         """The triangles behind a free face steeper than 60°, from which a slab without tensile strength can topple."""
         run, rise = np.abs(np.diff(mesh.points[mesh.boundary_edges], axis=1))[:, 0].T

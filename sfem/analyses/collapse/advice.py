@@ -36,7 +36,7 @@ def on_slide(solution: Solution, bracket: Bracket | None, when: str) -> dict[str
     elif problem.is_minor(slide) and not problem.is_deep:
         kind = "a skin slide" if problem.is_skin(slide) else "a local slide"
         said["minor"] = f"{subject} is {kind}, {slide.depth:.2g} m deep, {where}.{onward}"
-    if solution.added_share > ENTANGLED:
+    if solution.added_share > ENTANGLED and not (solution.limit.factor < 1 and problem.is_minor(slide)):
         said["entangled"] = (
             f"{subject} runs through soil that fails by itself, and cannot be told apart well from that failure. Its "
             f"safety factor of {solution.factor:.2f} would be {solution.limit.factor:.2f} if that soil were held up."

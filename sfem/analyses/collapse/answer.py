@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import shapely
+
 from sfem.results.collapse import CollapseDrawings
 from sfem.results.findings import Findings
 
@@ -20,6 +22,8 @@ class Answer:
     """The kinds of advice that were given."""
     has_minor_slide: bool = False
     """Whether one governs, at the means or at the design point."""
+    minor_slide: shapely.Geometry | None = None
+    """The outline of the local slide that governs at the means."""
     shallower_ratio: float = 1.0
     """The F of the weakest slide that the crust stops although it is deeper than `skin_depth`, over that reported."""
 

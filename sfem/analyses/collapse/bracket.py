@@ -22,6 +22,7 @@ SLACK = 0.02
 _HOPELESS = 1.25 * LEAST_FACTOR
 """An upper value that stays below this, over a lower bound of zero, is not worth more refining."""
 _SECOND_ORDER = 0.3
+_DEAR = 1500
 
 
 @dataclass(frozen=True)
@@ -82,9 +83,10 @@ class Bracket:
 
     @property
     def is_moot(self) -> bool:
-        """Whether a minor slide certainly takes place, and it is roughly known how far below one it lies."""
+        """Whether a minor slide certainly takes place, and its F is roughly known or too dear to learn."""
         upper = self.upper
-        return 0 < upper.factor < 0.9 and self.width < 2 * WIDE and upper.model.problem.is_minor(upper.slide)
+        is_known = self.width < 2 * WIDE or (len(upper.mesh.triangles) > _DEAR and upper.limit.factor < 1)
+        return 0 < upper.factor < 0.9 and is_known and upper.model.problem.is_minor(upper.slide)
 
     @property
     def is_wide(self) -> bool:
@@ -119,7 +121,7 @@ class Bracket:
 
     @property
     def estimate(self) -> float:
-        """The upper value less the part of its error that is certain. Before there is a trend, the bracket's middle at most."""
+        """The upper value less the certain part of its error. Before there is a trend, the bracket's middle at most."""
         if self.is_apart:
             return self.lower
         if len(self.uppers) < 3 and self.lowers:
@@ -155,7 +157,9 @@ class Bracket:
         """A crust that the lower bound needs goes to both. A local slide is refined until the upper one stops it."""
         upper = self.upper
         try:
-            lower = upper.again(LowerBound(upper.model.problem, upper.mesh), adds_patches=False)
+            lower = upper.again(
+                LowerBound(upper.model.problem, upper.mesh), adds_patches=upper.model.problem.minor_slide is not None
+            )
         except ConvergenceError as error:
             raise ConvergenceError(f"The lower bound stopped short. {error}") from None
         if lower.strengthening == upper.strengthening:

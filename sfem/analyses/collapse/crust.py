@@ -1,17 +1,21 @@
 """A strong crust bends the slide that cuts through it. So it is weakened for as long as a slide that counts forms."""
 
+from dataclasses import replace
+
 from sfem.analyses.collapse.solution import Solution
 
 _MOST_STEPS = 5
 _SAME_SLIDE = 0.75
+_SLIGHT = 0.025
+"""A smaller share of the resistance leaves too small an error to be worth more solves."""
 
 
 def with_least_crust(solution: Solution, keeps_slide: bool) -> Solution:
     """Without cohesion each shallower slide is a little weaker. If it `keeps_slide`, it stops short of those."""
-    first, tolerance = solution, solution.model.problem.settings.tolerance
+    first, tolerance = solution, max(solution.model.problem.settings.tolerance, _SLIGHT)
     for _ in range(_MOST_STEPS):
         if not (solution.strengthening.crust and solution.is_finite) or (
-            keeps_slide and solution.added_share < tolerance
+            (keeps_slide or solution.model.problem.is_deep) and _crust_share(solution) < tolerance
         ):
             break
         weaker = solution.with_strengthening(solution.strengthening.with_weaker_crust())
@@ -23,3 +27,8 @@ def with_least_crust(solution: Solution, keeps_slide: bool) -> Solution:
             break
         solution = weaker
     return solution
+
+
+def _crust_share(solution: Solution) -> float:
+    crust = solution.model.added_cohesion(replace(solution.strengthening, patches=()))
+    return solution.gain_from(crust) / solution.limit.factor

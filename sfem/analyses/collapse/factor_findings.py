@@ -32,7 +32,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
     summary |= {
         "safety_factor": solution.factor,
         **({"lower_bound": bracket.bound} if bracket.lowers else {}),
-        "error": error,
+        "error": min(error, 1.0) if bracket.lowers else error,
         "extrapolated": solution.factor * (1 - error) if error < 0.5 else math.nan,
         "converged": converged,
         "elements": len(solution.mesh.triangles),
@@ -94,6 +94,8 @@ def _add_slides(slides: Slides, answer: Answer) -> None:
         for rival in slides.rivals
     ]
     answer.has_minor_slide = any(slides.problem.is_minor(each.slide) for each in (shown, bracket.decisive))
+    if answer.has_minor_slide and not slides.problem.is_skin(local := bracket.decisive.slide):
+        answer.minor_slide = local.outline if slides.problem.is_minor(local) else None
     answer.advise(advice.on_slide(shown, bracket, "at the means"))
     answer.drawings.at_means = mechanism.drawing(
         shown, f"{'Deep slide' if is_deep else 'Collapse mechanism'} at the means"
@@ -108,10 +110,12 @@ def _add_slides(slides: Slides, answer: Answer) -> None:
 
 def _add_shallower(bracket: Bracket, answer: Answer) -> None:
     """The crust of a `skin_depth` also stops some slides that go a little deeper, and those can be the weaker."""
-    if not (bracket.upper.strengthening.crust and bracket.upper.is_finite):
+    if not (bracket.upper.strengthening.crust and bracket.upper.is_finite) or bracket.upper.fails:
         return
     try:
-        coarse = bracket.upper.again(bracket.uppers[0].model)
+        coarse = bracket.uppers[0]
+        if coarse.strengthening != bracket.upper.strengthening:
+            coarse = bracket.upper.again(coarse.model)
         least = with_least_crust(coarse, keeps_slide=False)
     except ConvergenceError:
         return

@@ -27,7 +27,7 @@ def collapse_findings(section: Section, table: CollapseTable, context: Context) 
         name = "collapse_deep"
         while name in getattr(section.study, "limit_states", ()):
             name += "_"  # a study may have a limit state of that name of its own
-        problem = replace(problem, is_deep=True)
+        problem = replace(problem, is_deep=True, minor_slide=answer.minor_slide)
         deep = _answered(Answer(name, findings), problem, means, context)
         if deep.summary:
             answer.summary["deep"] = deep.summary | {"name": name, "least_depth": problem.least_depth}
@@ -59,6 +59,8 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
         if verdict.pf is None and governing.upper.fails:
             verdict = replace(verdict, met=False, statement="Its probability was not found.")
     statement = f"{stated(governing, answer.shallower_ratio)} {verdict.statement}".strip()
+    if governing.upper.strengthening.crust and not problem.is_deep:
+        statement += f" Slides within {problem.settings.skin_depth:g} m of the surface are passed over."
     if not answer.summary["converged"]:
         statement += " The safety factor has not converged, and the true one is lower."
     is_in_doubt = not answer.summary["converged"] or governing.bound < governing.upper.needed < governing.upper.factor

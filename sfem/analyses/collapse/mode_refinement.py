@@ -14,11 +14,14 @@ from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.modes import Mode, Modes
 from sfem.analyses.collapse.narrowing import estimated, narrowed
 from sfem.arrays import Floats
+from sfem.reliability.index import pf_from_beta
 
 _MOST_ROUNDS = 4
 _HAIR = 0.1
 _BETA_ERROR = 0.02
 """Where F falls steeply, it need not be more precise than this makes it."""
+_SLIGHT_ERROR = 0.015
+"""Enough for a mode that adds less than a fifth to pf."""
 _NARROWEST = 0.004
 
 
@@ -27,10 +30,10 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
 
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
     """
-    coarse = first.solution.model
+    coarse, slight = first.solution.model, _SLIGHT_ERROR * (pf_from_beta(beta) < 0.2 * pf_from_beta(known.least_beta))
     for _ in range(_MOST_ROUNDS):
         is_closed = partial(_is_closed, point=first.point, search=search)
-        bracket = estimated(first.solution, min(_BETA_ERROR * first.slope, 0.1), is_closed)
+        bracket = estimated(first.solution, min(max(_BETA_ERROR * first.slope, slight), 0.1), is_closed)
         search.solves += len(bracket.uppers) + len(bracket.lowers) - 1
         fine = _decisive(bracket, first, search, known)
         if fine is None:

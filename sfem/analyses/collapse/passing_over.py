@@ -44,6 +44,10 @@ class Strengthening:
     leaning: float = field(default=0.0, compare=False)
     """A share of the resistance that was found to be the slide's own, and no sign of a local slide riding on it."""
 
+    @classmethod
+    def first(cls, problem: Problem) -> Strengthening:
+        return cls().with_crust(problem) if problem.starts_with_crust else cls()
+
     def at(self, points: Floats) -> Floats:
         return sum((each.at(points) for each in (self.crust, *self.patches) if each), np.zeros(len(points)))
 

@@ -65,6 +65,8 @@ class Problem:
     """Whether only slides that damage the structure count."""
     free: shapely.Geometry | None = None
     """Where soil may move against the `way` all the same."""
+    minor_slide: shapely.Geometry | None = None
+    """The outline of a local slide that is known to be in the deep one's way."""
 
     @property
     def factor_name(self) -> str:
@@ -118,6 +120,11 @@ class Problem:
     @property
     def least_depth(self) -> float:
         return max(self.settings.skin_depth, SHALLOW * self.height * self.is_deep)
+
+    @property
+    def starts_with_crust(self) -> bool:
+        """SHANSEP's strength vanishes at the surface, so that some skin slide always forms."""
+        return bool(self.least_depth and self.section.strength_follows_water)
 
     def passes_over(self, slide: Slide) -> bool:
         return slide.depth < self.settings.skin_depth or (self.is_deep and self.is_minor(slide))

@@ -36,11 +36,16 @@ class Slides:
 
 def find_slides(problem: Problem, scenario: Scenario) -> Slides:
     """A rival comes from allowing only the other direction, or from fixing all that has moved so far."""
-    mesh = starting_mesh(problem, scenario)
-    problem = with_room_to_turn(problem, mesh, [scenario]) if problem.way else problem
-    start = UpperBound(problem, mesh)
-    governing = _settled(Bracket.about(start.solve(scenario)))
-    if not governing.upper.is_finite:
+    start = UpperBound(problem, starting_mesh(problem, scenario))
+    first = start.solve(scenario)
+    if (
+        problem.way
+        and (roomy := with_room_to_turn(problem, start.mesh, [scenario], first.strengthening)) is not problem
+    ):
+        problem, start = roomy, UpperBound(roomy, start.mesh)
+        first = first.again(start)
+    governing = _settled(Bracket.about(first))
+    if not governing.upper.is_finite or (governing.is_moot and governing.width > 2 * WIDE):
         return Slides(start, governing, ())
     rivals: list[Bracket] = []
     fixed = governing.upper.slide.covered(start.mesh)
@@ -68,7 +73,8 @@ def _settled(bracket: Bracket) -> Bracket:
 
 def _is_minor_and_certain(bracket: Bracket) -> bool:
     """A skin slide at a corner can shrink without end, and keep its bracket all the while."""
-    return bracket.is_moot and (bracket.width < WIDE or bracket.upper.model.problem.is_skin(bracket.upper.slide))
+    is_skin = bracket.is_moot and bracket.upper.model.problem.is_skin(bracket.upper.slide)
+    return is_skin or (bracket.is_moot and not WIDE <= bracket.width < 2 * WIDE)
 
 
 def _is_told(bracket: Bracket) -> bool:

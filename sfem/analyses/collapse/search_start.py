@@ -45,7 +45,7 @@ class SearchStart:
             far = (
                 Scenario.at(problem.section, _FAR * each / np.linalg.norm(each)) for each in directions[:MOST_PROBES]
             )
-            problem = with_room_to_turn(problem, upper.mesh, far)
+            problem = with_room_to_turn(problem, upper.mesh, far, slides.governing.upper.strengthening)
             upper = UpperBound(problem, upper.mesh)
         rivals = [UpperBound(replace(problem, way=way), upper.mesh) for way in (-1, 1) if not problem.way]
         firsts = [each.uppers[0].model for each in slides.rivals]
@@ -94,7 +94,8 @@ def _loadings(section: Section) -> list[Floats]:
     def axes(chosen: set[str]) -> list[Floats]:
         return [joint.correlated(np.eye(1, joint.size, index)[0]) for index, name in enumerate(names) if name in chosen]
 
-    loads = axes(set(names) - in_materials)
+    # The model factor scales all slides alike, so that it shows no new one.
+    loads = axes(set(names) - in_materials - {section.model_factor.sole_name or ""})
     # In a formula a variable can move a border or switch a value, and then has no gradient to follow.
     drawing = [
         formula for key, formula in formulas if (not formula.sole_name if is_strength(key) else key not in _NOT_LOADS)

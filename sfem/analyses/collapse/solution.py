@@ -100,7 +100,7 @@ class CollapseModel(ABC):
         problem, forces, strengths = self.problem, self.forces(scenario), self.strengths(scenario)
         if not all(np.isfinite(each.value).all() for each in (forces, *strengths)):
             raise ConvergenceError("A strength or a load is not a number for these values of the variables.")
-        strengthening, xy = strengthening or Strengthening(), self.points.xy
+        strengthening, xy = strengthening or Strengthening.first(problem), self.points.xy
         threshold = None if problem.least_depth else threshold
         for _ in range(_MOST_PASSED):
             solution = self.strengthened(scenario, forces, strengths, strengthening, precision, threshold, warm_start)
@@ -197,8 +197,11 @@ class Solution:
         """Without what the added cohesion gives to the mechanism."""
         if not self.is_finite:
             return self.limit.factor
+        return max(self.limit.factor - self.gain_from(self.added), LEAST_FACTOR)
+
+    def gain_from(self, cohesion: Floats) -> float:
         per_strength = self.mechanism.per_strength
-        return max(self.limit.factor - float((per_strength.cohesion + per_strength.tensile) @ self.added), LEAST_FACTOR)
+        return float((per_strength.cohesion + per_strength.tensile) @ cohesion)
 
     @property
     def needed(self) -> float:

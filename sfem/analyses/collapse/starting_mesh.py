@@ -1,11 +1,13 @@
 """The first mesh: coarse, whatever the size of the section's own, but with no feature of the section lost in it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 
 from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.passing_over import Strengthening
 from sfem.analyses.collapse.problem import Problem, Scenario
 from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.boundary_nodes import with_boundary_nodes
@@ -22,7 +24,9 @@ _LOOSE = 0.005
 """Soil whose cohesion is below this share of its weight over the section's height can slide in a thin skin."""
 _GENTLE_SLOPE = 0.05
 _MOST_CORNERS, _MOST_KINKS = 24, 8
-_FAN_AT_LOADS, _FAN_AT_CORNERS = np.radians(17), np.radians(40)
+_FEW_CORNERS = 8
+"""Under a crust the many small kinks of surveyed ground need no fans."""
+_FAN_AT_LOADS, _FAN_AT_CORNERS, _FAN_AT_KINKS = np.radians([17, 40, 85])
 _BY_FORMULA = ("cohesion", "friction_angle", "tensile_strength", "unit_weight")
 _ADDED_PRESSURE = 0.12
 _SCANNED = 200_000
@@ -38,11 +42,9 @@ def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
     curves = [bends for _, bends in section.load_profiles if len(bends) > _MOST_KINKS]
     breaks = [point for jumps, _ in section.load_profiles for point in jumps]
     breaks += [point for _, bends in section.load_profiles if len(bends) <= _MOST_KINKS for point in bends]
-    outlines = [[*polygon, polygon[0]] for polygon in problem.settings.held]
-    if section.water and len(across := section.water.given.line_x) > 1:
-        outlines.append(list(zip(across.tolist(), section.water.given.mean_levels, strict=True)))
-    elif section.water and section.water.given.table.level is not None and section.strength_follows_water:
-        outlines.append([(float(x), section.water.given.mean_levels[0]) for x in section.columns.x[[0, -1]]])
+    outlines = [[*polygon, polygon[0]] for polygon in problem.settings.held] + _water_lines(problem)
+    if problem.starts_with_crust:
+        outlines += problem.surface.lines_below(problem.least_depth)
     shape = replace(shape, lines=[*shape.lines, *outlines], points=[*shape.points, *breaks])
     if len((mesh := shape.remeshed(COARSE_TRIANGLES)).triangles) > 2 * COARSE_TRIANGLES and problem.settings.bound:
         mesh = shape.remeshed(COARSE_TRIANGLES, slender=True)
@@ -51,6 +53,7 @@ def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
     for bends in curves:
         mesh = _following_curve(mesh, bends)
     corners = np.vstack([problem.surface.corners[:_MOST_CORNERS], problem.load_edges])
+    mesh = _about_minor_slide(problem, mesh)
     if problem.settings.bound:
         mesh = _with_narrow_features(problem, _with_fans(problem, _through_members(problem, mesh)))
         return _following_water(problem, mesh, scenario) if scenario and scenario.water else mesh
@@ -64,6 +67,21 @@ def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
     return _with_narrow_features(problem, mesh)
 
 
+def _water_lines(problem: Problem) -> list[Any]:
+    """Where the soil's weight or strength changes. Just under the surface they would only make slivers in a crust."""
+    section = problem.section
+    if section.water and len(across := section.water.given.line_x) > 1:
+        line = np.column_stack([across, section.water.given.mean_levels])
+    elif section.water and section.water.given.table.level is not None and section.strength_follows_water:
+        line = np.column_stack([section.columns.x[[0, -1]], np.full(2, section.water.given.mean_levels[0])])
+    else:
+        return []
+    if not problem.starts_with_crust:
+        return [line]
+    below = shapely.linestrings(line).difference(problem.surface.line.buffer(problem.least_depth / 2))
+    return [shapely.get_coordinates(part) for part in shapely.get_parts(below) if not part.is_empty]
+
+
 def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
     """A fan may not reach from one edge of a load to the other, or its triangles would be too long for the slide."""
     edges = problem.load_edges
@@ -73,11 +91,22 @@ def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
         distances = length(mesh.points[:, None] - edges)[mesh.triangles]
         if (too_long := ((distances.min(axis=1) <= 2 * mesh.tolerance) & (distances.max(axis=1) > reach)).any(1)).any():
             mesh = refine(mesh, too_long)
-    corners = np.vstack([problem.surface.corners, problem.surface.ends])
+    corners = np.vstack(
+        [problem.surface.corners[: _FEW_CORNERS if problem.starts_with_crust else None], problem.surface.ends]
+    )
     widest, outline = np.full(len(mesh.points), np.inf), np.unique(mesh.boundary_edges)
+    widest[_locked_kinks(problem, mesh)] = _FAN_AT_KINKS
     for points, angle in ((corners, _FAN_AT_CORNERS), (problem.load_edges, _FAN_AT_LOADS)):
         widest[outline[length(mesh.points[outline, None] - points).argmin(axis=0)]] = angle
     return with_fans(mesh, widest)
+
+
+def _locked_kinks(problem: Problem, mesh: Mesh) -> Integers:
+    """Where the surface bends, however little, fewer than three triangles can carry no stress at all."""
+    on_surface = np.unique(mesh.boundary_edges[problem.surface.free_edges(mesh)])
+    few = on_surface[np.bincount(mesh.triangles.ravel())[on_surface] < 3]
+    bends = shapely.multipoints(shapely.get_coordinates(problem.surface.line))
+    return few[shapely.dwithin(bends, shapely.points(mesh.points[few]), mesh.tolerance)]
 
 
 def _following_water(problem: Problem, mesh: Mesh, scenario: Scenario) -> Mesh:
@@ -86,9 +115,24 @@ def _following_water(problem: Problem, mesh: Mesh, scenario: Scenario) -> Mesh:
     for _ in range(4):
         model = LowerBound(problem, mesh)
         stress = model.scale + model.strengths(means)[0].value.reshape(-1, 3).min(axis=1)
+        stress += model.added_cohesion(Strengthening.first(problem)).reshape(-1, 3).max(axis=1)
         if not (is_coarse := model.added_pressure(scenario) > _ADDED_PRESSURE * stress).any():
             break
         mesh = quartered(mesh, np.flatnonzero(is_coarse))
+    return mesh
+
+
+def _about_minor_slide(problem: Problem, mesh: Mesh) -> Mesh:
+    """A patch takes the shape of whole triangles, and coarse ones would hold up more soil than fails by itself."""
+    if (outline := problem.minor_slide) is None:
+        return mesh
+    size = max(problem.least_depth, np.sqrt(outline.area) / 4)
+    for _ in range(3):
+        corners = mesh.points[mesh.triangles]
+        is_coarse = length(corners - np.roll(corners, 1, axis=1)).max(axis=1) > 2 * size
+        if not (is_coarse := is_coarse & shapely.intersects(outline, shapely.polygons(corners))).any():
+            break
+        mesh = refine(mesh, is_coarse)
     return mesh
 
 

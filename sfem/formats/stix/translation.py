@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sfem import limits
+from sfem.arrays import Floats
 from sfem.errors import InputError, naming
 from sfem.formats.stix.archive import Archive
 from sfem.formats.stix.calculation_records import ProjectInfo, Result, Settings, Slice
@@ -24,6 +28,9 @@ from sfem.formats.stix.surfaces import Surface, direction, method_of
 from sfem.formats.stix.water import FLOOD_LEVEL, Flood, water_table
 from sfem.formats.stix.zones import Zones
 from sfem.messages import counted, quoted
+
+_TOLERANCE = 0.01
+"""Passing over skin slides leaves an error of about half of this, so that a finer mesh would gain little."""
 
 
 def read_stix(path: Path, scenario: int | None = None, calculation: int | None = None) -> dict[str, Any]:
@@ -93,7 +100,8 @@ class _Translation:
         }
         return {key: value for key, value in study.items() if value} | {
             "maps": {"method": "none"},
-            "collapse": {"direction": side} if side else {},
+            "collapse": {"skin_depth": _skin_depth(ground.line), "tolerance": _TOLERANCE}
+            | ({"direction": side} if side else {}),
             "imported": self._imported(surface, flood),
         }
 
@@ -173,6 +181,11 @@ class _Translation:
         }
         table |= {"surface": surface.line.tolist()} if surface else {}
         return table | ({FLOOD_LEVEL: flood.level} if flood else {})
+
+
+def _skin_depth(ground: Floats) -> float:
+    """Slip circles pass over skin slides, which always form where su vanishes: a tenth of the height, 1 m at most."""
+    return min(max(math.ceil(np.ptp(ground[:, 1])), 1) / 10, 1.0)
 
 
 def _is_constrained(settings: Settings) -> bool:

@@ -91,6 +91,10 @@ class Iterate:
     def gap(self) -> float:
         return float(np.vdot(self.slack, self.flow))
 
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / (self.power * self.parameter)
+
     @cached_property
     def imbalance(self) -> float:
         return float(np.abs(self.unbalanced / self.programme.force_scale).max())
@@ -130,7 +134,7 @@ def follow_path(cold: Iterate, boldness: float = 0.95, warm: Iterate | None = No
         stalls = stalls + 1 if length < STALLED_STEP else 0
         if stalls > 3 or not min(determinant(iterate.slack).min(), determinant(iterate.flow).min()) > 0:
             return
-        if iterate.gap < _HOPELESS * min(iterate.imbalance, 1) * iterate.power * iterate.parameter:
+        if iterate.relative_gap < _HOPELESS * min(iterate.imbalance, 1):
             return
         yield iterate
 

@@ -122,7 +122,10 @@ def _reduce_strength(path: Iterable[Iterate], precision: float, threshold: float
         if proven > 0.9 * GREATEST_FACTOR:
             return Limit(math.inf, None, math.inf)
         margin = 0.0 if threshold is None else min(abs(factor / threshold - 1) / 3, NEAR_GAP)
-        if iterate.error < max(precision, margin) and iterate.is_admissible:
+        # In slivers round-off leaves an imbalance that no step removes. What it could be worth comes off the proof.
+        is_stuck = iterate.relative_gap < precision / 2 < precision <= iterate.error < 5 * precision
+        if (iterate.error < max(precision, margin) or is_stuck) and iterate.is_admissible:
+            proven *= 1 - iterate.error * is_stuck
             mechanism = _mechanism(iterate, near or iterate, factor, factor**2 / iterate.power)
             return Limit(factor, mechanism, proven, warm_start=WarmStart.of(early or iterate))
     return None

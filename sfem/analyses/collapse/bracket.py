@@ -23,6 +23,7 @@ _HOPELESS = 1.25 * LEAST_FACTOR
 """An upper value that stays below this, over a lower bound of zero, is not worth more refining."""
 _SECOND_ORDER = 0.3
 _DEAR = 1500
+_FAR_BELOW = 0.8
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,13 @@ class Bracket:
     def is_moot(self) -> bool:
         """Whether a minor slide certainly takes place, and its F is roughly known or too dear to learn."""
         upper = self.upper
-        is_known = self.width < 2 * WIDE or (len(upper.mesh.triangles) > _DEAR and upper.limit.factor < 1)
+        is_known = self.width < 2 * WIDE or self.is_beyond_reach
         return 0 < upper.factor < 0.9 and is_known and upper.model.problem.is_minor(upper.slide)
+
+    @property
+    def is_beyond_reach(self) -> bool:
+        """Whether it falls even with what was added, and a large mesh has not yet found a bound of half its F."""
+        return self.width > 0.5 and self.upper.limit.factor < 1 and len(self.upper.mesh.triangles) > _DEAR
 
     @property
     def is_wide(self) -> bool:
@@ -154,12 +160,12 @@ class Bracket:
         return len(self.uppers[0].mesh.triangles) == len(mesh.triangles)
 
     def with_lower(self) -> Bracket:
-        """A crust that the lower bound needs goes to both. A local slide is refined until the upper one stops it."""
-        upper = self.upper
+        """What the lower bound needs added goes to both. It gets a patch only on a mesh that was made for one."""
+        upper, problem = self.upper, self.upper.model.problem
         try:
-            lower = upper.again(
-                LowerBound(upper.model.problem, upper.mesh), adds_patches=upper.model.problem.minor_slide is not None
-            )
+            lower = upper.again(LowerBound(problem, upper.mesh), adds_patches=False)
+            if problem.minor_slide and not lower.counts and lower.limit.factor < _FAR_BELOW * upper.limit.factor:
+                lower = lower.model.solve(upper.scenario, lower.strengthening, upper.limit.factor)
         except ConvergenceError as error:
             raise ConvergenceError(f"The lower bound stopped short. {error}") from None
         if lower.strengthening == upper.strengthening:

@@ -45,7 +45,7 @@ def find_slides(problem: Problem, scenario: Scenario) -> Slides:
         problem, start = roomy, UpperBound(roomy, start.mesh)
         first = first.again(start)
     governing = _settled(Bracket.about(first))
-    if not governing.upper.is_finite or (governing.is_moot and governing.width > 2 * WIDE):
+    if not governing.upper.is_finite or (governing.is_moot and governing.is_beyond_reach):
         return Slides(start, governing, ())
     rivals: list[Bracket] = []
     fixed = governing.upper.slide.covered(start.mesh)
@@ -73,8 +73,8 @@ def _settled(bracket: Bracket) -> Bracket:
 
 def _is_minor_and_certain(bracket: Bracket) -> bool:
     """A skin slide at a corner can shrink without end, and keep its bracket all the while."""
-    is_skin = bracket.is_moot and bracket.upper.model.problem.is_skin(bracket.upper.slide)
-    return is_skin or (bracket.is_moot and not WIDE <= bracket.width < 2 * WIDE)
+    is_known = bracket.width < WIDE or bracket.is_beyond_reach
+    return bracket.is_moot and (is_known or bracket.upper.model.problem.is_skin(bracket.upper.slide))
 
 
 def _is_told(bracket: Bracket) -> bool:

@@ -47,7 +47,13 @@ class ColumnStress:
 
     @cached_property
     def is_wet(self) -> Flags:
-        return (self.depth > 0) & self.ground.porous[self.points.zone]
+        """A point on the phreatic line goes with its triangle, since strength and excess pressure jump there."""
+        depth, points = self.depth, self.points
+        if isinstance(self.water, Surface) and (is_on := np.abs(depth) < 2 * self.ground.mesh.tolerance).any():
+            within = MaterialPoints(points.inside[is_on], points.zone[is_on], points.inside[is_on])
+            depth = depth.copy()
+            depth[is_on] = phreatic_level(self.water, within).value - within.xy[:, 1]
+        return (depth > 0) & self.ground.porous[points.zone]
 
     @cached_property
     def is_undrained(self) -> Flags:

@@ -15,6 +15,7 @@ NEVER = {
     *("pint", "matplotlib", "PIL", "ezdxf", "meshio", "pyvista", "dask", "loky", "cloudpickle", "rich.progress"),
     *("scipy.stats", "scipy.optimize", "scipy.interpolate", "scipy.spatial", "numpy.f2py", "numpy.testing"),
     *("sfem.formats.spreadsheet", "sfem.report.checks.berth", "sfem.runs.sweep", "sfem.parallel.forked_worker"),
+    *("sfem.mechanics.seepage", "sfem.mechanics.slices", "sfem.analyses.imported.slices", "sfem.formats.stix.archive"),
 }
 
 
@@ -34,6 +35,10 @@ def test_help_loads_no_numerical_library():
 def test_a_small_run_loads_only_what_it_needs_and_starts_no_worker(tmp_path, study, needed, needless):
     loaded = loaded_by("run", saved(tmp_path, study), "--no-figures", "--out", tmp_path / "out")
     assert needed in loaded and not (NEVER | needless) & loaded
+
+
+def test_the_collapse_of_dry_soil_loads_no_seepage():
+    python("-c", "import sys, sfem.analyses.collapse.findings; assert 'sfem.mechanics.seepage' not in sys.modules")
 
 
 def test_the_parts_of_numpy_that_are_put_off_still_work():

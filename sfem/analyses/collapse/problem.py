@@ -20,7 +20,6 @@ from sfem.section.loads import Spring
 from sfem.section.material_points import MaterialPoints
 from sfem.section.section import Section
 from sfem.section.water.base import WaterState
-from sfem.section.water.seepage import SeepingWater
 
 WAYS = {"left": -1, "right": 1}
 _LEAST_NEEDED = 1e-3
@@ -83,8 +82,7 @@ class Problem:
 
     @cached_property
     def seepage_points(self) -> Floats:
-        water = self.section.water
-        return water.reference.centroids.xy if isinstance(water, SeepingWater) else np.empty((0, 2))
+        return self.section.water.seepage_points if self.section.water else np.empty((0, 2))
 
     @cached_property
     def load_edges(self) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 
 from sfem.analyses.context import Context
 from sfem.analyses.imported.schema import CalculationTable, ImportedTable
-from sfem.analyses.imported.slices import SliceComparison
 from sfem.analyses.section_analysis import SectionAnalysis
 from sfem.formats.stix.fingerprint import fingerprint
 from sfem.messages import listed
@@ -38,6 +37,8 @@ class Imported(SectionAnalysis):
         summary = table.model_dump(include=_TOLD, exclude_none=True) | {"changed": self._is_changed, "stale": None}
         remarks = []
         if table.slices:
+            from sfem.analyses.imported.slices import SliceComparison
+
             slices = SliceComparison.of(table.slices, model.section)
             findings.tables["stored_slices"] = slices.columns
             summary["largest_differences"] = slices.largest_differences

@@ -46,6 +46,11 @@ class Water(ABC):
     def sketch(self, state: WaterState | None) -> dict[str, Any]:
         """The water's fields of a `Sketch`, at the means. Without a state, only what was given."""
 
+    @property
+    def seepage_points(self) -> Floats:
+        """The centroids of the mesh on which it seeps, if it does."""
+        return np.empty((0, 2))
+
     def levels(self, realisation: Realisation) -> Linearised:
         return evaluate_all(self.given.levels, realisation)
 

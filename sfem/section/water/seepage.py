@@ -103,6 +103,10 @@ class SeepingWater(Water):
         flow = adapted.flows[0]
         return Reference(WarmStart.of(flow), MaterialPoints.centroids(flow.domain.mesh), adapted.errors[0].total)
 
+    @property
+    def seepage_points(self) -> Floats:
+        return self.reference.centroids.xy
+
     def head_matrix(self, points: MaterialPoints) -> Any:
         """From the nodes to the points. Rows are empty for those in concrete."""
 

@@ -90,7 +90,14 @@ class Places:
             return replace(estimate, method="first_order", confirmed=False)
         low, high = estimate.interval[0] + more / DOUBT, min(estimate.interval[1] + more * DOUBT, 1.0)
         before, after = ("between {:.2g} and {:.2g}".format(*each) for each in (estimate.interval, (low, high)))
-        estimate = replace(estimate, warnings=tuple(each.replace(before, after) for each in estimate.warnings))
+        warnings = [each.replace(before, after) for each in estimate.warnings]
+        if more > MOST_ADDED * pf:  # what was said of FORM and the samples is true of one place alone
+            instead = (
+                f"{more / pf:.0%} of pf comes from other places than the one that was sampled. They count to first "
+                f"order, which puts pf {after} but does not confirm it."
+            )
+            warnings = [instead if after in each else each for each in warnings]
+        estimate = replace(estimate, warnings=tuple(warnings))
         if estimate.cov is None or more > MOST_ADDED * pf:
             return replace(estimate, interval=(low, high), method="first_order", cov=None, confirmed=False)
         return replace(estimate, interval=(low, high), cov=max(estimate.cov, (high - low) / (2 * 1.96 * pf)))

@@ -106,3 +106,11 @@ def test_warnings_quote_the_interval_that_is_reported():
     rough = Estimate(3, 1.35e-3, "importance", cov=0.2, interval=(1e-3, 2e-3))
     whole = places.completed(rough.warning("pf lies between 0.001 and 0.002."))
     assert whole.warnings == ("pf lies between 0.0012 and 0.0025.",)
+
+
+def test_a_pf_that_is_mostly_added_is_not_said_to_agree_with_form():
+    joint = JointDistribution({name: Normal(0.0, 1.0) for name in "abc"})
+    places = Places(lambda point: Linearised.of(3 + point, np.eye(3)), joint, [np.zeros(3)])
+    rough = Estimate(3, 1.35e-3, "form", interval=(1e-3, 2e-3))
+    (warning,) = places.completed(rough.warning("pf is between 0.001 and 0.002, which agrees with FORM.")).warnings
+    assert warning.startswith("67% of pf comes from other places") and "between 0.0028 and 0.006" in warning

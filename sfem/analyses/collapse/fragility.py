@@ -38,6 +38,8 @@ class Fragility:
     """NaN where the search did not converge."""
     factors: Floats
     """F with the other variables at their medians."""
+    needed: Floats
+    """The model factor there."""
     overtopped: Flags
     distribution: Distribution
     spans_modes: bool
@@ -52,7 +54,7 @@ class Fragility:
         known = ~np.isnan(self.betas)
         nodes, betas = self.levels[known], np.clip(self.betas[known], -REACH, REACH)
         if np.isinf(self.betas[known]).all():  # nothing else is uncertain, so the curve is a step where F = 1
-            betas = 1e4 * np.log(np.clip(self.factors[known], 1e-2, 1e2))
+            betas = 1e4 * np.log(np.clip((self.factors / self.needed)[known], 1e-2, 1e2))
         inside = np.clip(levels, nodes[0], nodes[-1])
         slopes = np.diff(betas) / np.diff(nodes)
         beyond = np.minimum(np.where(levels < inside, slopes[0], slopes[-1]) * (levels - inside), 0)
@@ -117,16 +119,15 @@ def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context)
     deviations = np.clip(distribution.to_standard(levels), -_FARTHEST, _FARTHEST)
     start, rows = replace(direct.start, directions=(*points, *direct.start.directions)), []
     with progress.task("Fragility curve", len(levels)) as advance:
-        for row in context.workers.map(_AtLevel(start, axis), deviations.tolist()):
-            rows.append(row)
+        for row in context.workers.map(_AtLevel(start, axis), deviations.tolist()[::-1], long=True):
+            rows.insert(0, row)  # the highest level, which takes longest, went first
             advance(1)
     betas, factors = np.array([row[:2] for row in rows]).T
     spans_modes = bool(deviations[0] <= min(decisive) and max(decisive) <= deviations[-1])
-    medians = [Scenario.at(section, each * axis).realisation for each in deviations]
-    overtopped = np.array([bool(section.water and section.water.overtops(each)) for each in medians])
-    return Fragility(
-        levels, betas, factors, overtopped, distribution, spans_modes, next((row[2] for row in rows if row[2]), "")
-    )
+    medians = [Scenario.at(section, each * axis) for each in deviations]
+    overtopped = np.array([bool(section.water and section.water.overtops(each.realisation)) for each in medians])
+    needed, reason = np.array([each.needed for each in medians]), next((row[2] for row in rows if row[2]), "")
+    return Fragility(levels, betas, factors, needed, overtopped, distribution, spans_modes, reason)
 
 
 @dataclass(frozen=True)

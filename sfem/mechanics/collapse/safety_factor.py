@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 
@@ -27,7 +26,6 @@ START = 0.6
 LEAST_COHESION = 2e-5
 """Of the stress scale at each point. Without any, a cone at the surface would have no inside for the path to follow."""
 _MOST_TRIALS = 14
-_MOST_WARM_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -78,10 +76,8 @@ def safety_factor(
         scale = np.full(body.point_count // 3, np.abs(forces).sum() / np.ptp(body.mesh.points, axis=0).max())
     programme = _programme(body, strength, loads, scale)
     cold = cold_start(programme, 1 / START)
-    if warm_start:
-        path = islice(follow_path(cold, warm=warm_start.blended_with(cold)), _MOST_WARM_STEPS)
-        if limit := _reduce_strength(path, precision, threshold):
-            return limit
+    if warm_start and (limit := _reduce_strength(warm_start.path(cold), precision, threshold)):
+        return limit
     return _reduce_strength(follow_path(cold), precision, threshold) or _close_in(programme, precision)
 
 

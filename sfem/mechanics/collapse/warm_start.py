@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from sfem.arrays import Floats, Integers
-from sfem.mechanics.collapse.interior_point import Iterate
+from sfem.mechanics.collapse.interior_point import Iterate, follow_path
 
 WARM_GAP = 0.1
 """Closer to the end of the path, the least change of the problem would push the iterate against the cones."""
@@ -37,7 +38,14 @@ class WarmStart:
         stress, slack, flow = (each[..., nearest] for each in (self.stress, self.slack, self.flow))
         return WarmStart(self.parameter, velocity, stress * stresses, slack * stresses, flow * flows)
 
-    def blended_with(self, cold: Iterate) -> Iterate:
+    def path(self, cold: Iterate) -> Iterator[Iterate]:
+        """It ends once it has fallen behind a cold start, as when the slide has become another."""
+        for step, iterate in enumerate(follow_path(cold, warm=self._blended_with(cold))):
+            if (step >= 4 and iterate.error > 0.7) or (step >= 14 and iterate.error > WARM_GAP):
+                return
+            yield iterate
+
+    def _blended_with(self, cold: Iterate) -> Iterate:
         """A little of the cold start draws it away from the cones. A cone that is new starts with all its room."""
         programme = cold.programme
         slack, flow = (each[:, *programme.strength.cones] for each in (self.slack, self.flow))

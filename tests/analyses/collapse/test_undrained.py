@@ -7,6 +7,7 @@ from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.starting_mesh import starting_mesh
 from sfem.analyses.collapse.upper_bound import UpperBound
+from sfem.api.studies import run
 from sfem.section.material_points import LATTICE, MaterialPoints
 from tests.analyses.collapse.slopes import at_means, one_soil, posed
 from tests.section.sections import differences, normal, rectangle
@@ -81,3 +82,23 @@ def test_neither_bound_jumps_as_the_water_passes_through_the_triangles():
     gradients = np.array([each.gradient[0] for each in solved])
     assert slopes == pytest.approx((gradients[:-1] + gradients[1:]) / 2, abs=0.01)
     assert 0.7 < lower.solve(scenarios[-1]).factor / solved[-1].factor < 1
+
+
+def test_a_load_on_soil_without_strength_at_its_surface_leaves_the_real_slide_bracketed():
+    """Its edge punches through on any fine mesh. Bishop's least circle is the independent value."""
+    clay = STIFF | CLAY | {"pop": 40}
+    tables = {"loads": [{"line": [[8, 10], [10.5, 10]], "pressure": 13}], "slip_surfaces": {"circle": {"search": True}}}
+    summary = run(one_soil(clay, collapse={"skin_depth": 0.8, "tolerance": 0.02}, **tables)).summary
+    collapse, circle = summary["collapse"], summary["slip_surfaces"]["circle"]["safety_factor"]
+    assert collapse["converged"]
+    assert 0.9 * circle < collapse["lower_bound"] < collapse["safety_factor"] < 1.02 * circle
+
+
+def test_the_dry_side_of_the_phreatic_line_has_none_of_the_excess_pressure_below_it():
+    load = {"line": [[2, 10], [10, 10]], "pressure": 30, "consolidated_above_water": True}
+    lower = bounds(one_soil(SWITCHING, water={"level": 6}, loads=[load]))[0]
+    means = at_means(lower.section)
+    at_corners = lower.section.soil(lower.actions.corners, means.realisation, means.water)
+    pressure, is_dry = at_corners.pore_pressure.value.reshape(-1, 3), lower.mesh.centroids[:, 1] > 6
+    assert pressure[is_dry].max() < 0.1
+    assert pressure[~is_dry & (np.abs(lower.mesh.centroids[:, 0] - 6) < 2)].min() > 25

@@ -21,6 +21,7 @@ from sfem.perturbation.linearised import (
     chain,
     clipped,
     difference,
+    greater,
     mapped,
     product,
     remembered,
@@ -137,10 +138,12 @@ class SlidingBodies:
         """The pore water in a crack, and the free water on the ground."""
         found = []
         if self.slices.cracks.any():
-            points, matrix = self._in_cracks
-            found.append(
-                mapped(matrix, self.section.soil(points, conditions.realisation, conditions.water).pore_pressure)
+            faces, matrix = self._in_cracks
+            # A crack fills from either face: the other may be concrete, or lie behind a cut-off wall.
+            pressures = (
+                self.section.soil(face, conditions.realisation, conditions.water).pore_pressure for face in faces
             )
+            found.append(mapped(matrix, greater(*pressures)))
         if conditions.water and self.section.water:
             (heights, from_ends, matrix), levels = self._under_water, conditions.water.free_level(self.ground.shore)
             depth = from_ends @ levels.value - heights
@@ -154,12 +157,16 @@ class SlidingBodies:
         return points.xy[:, 1], points.from_ends, points.resultants(normal=1.0)
 
     @cached_property
-    def _in_cracks(self) -> tuple[MaterialPoints, Any]:
+    def _in_cracks(self) -> tuple[list[MaterialPoints], Any]:
+        """Points in both faces, and the matrix from a pressure there to the slices' forces."""
         slices, (owner, end) = self.slices, np.nonzero(self.slices.cracks)
         heights, inward = slices.cracks[owner, end], 1 - 2 * end
-        x = (slices.ends[owner, end, 0] + inward * self.ground.layers.tolerance).repeat(_IN_CRACK)
+        x = slices.ends[owner, end, 0].repeat(_IN_CRACK)
         y = (slices.ends[owner, end, 1:] + np.outer(heights, np.arange(_IN_CRACK) + 0.5) / _IN_CRACK).ravel()
         each = np.where(end, slices.last[owner], slices.first[owner]).repeat(_IN_CRACK)
         forces = np.outer(inward * heights / _IN_CRACK, [1, 0]).repeat(_IN_CRACK, axis=0)
         points = np.column_stack([x, y])
-        return self.section.points_at(points), resultant_matrix(slices, each, points, forces)
+        faces = [
+            self.section.points_at(points + np.array([side * self.ground.layers.tolerance, 0])) for side in (-1, 1)
+        ]
+        return faces, resultant_matrix(slices, each, points, forces)

@@ -95,6 +95,22 @@ def test_a_wall_carries_the_uplift_under_its_thin_footing():
     assert factor(study, line=[[6, 5], [12, 5]]) == pytest.approx((23 * 14 - 9.81 * 3 * 6) * TAN_30 / 50, rel=5e-3)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_water_in_a_crack_behind_a_wall_pushes_it(sign):
+    def mirrored(points):
+        return [[sign * x, y] for x, y in points]
+
+    zones = {
+        "wall": (CONCRETE | {"porous": False}, mirrored(rectangle(8, 5, 12, 11))),
+        "sand": (soil(0, 30), mirrored(rectangle(0, 0, 30, 5))),
+        "clay": (soil(60, 0), mirrored(rectangle(12, 5, 30, 11))),
+    }
+    study = layered(zones, water={"phreatic_line": sorted(mirrored([[8, 5], [12, 11]]))})
+    uplift, thrust = 9.81 * 6 * 4 / 2, 9.81 * 6**2 / 2
+    found = factor(study, line=mirrored([[8, 5], [12, 5], [12, 11]]))
+    assert found == pytest.approx((23 * 24 - uplift) * TAN_30 / thrust, rel=5e-3)
+
+
 @pytest.mark.parametrize("level", [20, 300])
 def test_submerged_equals_buoyant(level):
     wet = factors(slope(water={"level": level, "unit_weight": 10}), **ALL)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,6 +64,7 @@ class Candidate:
     point: DesignPoint
     reach: float = 1.0
     """How much g falls for each unit of β, from the origin to the design point."""
+    at_origin: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,14 @@ class LeastBeta:
     means: Conditions
 
     def circles(self, survey: Trials, minima: list[Trial]) -> list[Candidate]:
-        """The circles that matter to pf, the likeliest first. None if FORM finds no design point on any."""
+        """The circles that matter to pf, the likeliest first. Empty if FORM finds no design point on any."""
         seeds = [*minima, *self._by_first_order(survey)]
         seeds = [each for index, each in enumerate(seeds) if not any(map(each.is_like, seeds[:index]))]
-        found = _leading([*map(self._with_design_point, seeds), *self._in_floods()], 2 * _RIVALRY)
+        candidates = [*map(self._with_design_point, seeds), *self._in_floods()]
+        # A circle through certain soil has no design point. If it fails, it always does.
+        if failing := [each for each in candidates if each.at_origin <= 0 and not _is_usable(each)]:
+            return [replace(failing[0], reach=1.0)]
+        found = _leading(candidates, 2 * _RIVALRY)
         found = _leading([self._settled(candidate) for candidate in found], _RIVALRY)
         for _ in range(3 if found else 0):
             conditions = self._at(found[0])
@@ -88,6 +93,10 @@ class LeastBeta:
             found = _leading([*found, self._settled(self._with_design_point(rivals[0], best.point.standard))], _RIVALRY)
             if found[0].point.beta > best.point.beta - 0.02:
                 break
+        critical = candidates[0]
+        if found and critical.at_origin > 0 and not _is_usable(critical):
+            # Sampling may find the failure that FORM did not. Scaled so, it does not hide the others from FORM.
+            found.append(replace(critical, reach=critical.at_origin / (abs(found[0].point.beta) + 2 * _RIVALRY)))
         return found
 
     def _by_first_order(self, survey: Trials) -> list[Trial]:
@@ -128,7 +137,8 @@ class LeastBeta:
         state = limit_state("circle", bodies, search.table.chosen_method, search.direction, np.ones(1))
         model = Model(state, joint)
         at_origin, point = model.at_origin, form.search(model, start, 3e-3, max_calls=30)
-        return Candidate(trial, point, at_origin / point.beta if at_origin * point.beta > 1e-4 else point.slope)
+        reach = at_origin / point.beta if at_origin * point.beta > 1e-4 else point.slope
+        return Candidate(trial, point, reach, at_origin)
 
     def _settled(self, candidate: Candidate) -> Candidate:
         """The critical circle at the design point has a lower β, and a design point of its own."""

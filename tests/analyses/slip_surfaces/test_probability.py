@@ -121,6 +121,27 @@ def test_the_circle_of_least_beta_lies_in_the_uncertain_layer():
     assert factor(study, search=True) == pytest.approx(1, abs=0.004)
 
 
+def fill_on_uncertain_clay(fill, **tables):
+    zones = {
+        "fill": (fill, [[-30, 10], [40, 10], [28, 20], [-30, 20]]),
+        "clay": (soil(lognormal(120, 20), 0), rectangle(-30, 2, 80, 10)),
+    }
+    return layered(zones, **tables)
+
+
+def test_a_circle_that_fails_in_certain_soil_is_not_hidden_by_a_safe_one_in_uncertain_soil():
+    result = run(fill_on_uncertain_clay(soil(5, 25), reliability={"max_calls": 60}), a={"search": True})
+    assert result.summary["slip_surfaces"]["a"]["safety_factor"] < 0.95
+    assert (result.verdicts["a"].pf, result.verdicts["a"].met) == (1, False)
+
+
+def test_the_critical_circle_counts_where_form_finds_no_slope_on_it():
+    fill = soil("5 - 5 * (softening > 1)", 34)
+    tables = {"variables": {"softening": normal(0, 1)}, "reliability": {"method": "monte_carlo", "max_calls": 150}}
+    result = run(fill_on_uncertain_clay(fill, **tables), a={"search": True})
+    assert result.verdicts["a"].pf == pytest.approx(special.ndtr(-1), abs=0.08)
+
+
 def test_a_flood_turns_the_search_to_the_other_side():
     dike = [[0, 0], [90, 0], [90, 10], [54, 10], [42, 16], [38, 16], [28, 10], [0, 10]]
     water = {"phreatic_line": [[38, "flood"], [54, 10]]}

@@ -25,6 +25,16 @@ def no_solution(method: str, is_circle: bool) -> str:
     return f"Spencer's method has no admissible solution on this surface. {remedy}"
 
 
+def beside_bishop(by_spencer: float, by_bishop: float, is_solved: bool) -> Iterator[str]:
+    """Of two searches. `is_solved` says whether Spencer's method has a solution on Bishop's critical circle."""
+    if by_bishop < (0.96 if is_solved else 0.99) * by_spencer:
+        outcome = "a higher F" if is_solved else "no solution"
+        yield (
+            f"Spencer's method has {outcome} on the circle for which Bishop's gives {by_bishop:.2f}, so its search "
+            'may overrate the slope. Compare with method = "bishop", or with [collapse].'
+        )
+
+
 def doubt(solved: Equilibrium, index: int = 0) -> str:
     """Why the method's assumptions fail on this surface, if they do."""
     if not 0 < solved.factor.value[index] < math.inf:

@@ -82,7 +82,9 @@ def _answered(answer: Answer, context: Context) -> Verdict:
 
 def _searched(search: CircleSearch, answer: Answer) -> SlidingBodies | None:
     answer.survey = survey = search.surveyed(answer.means)
-    answer.minima = search.least(survey, answer.means)
+    # Spencer's method has no solution on some circles, which may be the weakest. Bishop's shows where those lie.
+    guides = search.by_bishop().least(survey, answer.means)[:1] if answer.method == "spencer" else []
+    answer.minima = search.least(survey, answer.means, np.reshape([each.circle for each in guides], (-1, 3)))
 
     def solvable(circle: Floats) -> SlidingBodies | None:
         bodies = search.cut(circle[None])[0]
@@ -90,10 +92,9 @@ def _searched(search: CircleSearch, answer: Answer) -> SlidingBodies | None:
 
     # Spencer's method may lose its solution on finer slices.
     found = next(filter(None, (solvable(trial.circle) for trial in answer.minima)), None)
-    if found and answer.method == "spencer":
-        least = survey[survey.ranking[0]]
-        if least.factor < 0.99 * answer.solved(found, answer.means).factor.value[0] and not solvable(least.circle):
-            answer.warn([f"Spencer's method has no solution on a circle for which Bishop's gives {least.factor:.2f}."])
+    if found and guides:
+        factor = answer.solved(found, answer.means).factor.value[0]
+        answer.warn(advice.beside_bishop(factor, guides[0].factor, is_solved=bool(solvable(guides[0].circle))))
     return found
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 from itertools import count
 
@@ -120,6 +121,11 @@ class CircleSearch:
             return []
         trials = self.tried(bodies, conditions)
         return self.descended(trials.distinct(trials.ranking, _STARTS), conditions)
+
+    def by_bishop(self) -> CircleSearch:
+        search = copy(self)
+        search.table = self.table.model_copy(update={"method": "bishop"})
+        return search
 
     def descended(self, starts: list[Trial], conditions: Conditions) -> list[Trial]:
         """A pattern search from all starts side by side. One that falls far behind is dropped early."""

@@ -58,6 +58,19 @@ def test_a_search_that_ends_at_its_limits_says_so():
     assert found["entry"][0] == pytest.approx(12, abs=0.02) and not result.warnings
 
 
+@pytest.mark.parametrize(
+    ("study", "outcome"),
+    [
+        (slope(soil(60, 10), CUT), "a higher F"),
+        (slope(soil(40, 15), [[0, 0], [60, 0], [60, 10], [35, 10], [30, 20], [0, 20]]), "no solution"),
+    ],
+)
+def test_spencers_search_says_when_bishops_finds_a_weaker_circle(study, outcome):
+    by_bishop, (result, found) = factor(study, search=True), searched(study, method="spencer")
+    assert found["safety_factor"] > 1.04 * by_bishop
+    assert says(result, f"{outcome} on the circle for which Bishop's gives {by_bishop:.2f}")
+
+
 def test_fellenius_circle_under_a_strip():
     study = slope(soil(10, 0), rectangle(0, 0, 40, 10), loads=[{"line": [[18, 10], [22, 10]], "pressure": 55.2}])
     assert searched(study)[1]["safety_factor"] == pytest.approx(1, rel=0.003)

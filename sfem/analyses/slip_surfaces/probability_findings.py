@@ -80,5 +80,5 @@ def _at_design_point(bodies: SlidingBodies, estimate: Estimate, answer: Answer) 
     answer.drawing = replace(answer.drawing, at_design_point=outline(bodies.slices, index))
     said = answer.findings.warnings
     for sentence in advice.on_search(answer.search, solved, index):
-        if not any(sentence[:20] in each for each in said):
+        if not any(sentence.split(",")[0] in each for each in said):
             answer.warn([f"the circle of least β {sentence}"])

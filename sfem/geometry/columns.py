@@ -95,6 +95,11 @@ class Columns:
         upper = top[owner] - offset[:, None] * step
         return Columns(x, strip[owner], self.zone[whole][owner], upper, upper - step)
 
+    def under_gap(self, tolerance: float) -> Flags:
+        """Whether each trapezoid has an overhang or a void right above it."""
+        gaps = (self.bottom[:-1] - self.top[1:]).max(axis=1)
+        return np.r_[False, (gaps > tolerance) & (np.diff(self.strip) == 0)]
+
     def verticals(self, x: Floats, beside: Floats | None = None) -> Verticals:
         """At a vertical face, on the side where `beside` lies."""
         strip = np.clip(np.searchsorted(self.x, x if beside is None else beside, side="right") - 1, 0, len(self.x) - 2)
@@ -137,6 +142,12 @@ class Verticals:
             reaches = self.top(middle) >= y
             upper, beyond = np.where(reaches, middle, upper), np.where(reaches, beyond, np.maximum(middle, upper + 1))
         return upper
+
+    def stretch(self, y: Floats, breaks: Flags) -> tuple[Integers, Integers]:
+        """The first and the last trapezoid of the run at `y`. Each strip starts a run, and so do the `breaks`."""
+        starts = np.union1d(np.flatnonzero(breaks), self.columns.starts)
+        run = np.searchsorted(starts, self.find(y), side="right")
+        return starts[run - 1], starts[run] - 1
 
     def _between(self, sides: Floats, trapezoids: Integers) -> Floats:
         left = sides[:, 0][trapezoids]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,12 +19,15 @@ from sfem.perturbation.linearised import (
     greater,
     product,
     remembered,
+    scattered,
     summed,
+    taken,
 )
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.consolidation import Consolidation
 from sfem.section.material_points import MaterialPoints
 from sfem.section.soil.column_weight import ColumnWeight
+from sfem.section.soil.floors import Floors, floors_above
 from sfem.section.soil.ground import WEIGHTS, Ground
 from sfem.section.water.base import WaterState
 from sfem.section.water.surface import Surface, phreatic_level
@@ -66,7 +69,7 @@ class ColumnStress:
 
     @cached_property
     def weight(self) -> Linearised:
-        """Of the soil above."""
+        """Of all the soil above, overhangs included."""
         return self.certain("weight", lambda: self._weighed(*self._densities))
 
     @cached_property
@@ -82,19 +85,16 @@ class ColumnStress:
             level = self.water.level(self.points)
         else:
             level = self._weigher.from_ground_sides(self.points, self.water.free_level(self._weigher.ground_sides))
-        return self._pressure_under(level, self._weigher.verticals(self.points).ground)
-
-    @cached_property
-    def load(self) -> Linearised:
-        return summed([self._nothing, *self._loads])
-
-    @cached_property
-    def line_load(self) -> Linearised:
-        return summed([self._nothing, *self._line_loads])
+        on_top = self._pressure_under(level, self._weigher.verticals(self.points).ground)
+        if (floors := self._floors) is None:
+            return on_top
+        level = taken(self.water.free_level(floors.sides), 2 * np.arange(len(floors.rows)))
+        on_floors = scattered(len(self.points), [(floors.rows, self._pressure_under(level, floors.points.xy[:, 1]))])
+        return chosen(np.isin(np.arange(len(self.points)), floors.rows), on_floors, on_top)
 
     @cached_property
     def total_stress(self) -> Linearised:
-        return self.certain("total", lambda: summed([self.weight, self.free_water, *self._loads, *self._line_loads]))
+        return self.certain("total", lambda: summed([self._overburden, *self._loads]))
 
     @cached_property
     def pore_pressure(self) -> Linearised:
@@ -115,7 +115,7 @@ class ColumnStress:
         pressure = self._water_pressure
         if any(ratios := self.ground.formulas("pore_pressure_ratio")):
             ratio = by_zone(ratios, self.points, self.realisation)
-            pressure = greater(pressure, product(ratio, summed([self.weight, self.free_water])))
+            pressure = greater(pressure, product(ratio, self._overburden))
         return remembered(clipped(summed([pressure, *self._excesses()])) if self.ground.has_excess else pressure)
 
     @cached_property
@@ -133,6 +133,21 @@ class ColumnStress:
     @cached_property
     def _nothing(self) -> Linearised:
         return Linearised(np.zeros(len(self.points)))
+
+    @cached_property
+    def _floors(self) -> Floors | None:
+        return floors_above(self.points, self.ground.columns, self.ground.mesh.tolerance)
+
+    @cached_property
+    def _overburden(self) -> Linearised:
+        return summed([self._borne(lambda stress: stress.weight), self.free_water])
+
+    def _borne(self, weight: Callable[[ColumnStress], Linearised]) -> Linearised:
+        """A weight, less the part of it that lies above a gap."""
+        if (floors := self._floors) is None:
+            return weight(self)
+        above = weight(ColumnStress(self.ground, floors.points, self.realisation, self.water))
+        return difference(weight(self), scattered(len(self.points), [(floors.rows, above)]))
 
     @cached_property
     def _level(self) -> Linearised:
@@ -159,21 +174,16 @@ class ColumnStress:
 
     @cached_property
     def _loads(self) -> list[Linearised]:
-        return [remembered(each.stress(self.points, self.realisation)) for each in self.ground.surcharges]
-
-    @cached_property
-    def _line_loads(self) -> list[Linearised]:
-        return [each.stress(self.points, self.realisation) for each in self.ground.line_surcharges]
+        return [remembered(each.stress(self.points, self.realisation)) for each in self.ground.all_surcharges]
 
     def _excesses(self) -> Iterator[Linearised]:
         ground = self.ground
-        for given, stress in zip(ground.load_consolidations, (*self._loads, *self._line_loads), strict=True):
-            yield product(stress, self._unconsolidated(given, True))
+        for each, stress in zip(ground.all_surcharges, self._loads, strict=True):
+            yield product(stress, self._unconsolidated(each.load.consolidation, True))
         for zone, layer in enumerate(ground.layers):
             if layer.consolidation:
-                yield product(
-                    self._buoyant_weight(zone), self._unconsolidated(layer.consolidation, self.points.zone != zone)
-                )
+                weight = self._borne(partial(ColumnStress._buoyant_weight, zone=zone))
+                yield product(weight, self._unconsolidated(layer.consolidation, self.points.zone != zone))
 
     def _unconsolidated(self, given: Consolidation, counts: Flags | bool) -> Linearised:
         """The share of a load that the pore water carries."""

@@ -47,17 +47,16 @@ class Ground:
         return [self._surcharge(each) for each in tractions if not (each.is_vertical and each.is_shear)]
 
     @cached_property
-    def line_surcharges(self) -> list[LineSurcharge]:
-        return [LineSurcharge(load) for load in (self.loading.line_loads if self.loading else ()) if load.spread]
-
-    @property
-    def load_consolidations(self) -> list[Consolidation]:
-        of_tractions = [each.load.consolidation for each in self.surcharges]
-        return of_tractions + [each.load.consolidation for each in self.line_surcharges]
+    def all_surcharges(self) -> list[Surcharge | LineSurcharge]:
+        """With the line loads that spread."""
+        loads = self.loading.line_loads if self.loading else ()
+        spread = [LineSurcharge(load, self.columns, self.mesh.tolerance) for load in loads if load.spread]
+        return [*self.surcharges, *spread]
 
     @property
     def consolidations(self) -> list[Consolidation]:
-        return [*self.load_consolidations, *(layer.consolidation for layer in self.layers if layer.consolidation)]
+        of_loads = [each.load.consolidation for each in self.all_surcharges]
+        return of_loads + [layer.consolidation for layer in self.layers if layer.consolidation]
 
     @cached_property
     def has_excess(self) -> bool:

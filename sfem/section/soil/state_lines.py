@@ -55,10 +55,9 @@ class StateLines:
     def _stretch(self, xy: Floats) -> tuple[Floats, Floats]:
         """The top and the bottom of each point's zone, as far as that is unbroken on its vertical."""
         columns, verticals = self.columns, self.columns.verticals(xy[:, 0])
-        gaps = (columns.bottom[:-1] - columns.top[1:]).max(axis=1)
-        breaks = np.r_[True, (np.diff(columns.zone) != 0) | (np.diff(columns.strip) != 0) | (gaps > self.tolerance)]
-        starts, run = np.r_[np.flatnonzero(breaks), len(breaks)], (np.cumsum(breaks) - 1)[verticals.find(xy[:, 1])]
-        return verticals.top(starts[run]), verticals.bottom(starts[run + 1] - 1)
+        breaks = np.r_[True, np.diff(columns.zone) != 0] | columns.under_gap(self.tolerance)
+        first, last = verticals.stretch(xy[:, 1], breaks)
+        return verticals.top(first), verticals.bottom(last)
 
 
 def _share(top: Floats, bottom: Floats, y: Floats) -> Floats:

@@ -14,6 +14,7 @@ from sfem.perturbation.linearised import Linearised, chain, mapped
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.loads import LineLoad, Traction
 from sfem.section.material_points import MaterialPoints
+from sfem.section.soil.floors import highest_load
 from sfem.section.water.surface import NUDGE
 
 _NARROWEST = 0.01
@@ -46,6 +47,7 @@ class Surcharge:
         source, beside = (middle + (each - middle) * narrowing for each in (x, points.beside(self.tolerance)[:, 0]))
         spans = length(segments[:, 1] - segments[:, 0])
         bears = self.columns.zone_at(segments.mean(axis=1) - [0, 2 * self.tolerance], self.tolerance) >= 0
+        highest = highest_load(points, self.columns, self.tolerance)
         found = [(np.zeros(0, dtype=int), np.zeros(0), np.zeros((0, 2)), np.zeros(0))]
         for (start, end), before, span in zip(
             segments[bears], (np.cumsum(spans) - spans)[bears], spans[bears], strict=True
@@ -54,9 +56,9 @@ class Surcharge:
             rows = np.flatnonzero((beside >= min(start[0], end[0])) & (beside < max(start[0], end[0])))
             if abs(run) > self.tolerance:
                 share = np.clip((source[rows] - start[0]) / run, 0, 1)
-                is_below = y[rows] <= start[1] + share * rise + 2 * self.tolerance
-                downward = -rise / abs(run) if self.load.is_shear else 1.0
                 places = start + share[:, None] * (end - start)
+                is_below = (y[rows] <= places[:, 1] + 2 * self.tolerance) & (places[:, 1] <= highest[rows])
+                downward = -rise / abs(run) if self.load.is_shear else 1.0
                 found.append(
                     (rows, downward * narrowing[rows] * is_below, places, (before + share * span) / spans.sum())
                 )
@@ -69,9 +71,12 @@ class LineSurcharge:
     """Of a line load that spreads. Without a spread it stands on no column."""
 
     load: LineLoad
+    columns: Columns
+    tolerance: float
 
     def stress(self, points: MaterialPoints, realisation: Realisation) -> Linearised:
         across, depth = (self.load.at - points.xy).T
         half = np.maximum(depth * np.tan(np.radians(self.load.spread)), _NARROWEST / 2)
-        share, upward = ((depth > 0) & (np.abs(across) < half)) / (2 * half), realisation.evaluate(self.load.force[1])
+        is_below = (depth > 0) & (self.load.at[1] <= highest_load(points, self.columns, self.tolerance))
+        share, upward = (is_below & (np.abs(across) < half)) / (2 * half), realisation.evaluate(self.load.force[1])
         return chain(-share * upward.value, (-share, upward))

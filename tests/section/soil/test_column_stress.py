@@ -80,14 +80,34 @@ def test_drained_soil_has_an_excess_only_where_the_study_says_so_and_under_water
 
 def test_loads_spread_and_keep_their_force():
     x = np.arange(0.005, 20, 0.01)
-    loads = {
-        "loads": [STRIP | {"pressure": [10, 30], "spread": 45}],
-        "line_loads": [{"at": [10, 0], "force": [5, -30], "spread": 45}],
-    }
-    soil = soil_at(level_ground(**loads), *np.column_stack([x, np.full(len(x), -3)]))
-    assert x[soil.load.value > 0][[0, -1]] == pytest.approx([5, 15], abs=0.01)
-    assert 0.01 * soil.load.value.sum() == pytest.approx(80)
-    assert 0.01 * soil.line_load.value.sum() == pytest.approx(30)
+
+    def added(**loads):
+        return soil_at(level_ground(**loads), *np.column_stack([x, np.full(len(x), -3)])).total_stress.value - 48
+
+    strip = added(loads=[STRIP | {"pressure": [10, 30], "spread": 45}])
+    assert x[strip > 1e-9][[0, -1]] == pytest.approx([5, 15], abs=0.01)
+    assert 0.01 * strip.sum() == pytest.approx(80)
+    assert 0.01 * added(line_loads=[{"at": [10, 0], "force": [5, -30], "spread": 45}]).sum() == pytest.approx(30)
+
+
+@pytest.mark.parametrize("seeps", [False, True])
+def test_soil_under_an_overhang_carries_the_water_in_the_gap_and_nothing_above_it(seeps):
+    deck = zone("concrete", [[0, 0], [4, 0], [4, 2], [12, 2], [12, 3], [0, 3]])
+    water = {"boundaries": [{"line": [[4, 0], [20, 0]], "level": 1}]} if seeps else {"level": 1}
+    study = level_ground(
+        {"permeability": 1e-6},
+        water=water,
+        loads=[{"line": [[0, 3], [9, 3]], "pressure": 20, "consolidation": 1}],
+        line_loads=[{"at": [8, 3], "force": [0, -30], "spread": 10, "consolidation": 1}],
+        fills={"heap": zone("concrete", rectangle(10, 3, 12, 4))},
+    )
+    study["zones"].append(deck)
+    study["materials"] |= {"sand": SAND | {"permeability": 1e-5}, "concrete": SAND | {"porous": False}}
+    soil = soil_at(study, [8, 0], [8, -3], [11, -3], [16, -3], [2, -3], [6, 2])
+    own = 3 * (16 - WATER)
+    assert soil.effective_stress.value == pytest.approx([0, own, own, own, 128 - 4 * WATER, 40], abs=1e-4)
+    assert soil.cohesion.value[1] == pytest.approx(0.3 * own, abs=1e-4)
+    assert soil.weight.value[1] == pytest.approx(68)
 
 
 @pytest.mark.parametrize("way", [1, -1])
@@ -100,7 +120,7 @@ def test_a_vertical_load_on_a_slope_weighs_by_the_horizontal_metre(way):
     elastic = model(study)
     forces = elastic.actions.forces(elastic.section.random_vector.at_means(), None).value.reshape(-1, 2)
     assert forces.sum(axis=0) == pytest.approx([0, -120], abs=1e-9)
-    assert soil_at(study, [10, -2], [16, -2]).load.value == pytest.approx([12, 0])
+    assert soil_at(study, [10, -2], [16, -2]).total_stress.value == pytest.approx([12, 0])
 
 
 def test_a_fill_is_cut_to_the_ground_and_adds_no_strength_until_it_has_consolidated():

@@ -18,6 +18,8 @@ class Sketch:
     """Segments with the soil on their left, and the pressure at both ends of each, in kPa."""
     shears: tuple[tuple[Floats, Floats], ...] = ()
     """As `pressures`, positive from each segment's start to its end."""
+    weights: tuple[tuple[Floats, Floats], ...] = ()
+    """As `pressures`, but downward and for each horizontal metre."""
     seismic: tuple[float, float] | None = None
     """The added body force over the weight, to the right and upward."""
     line_loads: tuple[tuple[Floats, Floats], ...] = ()

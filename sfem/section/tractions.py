@@ -52,10 +52,14 @@ class PlacedTraction:
 
     def sizes(self, realisation: Realisation) -> Linearised:
         """At both ends of each side, flattened. A shear is positive from a side's start to its end."""
+        return product(self.given_sizes(realisation), Linearised(self._signs))
+
+    def given_sizes(self, realisation: Realisation) -> Linearised:
+        """As `sizes`, but as the study gives them, whichever way a side runs."""
         if self.traction.end is None:
-            return product(self._from_formula(realisation), Linearised(self._signs))
+            return self._from_formula(realisation)
         start, end = realisation.evaluate(self.traction.start), realisation.evaluate(self.traction.end)
-        of_start, of_end = self._signs * (1 - self._fractions), self._signs * self._fractions
+        of_start, of_end = 1 - self._fractions, self._fractions
         return chain(of_start * start.value + of_end * end.value, (of_start, start), (of_end, end))
 
     def continuous_sizes(self, realisation: Realisation) -> Linearised:

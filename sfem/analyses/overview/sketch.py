@@ -21,12 +21,18 @@ def _sketch(model: ElasticModel, water: WaterState | None) -> Sketch:
 
     def tractions(is_shear: bool) -> tuple[tuple[Floats, Floats], ...]:
         placed = [each for each in model.actions.tractions if each.traction.is_shear == is_shear]
+        placed = [each for each in placed if not each.traction.is_vertical]
         return tuple((each.ends, each.sizes(means).value.reshape(-1, 2)) for each in placed)
 
     return Sketch(
         supports=tuple((fix, section.mesh.points[edges]) for fix, edges in section.supports.edges(section.mesh)),
         pressures=tractions(is_shear=False),
         shears=tractions(is_shear=True),
+        weights=tuple(
+            (each.ends, each.given_sizes(means).value.reshape(-1, 2))
+            for each in model.actions.tractions
+            if each.traction.is_vertical and not each.traction.is_shear
+        ),
         seismic=seismic and (means.evaluate(seismic[0]).value.item(), means.evaluate(seismic[1]).value.item()),
         line_loads=tuple(
             (np.array(load.at), np.concatenate([means.evaluate(size).value for size in load.force]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from sfem.arrays import Floats, Integers
 from sfem.report.style import number
-from sfem.results.section import SectionFields
+from sfem.results.section import SectionFields, Sketch
 
 _LENGTH, _SPACING = 0.055, 0.018  # of the section's size
 
@@ -30,7 +30,7 @@ class Arrows:
 
 def load_arrows(section: SectionFields, size: float) -> list[Arrows]:
     sketch = section.sketch
-    arrows = [*_pressures(sketch.pressures, size), *(_shear(*shear, size) for shear in sketch.shears)]
+    arrows = [*_pressures(sketch, size), *(_shear(*shear, size) for shear in sketch.shears)]
     for point, force in sketch.line_loads:
         arrows.append(_single(point, force, size, f"{number(float(np.hypot(*force)), 3)} kN/m"))
     if sketch.seismic is not None and any(sketch.seismic):
@@ -63,12 +63,13 @@ def _sampled(segments: Floats, values: Floats, spacing: float) -> tuple[Floats, 
     return start + fraction * step, along, along[:, ::-1] * [1, -1], traction
 
 
-def _pressures(pressures: tuple[tuple[Floats, Floats], ...], size: float) -> Iterator[Arrows]:
+def _pressures(sketch: Sketch, size: float) -> Iterator[Arrows]:
     """Outside the section, and all to one scale. Suction points away from it."""
-    greatest = max((np.abs(values).max() for _, values in pressures), default=0) or 1.0
-    for segments, values in pressures:
+    loads = [(*each, False) for each in sketch.pressures] + [(*each, True) for each in sketch.weights]
+    greatest = max((np.abs(values).max() for _, values, _ in loads), default=0) or 1.0
+    for segments, values, is_vertical in loads:
         foot, _, outward, pressure = _sampled(segments, values, _SPACING * size)
-        far = foot + outward * np.abs(pressure) / greatest * _LENGTH * size
+        far = foot + (np.array([0, 1]) if is_vertical else outward) * np.abs(pressure) / greatest * _LENGTH * size
         text = f"{number(values.item(np.abs(values).argmax()), 3)} kPa"
         yield Arrows(np.where(pressure >= 0, far, foot), np.where(pressure >= 0, foot, far), text)
 

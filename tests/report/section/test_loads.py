@@ -5,6 +5,8 @@ import numpy as np
 from sfem.report.section.loads import load_arrows, spaced
 from sfem.results.section import Sketch
 from tests.report.made_up import made_up_section
+from tests.section.sections import run
+from tests.section.soil.soft_soils import level_ground, zone
 
 
 def directions(arrows):
@@ -35,3 +37,10 @@ def test_a_pressure_is_drawn_to_scale_and_suction_pulls():
     pressure = 40 - arrows.tips[:, 0]
     np.testing.assert_allclose(arrows.tails[:, 1] - arrows.tips[:, 1], pressure / 40 * 3.3)
     assert min(arrows.tails[:, 1].min(), arrows.tips[:, 1].min()) == 12
+
+
+def test_a_vertical_load_on_a_slope_is_one_load_that_points_down():
+    slope = [zone("sand", [[0, -4], [20, -4], [20, 6], [0, 0]])]
+    study = level_ground(zones=slope, loads=[{"line": [[5, 1.5], [15, 4.5]], "vertical": 12}])
+    (arrows,) = load_arrows(run(study).section, 20)
+    assert (directions(arrows), arrows.text) == ([[0, -1]], "12 kPa")

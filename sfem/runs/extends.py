@@ -55,7 +55,7 @@ def _table(data: dict[str, Any], settings: Mapping[str, Any]) -> ExtendsTable:
     for key, value in settings.items():
         with naming(f"cannot set {key}"):
             data = with_value(data, locate(data, key, StudyBase), plain(value))
-            data["extends"] = _in_full(data["extends"])
+            data["extends"] = _in_full(data.get("extends"))
     if not isinstance(data["extends"], dict):
         raise InputError('extends: must be one file, as in extends = "dike.toml"; that file may extend another')
     try:

@@ -152,3 +152,10 @@ def test_any_value_at_any_place_is_accepted_or_clearly_refused(study, data, valu
         assert check(with_value(study, data.draw(st.sampled_from(_places(study))), value)).summary["format"] == 1
     except InputError as error:
         assert error.problems and not any("<" in problem or "Input should" in problem for problem in error.problems)
+
+
+def test_a_setting_of_none_takes_its_key_out():
+    study = tomllib.loads(COLUMN) | {"maps": {"method": "sampling"}}
+    found = check(study, settings={"maps": None, "collapse.fragility": None}).summary["input"]
+    assert found["maps"]["method"] == "first_order"
+    assert not found.get("collapse")

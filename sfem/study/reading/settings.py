@@ -83,7 +83,12 @@ def value_at(data: Any, place: Place) -> Any:
 
 
 def with_value(data: dict[str, Any], place: Place, value: Any) -> dict[str, Any]:
+    """None takes the key out, which brings back its default."""
     changed = deepcopy(data)
+    if value is None and isinstance(place[-1], str):
+        if table := value_at(changed, place[:-1]):
+            table.pop(place[-1], None)
+        return changed
     parent: Any = changed
     for part in place[:-1]:
         parent = parent.setdefault(part, {}) if isinstance(parent, dict) else parent[part]

@@ -37,14 +37,14 @@ class Layout:
         names = tuple(dict.fromkeys(name for name, _ in faces))
         number = {name: index for index, name in enumerate(names)}
         polygons, zone = tuple(face for _, face in faces), tuple(number[name] for name, _ in faces)
-        gaps = cls(polygons, zone, names, network.tolerance)._gaps()
+        gaps = cls(polygons, zone, names, network.tolerance).gaps()
         return cls(polygons, zone, names, network.tolerance, (*repairs, *_snapping_report(network.shifts), *gaps))
 
     @cached_property
     def section(self) -> shapely.Geometry:
         return shapely.union_all(self.faces)
 
-    def _gaps(self) -> list[str]:
+    def gaps(self) -> list[str]:
         """Refuse enclosed slivers; describe voids and narrow open slits, which may be meant."""
         width = SLIVER_WIDTH * self.tolerance
         remarks = []

@@ -1,6 +1,7 @@
 """Fills: polygons of added soil, less what is soil already."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import shapely
 from numpy.typing import ArrayLike
@@ -13,6 +14,10 @@ from sfem.section.zone_schema import FillTable
 def with_fills(polygons: Sequence[tuple[str, ArrayLike]], fills: Mapping[str, FillTable]) -> Layout:
     """Each fill becomes a zone of its name, and lies on those before it."""
     polygons, layout = list(polygons), lay_out(polygons)
+    if not fills:
+        return layout
+    gaps = layout.gaps()
+    snapped = [repair for repair in layout.repairs if repair not in gaps]
     for name, fill in fills.items():
         outline = shapely.Polygon(fill.polygon)
         if not outline.is_valid or not outline.area:
@@ -29,4 +34,5 @@ def with_fills(polygons: Sequence[tuple[str, ArrayLike]], fills: Mapping[str, Fi
             raise InputError(f"fills.{name}.polygon does not reach the ground. Let it end on the ground or below it.")
         polygons += [(name, shapely.get_coordinates(part.exterior)[:-1]) for part in parts]
         layout = lay_out(polygons)
-    return layout
+    # Where a fill meets the ground is worked out here, so a snap there is nothing that the user could mend.
+    return replace(layout, repairs=(*snapped, *layout.gaps()))

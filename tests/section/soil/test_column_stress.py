@@ -220,3 +220,11 @@ def test_every_derivative_matches_differences_both_ways(water):
 def test_mistakes_are_named(change, message):
     with pytest.raises(InputError, match=message):
         model(level_ground(**change))
+
+
+def test_a_fill_that_meets_the_ground_next_to_a_corner_needs_no_warning():
+    study = level_ground(zones=[zone("clay", [[0, -6], [20, -6], [20, 0], [10, 0], [0, 3]])])
+    study["fills"] = {"berm": zone("sand", [[4, -1], [9.0005, -1], [11.0005, 1], [4, 1]])}
+    assert not model(study).section.warnings
+    study["zones"].append(zone("sand", rectangle(0, -10, 20, -6.0005)))
+    assert "Snapped" in model(study).section.warnings[0]

@@ -19,6 +19,7 @@ from sfem.study.inputs import Inputs
 class Overview(SectionAnalysis):
     def __init__(self, study: Any, inputs: Inputs) -> None:
         self._inputs, self._has_maps = inputs, study.maps.method != "none"
+        self._has_slides = study.collapse is not None or bool(study.slip_surfaces)
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
         section, findings = model.section, input_findings(self._inputs)
@@ -33,6 +34,11 @@ class Overview(SectionAnalysis):
         findings.summary["mesh"] = section.mesh.describe() | {"order": section.study.mesh.order}
         findings.warn(*section.warnings, *advice.on_materials(section, self._has_maps), *advice.on_layout(model))
         findings.warn(*soil_advice.on_history(section), *soil_advice.on_pore_pressure(section))
+        findings.warn(*soil_advice.on_idle_keys(section))
+        if section.study.model_factor is not None and not self._has_slides:
+            findings.warn(
+                "model_factor has no effect: it is for [collapse] and [slip_surfaces], and the study has neither."
+            )
         findings.section = bare_fields(model, None)
         return findings
 

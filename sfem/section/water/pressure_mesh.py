@@ -12,7 +12,7 @@ from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.geometry.columns import Columns, repeated
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import cross, least_in_each, signed_areas
+from sfem.geometry.plane import cross, least_in_each, length, signed_areas
 from sfem.perturbation.linearised import Linearised, chain
 from sfem.section.material_points import MaterialPoints
 from sfem.section.water.base import DRY_DEPTH
@@ -47,6 +47,14 @@ class PressureMesh:
         xy = self.columns.subdivided.centres[::7]
         below = xy[xy[:, 1] < np.interp(xy[:, 0], self.line_x, self._top) - 2 * _MISFIT]
         return bool(np.sum(~(self._interpolated(below, below) > 0)) <= 0.002 * len(below))
+
+    def dry_beside(self, least: float) -> Floats:
+        """Points just outside the triangles, where these end at more than the `least` pressure."""
+        sides = self.mesh.sides[self.mesh.facing_side < 0]
+        start, end = self.mesh.points[sides[self.pressures[sides].mean(axis=1) > least]].transpose(1, 0, 2)
+        outward = (end - start)[:, ::-1] * [1, -1] / length(end - start)[:, None]
+        beside = (start + end) / 2 + 2 * _MISFIT * outward
+        return beside[np.isnan(self._interpolated(beside, beside))] if len(beside) else beside
 
     def _interpolated(self, xy: Floats, beside: Floats) -> Floats:
         homes = self.mesh.locate(beside, np.inf)

@@ -5,6 +5,16 @@ from tests.section.sections import model, normal, rectangle, run
 from tests.section.soil.soft_soils import CLAY, SAND, level_ground, shansep, soil_at, zone
 
 BASE = zone("sand", rectangle(0, -10, 20, -6))
+POST = {"at": [5, 0], "force": [0, -9]}
+
+
+def head_line_at(height, level):
+    return {"level": level, "rest_level": -1, "head_lines": [{"line": [[0, height], [20, height]], "head": 1}]}
+
+
+def pressures_down_to(base):
+    points = [[x, y, -10 * y] for x, y in rectangle(0, base, 20, 0)]
+    return {"rest_level": 0, "pressure_mesh": {"points": points, "triangles": [[0, 1, 2], [0, 3, 2]]}}
 
 
 def clay_up_to(top, **more):
@@ -120,6 +130,16 @@ def test_the_phreatic_line_chooses_the_strength(material, above, below):
             "no effect",
         ),
         ({"pop": 9}, {"water": {"level": normal(1, 0.2)}, "history": {"daily": {"water": {"level": 0}}}}, None),
+        ({}, {"water": head_line_at(1, normal(-1, 0.2))}, "head_lines[0] lies wholly above"),
+        ({}, {"water": head_line_at(-0.8, normal(-1, 0.2))}, None),
+        ({}, {"water": pressures_down_to(-6)}, "pressure_mesh ends in wet soil, as at [10, -6.1]"),
+        ({}, {"water": pressures_down_to(-9.97)}, None),
+        ({"cohesion": 5, "friction_angle": 25}, {}, "no [water]"),
+        ({}, {"model_factor": 1.1}, "model_factor has no effect"),
+        ({}, {"line_loads": [POST | {"consolidation": 0.5}]}, "line_loads[0].consolidation has no effect"),
+        ({}, {"history": {"a": {"line_loads": [POST]}}}, "history.a.line_loads[0] has no effect"),
+        ({}, {"history": {"a": {"loads": [{"line": [[0, 0], [5, 0]], "pressure": 9}]}}}, "has no consolidation"),
+        ({}, {"materials": {"clay": SAND, "sand": SAND}, "history": {"a": {}}}, "[history] changes no strength"),
     ],
 )
 def test_advice(clay, tables, message):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.perturbation.random_vector import RandomVector
 from sfem.probability.formula import Formula
@@ -17,7 +18,7 @@ from sfem.section.outputs import output_names
 from sfem.section.random_fields import build_fields
 from sfem.section.schema import SectionStudy
 from sfem.section.section import Section
-from sfem.section.shape import build_shape
+from sfem.section.shape import build_shape, named_polygons
 from sfem.section.soil.layers import Layer, resolve_fills, resolve_layers
 from sfem.section.soil.stages import StageInput, resolve_stage
 from sfem.section.supports import Supports
@@ -91,7 +92,9 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
     )
     earlier = [layer for stage in given.stages for layer in stage.layers.values()]
     zones_of = {name: _zones_using(name, layers, earlier) for name in inputs.fields}
-    random_vector = RandomVector(scalars, build_fields(inputs, shape.mesh, zones_of, scalars.size, files, warnings))
+    beyond = {name: _former_corners(name, given.stages) for name in inputs.fields}
+    fields = build_fields(inputs, shape.mesh, zones_of, scalars.size, files, warnings, beyond)
+    random_vector = RandomVector(scalars, fields)
     section = Section(
         shape,
         by_zone,
@@ -106,34 +109,48 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
         given.model_factor,
     )
     _check_properties_everywhere(section)
-    _ = section.history  # its stages are checked as they are built
     return section
+
+
+def _uses(layer: Layer, field: str) -> bool:
+    return any(field in formula.names for formula in layer.formulas)
 
 
 def _zones_using(field: str, layers: Sequence[Layer], earlier: Sequence[Layer]) -> list[int]:
     """A field of an earlier stage covers the zones of the same material, or all if none is left."""
-
-    def uses(layer: Layer) -> bool:
-        states = [state.formula for state in (layer.first_state, layer.state) if state]
-        return any(field in formula.names for formula in (*layer.material.formulas.values(), *states))
-
-    materials = {layer.material.name for layer in earlier if uses(layer)}
+    materials = {layer.material.name for layer in earlier if _uses(layer, field)}
     if not materials <= {layer.material.name for layer in layers}:
         return list(range(len(layers)))
-    return [zone for zone, layer in enumerate(layers) if uses(layer) or layer.material.name in materials]
+    return [zone for zone, layer in enumerate(layers) if _uses(layer, field) or layer.material.name in materials]
+
+
+def _former_corners(field: str, stages: Sequence[StageInput]) -> Floats:
+    """Of the polygons in which earlier stages use it, and which may reach beyond the section."""
+    polygons = [
+        polygon
+        for stage in stages
+        for name, polygon in named_polygons(stage.table.zones)
+        if _uses(stage.layers[name], field)
+    ]
+    return np.vstack([np.empty((0, 2)), *polygons])
 
 
 def _check_properties_everywhere(section: Section) -> None:
-    """A formula in x and y can be right in one place and impossible in another."""
+    """A formula in x and y can be right in one place and impossible in another. This builds the history too."""
     means, problems = section.random_vector.at_means(), {}
-    for zone, _, points in MaterialPoints.centroids(section.mesh).by_zone:
-        material = section.materials[zone]
-        for key, formula in material.formulas.items():
-            values, allowed = means.evaluate(formula, points).value, measure_of(key)[1]
-            if (wrong := np.flatnonzero(~(np.isfinite(values) & allowed.holds(values)))).size:
-                problems[material.name, key] = (
-                    f'materials.{material.name}.{key} = "{formula.text}": it is {values[wrong[0]]:.4g} at '
-                    f"{coordinates(points[wrong[0]].round(3))}, and must be {allowed}."
-                )
+    centroids = MaterialPoints.centroids(section.mesh)
+    earlier = [(stage.ground, stage.placed(centroids)[0]) for stage in section.history.stages if not stage.shares_zones]
+    for ground, placed in ((section.ground, centroids), *earlier):
+        for zone, _, points in placed.by_zone:
+            layer = ground.layers[zone]
+            given = {f"materials.{layer.material.name}.{key}": (key, f) for key, f in layer.material.formulas.items()}
+            given |= {state.key: (state.kind, state.formula) for state in layer.states if not state.at}
+            for place, (key, formula) in given.items():
+                values, allowed = means.evaluate(formula, points).value, measure_of(key)[1]
+                if (wrong := np.flatnonzero(~(np.isfinite(values) & allowed.holds(values)))).size:
+                    problems[place] = (
+                        f'{place} = "{formula.text}": it is {values[wrong[0]]:.4g} at '
+                        f"{coordinates(points[wrong[0]].round(3))}, and must be {allowed}."
+                    )
     if problems:
         raise InputError(*problems.values())

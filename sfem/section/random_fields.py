@@ -34,14 +34,19 @@ def build_fields(
     start: int,
     files: LinkedFiles,
     warnings: list[str],
+    beyond: Mapping[str, Floats],
 ) -> dict[str, RandomField]:
-    """The fields that some zone uses, with their variables in the order of the fields, from `start` on."""
+    """The fields that some zone uses, with their variables in the order of the fields, from `start` on.
+
+    Each also covers its points `beyond` the zones.
+    """
     used = {name: np.isin(mesh.zone, list(zones_of.get(name, ()))) for name in inputs.fields}
     used = {name: triangles for name, triangles in used.items() if triangles.any()}
     fields: dict[str, RandomField] = {}
     for names in _families(list(used), inputs.field_correlations):
         given = {name: inputs.fields[name] for name in names}
         points = mesh.points[mesh.triangles[np.any([used[name] for name in names], axis=0)]].reshape(-1, 2)
+        points = np.vstack([points, *(beyond[name] for name in names)])
         corners = np.array([points.min(axis=0), points.max(axis=0)])
         expansion = Expansion(_shared_kernel(given), corners, _truncation(given, len(used)))
         units = {name: inputs.described[name]["unit"] for name in names}

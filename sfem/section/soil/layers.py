@@ -35,6 +35,15 @@ class Layer:
     """Of the other zones under its weight. None where that is complete."""
     is_fill: bool = False
 
+    @property
+    def states(self) -> list[State]:
+        return [state for state in (self.first_state, self.state) if state]
+
+    @property
+    def formulas(self) -> list[Formula]:
+        """Of its material and its states."""
+        return [*self.material.formulas.values(), *(state.formula for state in self.states)]
+
     @classmethod
     def plain(cls, name: str, material: Material) -> "Layer":
         kind = next((key for key in ("pop", "ocr") if key in material.formulas), None)

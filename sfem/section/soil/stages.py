@@ -105,8 +105,8 @@ def _own_ground(given: StageInput, natural: Ground) -> Ground:
 
 def _misplaced(ground: Ground) -> Iterator[str]:
     for layer in ground.layers:
-        for state in (layer.first_state, layer.state):
-            if state and state.at and ground.columns.zone_at(np.array([state.at]), ground.mesh.tolerance) < 0:
+        for state in layer.states:
+            if state.at and ground.columns.zone_at(np.array([state.at]), ground.mesh.tolerance) < 0:
                 yield f"{state.key}: the point {coordinates(state.at)} is outside the soil."
 
 

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from sfem.errors import InputError
@@ -67,6 +68,16 @@ def test_a_stage_is_asked_only_where_it_had_soil():
     history = {"daily": clay_up_to(-2, pop="10 * sqrt(-2 - y)")}
     assert soil_at(level_ground(history=history), [10, -1], [10, -3]).yield_stress.value == pytest.approx([16, 48])
     assert soil_at(level_ground(history=history), [10, -1]).yield_stress.value == pytest.approx(16)
+
+
+def test_a_random_field_reaches_through_soil_that_was_dug_away():
+    clay = {"unit_weight": normal(16, 1, fluctuation_scale=[10, 4])}
+
+    def scatter(**tables):
+        soil = soil_at(level_ground(clay, **tables), [10, -0.01])
+        return np.linalg.norm(soil.yield_stress.change(np.eye(soil.realisation.size)))
+
+    assert scatter(history={"hill": clay_up_to(6)}) == pytest.approx(scatter(**clay_up_to(6)), rel=1e-3)
 
 
 def test_layers_of_one_soil_have_their_own_states():
@@ -151,6 +162,8 @@ def test_advice(clay, tables, message):
     ("change", "message"),
     [
         ({"history": {"a": clay_up_to(0, yield_stress=[5, 2, 40])}}, r"history.a.zones\[0\].yield_stress: the point"),
+        (clay_up_to(0, pop="20 + 5 * y"), r"zones\[0\].pop = .*it is -"),
+        ({"history": {"a": clay_up_to(0, ocr="sqrt(y + 4)")}}, r"history.a.zones\[0\].ocr = .*at least 1"),
         ({"history": {"a": {"zones": [BASE, zone("clay", rectangle(0, -7, 20, 0))]}}}, "history.a: .*overlap"),
         ({"history": {"a": {"zones": [zone("peat", rectangle(0, 0, 1, 1))]}}}, r"history.a.zones\[0\].material"),
         ({"history": {"a": {"loads": [{"line": [[0, 1], [5, 1]], "pressure": 9}]}}}, "follow the ground of this stage"),

@@ -66,7 +66,7 @@ def load_sources(map_points: MapPoints) -> list[Source]:
         stages = section.history.stages
         sizes, factors = _of_columns([stage.ground for stage in stages])
         layers = [layer for stage in stages for layer in stage.ground.layers]
-        for state in filter(None, (each for layer in layers for each in (layer.first_state, layer.state))):
+        for state in (each for layer in layers for each in layer.states):
             (factors if state.kind == "ocr" else sizes).append(state.formula)
         lines = [line for stage in stages if stage.state_lines for line in stage.state_lines.lines]
         sizes += [formula for line in lines for side in (line.below, line.above) for formula in side.formulas]

@@ -71,7 +71,7 @@ def test_a_stage_is_asked_only_where_it_had_soil():
 
 
 def test_a_random_field_reaches_through_soil_that_was_dug_away():
-    clay = {"unit_weight": normal(16, 1, fluctuation_scale=[10, 4])}
+    clay = {"unit_weight": normal(16, 1, fluctuation_scale=[100, 4], modes=12)}
 
     def scatter(**tables):
         soil = soil_at(level_ground(clay, **tables), [10, -0.01])

@@ -112,6 +112,8 @@ class Imported(SectionAnalysis):
                 "sfem has no Uplift-Van method. stored_by_spencer is the same surface by Spencer's method, which "
                 "assumes other forces between the slices, so the two need not agree."
             )
+        elif len(table.surface):
+            remarks.append('The surface named "stored" is that of D-Stability, recomputed here.')
         if table.constrained:
             remarks.append("The stored search was limited in size, entry or exit. The free mechanism is not.")
         if table.beta is not None and table.method.endswith("searched"):

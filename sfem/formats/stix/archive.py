@@ -5,6 +5,7 @@ import json
 import re
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,6 +18,10 @@ from sfem.messages import quoted
 Model = TypeVar("Model", bound=BaseModel)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
 _REMEDY = "Open it in D-Stability and save it again."
+
+
+class UnusableValueError(InputError):
+    """The document is whole, but one of its values is missing or senseless."""
 
 
 class Archive:
@@ -40,6 +45,7 @@ class Archive:
         root = min(roots, key=len)  # whoever zips an unpacked file again often takes its folder along
         self._entries = {name.removeprefix(root): entry for name, entry in named.items() if name.startswith(root)}
         self._documents: dict[str, dict[str, Any]] = {}
+        self._values = 0
 
     def names_in(self, folder: str) -> list[str]:
         """In the order of their numbers: scenario.json, scenario_1.json, ..., scenario_10.json."""
@@ -54,7 +60,7 @@ class Archive:
             place = ".".join(map(str, first["loc"]))
             fault = first["msg"].partition(" or instance")[0].replace("Input", "it")
             reason = "has no value" if first["type"] == "missing" else f"cannot be used: {fault}"
-            raise InputError(f"in its {quoted(name)}, {place[:100]} {reason}. {_REMEDY}") from None
+            raise UnusableValueError(f"in its {quoted(name)}, {place[:100]} {reason}. {_REMEDY}") from None
 
     def find(self, folder: str, identifier: str | None, model: type[Model]) -> Model | None:
         """None where the folder has no document of that id."""
@@ -71,18 +77,25 @@ class Archive:
 
     def _document(self, name: str) -> dict[str, Any]:
         if name not in self._documents:
-            entry = self._entries[name]
+            text = self._unpacked(self._entries[name])
+            self._values += text.count(b",") + text.count(b"[")  # a short value takes twenty times its size in memory
+            if self._values > limits.STIX_VALUES:
+                raise InputError(f"the file holds more than {limits.STIX_VALUES:,} values, which is the limit")
             try:
-                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise ValueError("other methods unpack without regard to the size that the entry states")
-                with self._zip.open(entry) as file:
-                    document = json.loads(file.read(entry.file_size), parse_constant=lambda _: None)
+                document = json.loads(text, parse_constant=lambda _: None)
             except _DAMAGE:
                 document = None
             if not isinstance(document, dict):
                 raise InputError(f"the file is damaged: its {quoted(name)} cannot be read. {_REMEDY}")
             self._documents[name] = document
         return self._documents[name]
+
+    def _unpacked(self, entry: zipfile.ZipInfo) -> bytes:
+        """Empty where it is damaged. Other methods unpack without regard to the size that the entry states."""
+        if entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            with suppress(*_DAMAGE), self._zip.open(entry) as file:
+                return file.read(entry.file_size)
+        return b""
 
 
 def _content(path: Path) -> bytes:

@@ -13,6 +13,7 @@ from sfem.geometry.plane import place
 _STRIP = 1.0
 """The width in m over which a line load is spread. On no width at all it would punch through any soil."""
 _BURIED = 0.1
+_WIDEST_SPREAD = 89.9
 
 
 class Loading:
@@ -69,7 +70,7 @@ class Loading:
         self._remarks.assume(
             "A load with a spread is taken to widen by depth × tan(spread) on each side, with the same total force."
         )
-        return keys | {"spread": load.spread}
+        return keys | {"spread": min(load.spread, _WIDEST_SPREAD)}
 
     def _line_load(self, load: records.LineLoad, is_history: bool) -> None:
         x, y, angle = load.location.x, load.location.z, math.radians(load.angle)

@@ -1,7 +1,7 @@
 """Soils as [materials]."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -58,10 +58,11 @@ class Materials:
                     f"The soils {listed(soils)} are correlated. That is taken to join their like parameters in full."
                 )
 
-    def remembers(self, names: Collection[str]) -> bool:
-        """Whether the strength of any of these depends on a yield stress."""
-        tables = [self.tables[name] for name in names]
-        return any("strength_ratio" in table or "strength_ratio" in table.get("above_water", ()) for table in tables)
+    def is_undrained(self, name: str) -> bool:
+        """Above or below the water. Only then does its yield stress count, or is it stored with the slices."""
+        return not {"strength_ratio", "strength_table"}.isdisjoint(
+            [*self.tables[name], *self.tables[name].get("above_water", ())]
+        )
 
     def _strength(self, place: str, soil: Soil, model: str) -> dict[str, Any]:
         def value(key: str, plain: float | None, stochastic: Stochastic | None) -> dict[str, Value]:
@@ -87,6 +88,8 @@ class Materials:
             )
             if su.shear_strength_ratio_and_shear_strength_exponent_correlated:
                 self._parameters.join(f"{place}.strength_ratio", f"{place}.strength_exponent")
+            if isinstance(exponent := strength["strength_exponent"], dict) and exponent["mean"] + exponent["std"] > 1:
+                self._remarks.assume(f"The exponent m of {place} often passes 1. It then counts as 1.")
             return strength
         if model == "SuTable":
             return {"strength_table": self._su_table(place.partition(".")[0], soil)}
@@ -120,7 +123,7 @@ class Materials:
         scatter = {"IsProbabilistic": table.is_su_table_probabilistic, "Mean": 1}
         scatter_as_given = scatter | {"StandardDeviation": table.su_table_variation_coefficient}
         factor = self._parameters.value(1.0, Stochastic.model_validate(scatter_as_given), soil.is_probabilistic)
-        points = sorted({point.effective_stress: point.su for point in table.su_table_points}.items())
+        points = _rows((each.effective_stress, each.su) for each in table.su_table_points)
         points += [(points[0][0] + 1, points[0][1])] * (len(points) == 1)
         if factor == 1:
             return [[stress, su] for stress, su in points]
@@ -131,10 +134,12 @@ class Materials:
     def _straight_line(self, name: str, soil: Soil) -> dict[str, Value]:
         """From the table's first point to its last, which lies below a curve that flattens."""
         table = soil.sigma_tau_table
-        points = {each.effective_stress: each.shear_strength for each in table.sigma_tau_table_points} if table else {}
+        points = (
+            _rows((row.effective_stress, row.shear_strength) for row in table.sigma_tau_table_points) if table else []
+        )
         if not table or len(points) < 2:
             raise InputError("its σ–τ table has fewer than two points")
-        stress, strength = np.transpose(sorted(points.items()))
+        stress, strength = np.transpose(points)
         slope = max((strength[-1] - strength[0]) / (stress[-1] - stress[0]), 0)
         cohesion, angle = float(max(strength[0] - slope * stress[0], 0)), math.degrees(math.atan(slope))
         self._remarks.assume(
@@ -147,3 +152,13 @@ class Materials:
         if is_random and self._parameters.kind in ("Design", "Probabilistic"):
             self._remarks.leave_out(f"the scatter of the σ–τ table of {name}")
         return {"cohesion": cohesion, "friction_angle": angle}
+
+
+def _rows(given: Iterable[tuple[float | None, float | None]]) -> list[tuple[float, float]]:
+    """Of a table that is in use, by rising stress."""
+    rows = {}
+    for stress, strength in given:
+        if stress is None or strength is None:
+            raise InputError("a row of its table is not filled in")
+        rows[stress] = strength
+    return sorted(rows.items())

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from sfem.errors import InputError
 from sfem.formats.stix import records
-from sfem.formats.stix.archive import Archive
+from sfem.formats.stix.archive import Archive, UnusableValueError
 from sfem.formats.stix.calculation_records import Calculation, Outcome, Scenario, Settings, StageEntry
 from sfem.messages import counted, listed, quoted
 
@@ -35,8 +36,11 @@ class Choice:
         return archive.need("calculationsettings", self.calculation.calculation_settings_id, Settings)
 
     def described(self, archive: Archive) -> dict[str, Any]:
-        settings = self.settings(archive)
-        outcome = archive.find("results", self.calculation.result_id, Outcome) or Outcome()
+        """As far as it can be read: a fault in one calculation must not keep the others shut."""
+        settings, outcome = Settings.model_validate({"CalculationType": ""}), Outcome()
+        with suppress(UnusableValueError):
+            settings = self.settings(archive)
+            outcome = archive.find("results", self.calculation.result_id, Outcome) or outcome
         row = {
             "scenario": self.scenario,
             "calculation": self.number,

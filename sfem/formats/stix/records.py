@@ -22,13 +22,13 @@ class Record(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _without_blanks(cls, given: Any) -> Any:
-        """null and "NaN" both stand for what was never filled in."""
+        """null and "NaN" both stand for what was never filled in, and "Infinity" for what was not found."""
         if not isinstance(given, dict):
             return given
         return {
             key: [item for item in value if item is not None] if isinstance(value, list) else value
             for key, value in given.items()
-            if value is not None and value != "NaN"
+            if value not in (None, "NaN", "Infinity", "-Infinity")
         }
 
 
@@ -122,7 +122,7 @@ class StatePoint(Record):
     label: str = ""
     layer_id: str | None = None
     is_probabilistic: bool = False
-    point: Point
+    point: Point | None = None
     stress: Stress
 
 

@@ -28,8 +28,8 @@ class Shansep(Record):
 
 
 class SuPoint(Record):
-    effective_stress: Number
-    su: Number
+    effective_stress: Number | None = None
+    su: Number | None = None
 
 
 class SuTable(Record):
@@ -39,8 +39,8 @@ class SuTable(Record):
 
 
 class SigmaTauPoint(Record):
-    effective_stress: Number
-    shear_strength: Number
+    effective_stress: Number | None = None
+    shear_strength: Number | None = None
 
 
 class SigmaTauTable(Record):

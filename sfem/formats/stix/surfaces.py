@@ -9,9 +9,10 @@ import numpy as np
 from pydantic.alias_generators import to_snake
 
 from sfem.arrays import Floats
-from sfem.formats.stix.calculation_records import Method, Result, Settings, Spot, TwoCircles
+from sfem.formats.stix.calculation_records import Method, Result, Settings, Slice, Spot, TwoCircles
 from sfem.formats.stix.layers import Ground
 from sfem.formats.stix.project import METHODS
+from sfem.formats.stix.remarks import Remarks
 
 _POINTS_AN_ARC = 90
 _LEAST_DROP = 0.05
@@ -29,7 +30,7 @@ class Surface:
     def of(cls, settings: Settings, result: Result, ground: Ground) -> Surface | None:
         """The one in the result, or else the one that the calculation is given."""
         given = method_of(settings)
-        circle = result.circle or (given.circle if given else None)
+        circle = result.circle if result.circle and result.circle.radius else given.circle if given else None
         plane = given.slip_plane if given else None
         sliced, arcs = _sliced(result), _coordinates([result.left_center, result.right_center])
         if len(arcs) == 2 and result.tangent_line is not None:
@@ -48,12 +49,19 @@ class Surface:
             return cls("Spencer", line[:: 1 if line[0, 0] < line[-1, 0] else -1])
         return None
 
-    def tables(self) -> dict[str, dict[str, Any]]:
+    def tables(self, remarks: Remarks) -> dict[str, dict[str, Any]]:
         """For [slip_surfaces]. Uplift-Van's own method is not built, so its name says what is used in its place."""
         if self.circle:
             return {"stored": {"circle": self.circle, "optional": True}}
+        if not len(self.line):
+            return {}
+        steps = np.diff(self.line, axis=0)
+        run = np.trim_zeros(steps[steps.any(axis=1), 0])  # its ends may be upright
+        if not len(run) or run.min() <= 0:
+            remarks.assume("The file's slip surface turns back or has an upright step, so it is not recomputed.")
+            return {}
         name = "stored" if self.method == "Spencer" else "stored_by_spencer"
-        return {name: {"line": self.line.tolist(), "optional": True}} if len(self.line) else {}
+        return {name: {"line": self.line.tolist(), "optional": True}}
 
 
 def method_of(settings: Settings) -> Method | None:
@@ -93,13 +101,14 @@ def _coordinates(spots: list[Spot | None] | list[Spot]) -> Floats:
     return np.reshape([(each.x, each.z) for each in spots if each and None not in (each.x, each.z)], (-1, 2))
 
 
-def _in_order(result: Result) -> list[Any]:
-    return sorted(result.slices, key=lambda each: each.bottom_left.x)
+def _in_order(result: Result) -> list[Slice]:
+    return sorted(result.slices, key=lambda each: each.bottom_left.x + each.bottom_right.x)
 
 
 def _sliced(result: Result) -> Floats:
-    slices = _in_order(result)
-    corners = [*(each.bottom_left for each in slices), *(each.bottom_right for each in slices[-1:])]
+    """A slide to the left may have been worked out in a mirror, so a slice's left corner can be its right one."""
+    bases = [sorted((each.bottom_left, each.bottom_right), key=lambda corner: corner.x) for each in _in_order(result)]
+    corners = [*(left for left, _ in bases), *(right for _, right in bases[-1:])]
     return np.reshape([(corner.x, corner.z) for corner in corners], (-1, 2))
 
 

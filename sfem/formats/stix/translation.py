@@ -13,7 +13,7 @@ import numpy as np
 from sfem import limits
 from sfem.arrays import Floats
 from sfem.errors import InputError, naming
-from sfem.formats.stix.archive import Archive
+from sfem.formats.stix.archive import Archive, UnusableValueError
 from sfem.formats.stix.calculation_records import ProjectInfo, Result, Settings, Slice
 from sfem.formats.stix.fingerprint import fingerprint
 from sfem.formats.stix.layers import Layers
@@ -59,7 +59,11 @@ class _Translation:
             raise InputError(f"it has more than {limits.STIX_STAGES} stages, which is the limit")
         self.archive, self.remarks = archive, Remarks()
         self.settings = choice.settings(archive)
-        self.result = archive.find("results", choice.calculation.result_id, Result) or Result.model_validate({})
+        self.result = Result.model_validate({})
+        try:
+            self.result = archive.find("results", choice.calculation.result_id, Result) or self.result
+        except UnusableValueError as error:
+            self.remarks.assume(f"The stored surface and slices are not used: {error}")
         self.stages = [Stage.read(archive, entry) for entry in choice.stages]
         self.parameters = Parameters(self.settings.calculation_type, self.remarks)
         self.materials = Materials(self.parameters, self.remarks)
@@ -88,7 +92,7 @@ class _Translation:
         self._leave_out_reinforcements(stage)
         correlations = self.archive.read("soilcorrelations.json", SoilCorrelations).soil_correlations
         self.materials.correlate(correlations, self.names)
-        history = self._history(zones.layers)
+        history = self._history(zones)
         study = {
             "model_factor": self._model_factor(),
             "variables": self.parameters.variables,
@@ -96,7 +100,7 @@ class _Translation:
             "materials": self.materials.tables,
             **section,
             "history": history,
-            "slip_surfaces": surface.tables() if surface else None,
+            "slip_surfaces": surface.tables(self.remarks) if surface else None,
         }
         return {key: value for key, value in study.items() if value} | {
             "maps": {"method": "none"},
@@ -119,10 +123,10 @@ class _Translation:
         materials = {layer: self.names[str(stage.soil_ids[layer])] for layer, _ in layers.polygons}
         return Zones(layers, materials, self.remarks)
 
-    def _history(self, last_layers: Layers) -> dict[str, dict[str, Any]]:
+    def _history(self, last: Zones) -> dict[str, dict[str, Any]]:
         """The calculated stage joins it if it sets the yield stress, which a later change must then leave alone."""
-        remembering = [name for name in self.materials.tables if self.materials.remembers([name])]
-        if not remembering:
+        undrained = last.outline_of([name for name in self.materials.tables if self.materials.is_undrained(name)])
+        if undrained.is_empty:
             return {}
         stages = [stage for stage in self.stages[:-1] if stage.layers]
         stages += self.stages[-1:] if self.stages[-1].defines_a_state or not stages else []
@@ -131,10 +135,9 @@ class _Translation:
         history: dict[str, dict[str, Any]] = {}
         for stage in stages:
             with self._in(stage):
-                zones = self._zones(stage, last_layers if stage is self.stages[-1] else Layers.of(stage, self.remarks))
+                zones = self._zones(stage, last.layers if stage is self.stages[-1] else Layers.of(stage, self.remarks))
                 table = Loading(zones, 1, self.remarks).tables(stage.loads)
-                undrained = [layer for layer, material in zones.materials.items() if material in remembering]
-                table |= States(zones, self.parameters, self.remarks).tables(stage, undrained)
+                table |= States(zones, undrained, self.parameters, self.remarks).tables(stage)
                 table["water"] = water_table(stage.water, zones.layers, self.remarks) or {
                     "level": zones.layers.bottom - 1
                 }

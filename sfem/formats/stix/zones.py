@@ -1,7 +1,9 @@
 """A stage's layers as [[zones]], and the degrees of consolidation that refer to them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
+
+import shapely
 
 from sfem.formats.stix.layers import Layers
 from sfem.formats.stix.records import LayerLoad
@@ -21,6 +23,10 @@ class Zones:
             {"material": self.materials[layer], "polygon": ring.tolist()} | self.keys[layer]
             for layer, ring in self.layers.polygons
         ]
+
+    def outline_of(self, materials: Collection[str]) -> shapely.Geometry:
+        rings = [ring for layer, ring in self.layers.polygons if self.materials[layer] in materials]
+        return shapely.union_all(shapely.make_valid([shapely.Polygon(ring) for ring in rings]))
 
     def name(self, layer: str) -> str:
         material = self.materials[layer]

@@ -70,6 +70,8 @@ def test_a_stored_factor_that_cannot_be_recomputed_is_doubted(tmp_path):
     factor = result.summary["slip_surfaces"]["stored"]["safety_factor"]
     assert f"F = {factor:.3f} here and 9.000 in the file" in " ".join(result.warnings)
     assert not any("stale" in warning for warning in quickly(stored(tmp_path, factor=1.01 * factor)).warnings)
+    moved = quickly(stored(tmp_path, factor=factor), slip_surfaces={"stored": {"circle": [7, 7, 8]}})
+    assert (moved.summary["imported"]["changed"], moved.warnings) == (True, [])
 
 
 @pytest.mark.parametrize(("shift", "is_stale"), [(0.05, None), (0.2, True)])

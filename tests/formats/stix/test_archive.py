@@ -47,7 +47,9 @@ def test_a_lost_document_is_named(tmp_path):
     assert "its waternets lack" in problems_of(read_stix, zipped(tmp_path / "a.stix", found))[0]
 
 
-@pytest.mark.parametrize("limit", ["STIX_FILE_BYTES", "STIX_UNPACKED_BYTES", "STIX_DOCUMENTS", "STIX_STAGES"])
+@pytest.mark.parametrize(
+    "limit", ["STIX_FILE_BYTES", "STIX_UNPACKED_BYTES", "STIX_DOCUMENTS", "STIX_VALUES", "STIX_STAGES"]
+)
 def test_sizes_are_refused_before_anything_is_worked_out(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 1)
     monkeypatch.delattr("sfem.formats.stix.layers.Layers.of")

@@ -102,7 +102,6 @@ def test_shaken_layers_and_any_ditch_give_a_section_that_meshes(tmp_path, seed):
         ({"layers": {}}, "it has no layers"),
         ({"cuts": [[(-30, -20), (40, -20)]]}, "leave no layers"),
         ({"layers": LAYERS | {"dike": (None, DIKE)}}, "has no soil"),
-        ({"phreatic": [(0, 0), (5, 1), (3, 2), (9, 0)]}, "turns back at x = 3"),
     ],
 )
 def test_refusals(tmp_path, given, told):

@@ -1,6 +1,7 @@
 """The stresses and strengths are worked out by hand, with water that weighs 10 kN/m³."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -127,7 +128,7 @@ def test_an_su_table(tmp_path):
     table = {"SuTablePoints": [{"EffectiveStress": 0, "Su": 2}, {"EffectiveStress": 20, "Su": 10}]}
     table |= {"IsSuTableProbabilistic": True, "SuTableVariationCoefficient": 0.2}
     soils = [*SOILS[::2], soil("Clay, soft", 15, "SuTable", more={"SuTable": table, "IsProbabilistic": True})]
-    assert probed(written(tmp_path, soils=soils))[3] == pytest.approx(4)
+    assert probed(written(tmp_path, soils=soils))[2:] == pytest.approx([30, 4])
     assert probed(written(tmp_path, soils=soils, values="Design"))[3] == pytest.approx(4 * quantile(1, 0.2))
 
 
@@ -250,6 +251,9 @@ def test_sideways_forces_go_with_the_slide_and_keep_their_size(tmp_path):
     assert study["seismic"] == {"horizontal": -0.1, "vertical": 0}
 
 
+NEAR_ONE = soil("Clay, soft", 15, "Su", S=0.3, m=(0.9, 0.98, 0.05))
+
+
 def curved(*pairs):
     table = {"SigmaTauTablePoints": [{"EffectiveStress": x, "ShearStrength": y} for x, y in pairs]}
     return [soil("Dike clay", 18, "SigmaTauTable", more={"SigmaTauTable": table}), *SOILS[1:]]
@@ -273,6 +277,14 @@ def curved(*pairs):
             "forbidden line, 2 nails",
             True,
         ),
+        ([stage(phreatic=[(0, 0), (5, 1), (3, 2), (9, 0)])], {}, "turns back to x = 3", True),
+        ([stage(phreatic=LEVEL, heads=[([(-20, -4), (30, -4)], [])])], {}, "head line is missing or empty", True),
+        ([with_state(state_point("cover", -2))], {}, "a POP of -2", True),
+        ([with_state(state_point("cover", 0.8, "Ocr"))], {}, "an OCR of 0.8", True),
+        ([with_state(lines=[state_line([(-20, z), (30, z)], (0, 8, 8)) for z in (0, -3)])], {}, "the lowest", False),
+        ([FLOOD], {"soils": [*SOILS[::2], NEAR_ONE], "values": "Probabilistic"}, "counts as 1", False),
+        ([FLOOD], {"result": {"SlipPlane": points([(0, 4), (3, 0), (2, -1), (14, 0)])}}, "not recomputed", False),
+        ([FLOOD], {"result": {"Slices": [{"BottomLeft": point("NaN", 0)}]}}, "slices are not used", False),
         ([FLOOD | {"loads": {"Cranes": [{}]}}], {}, "Cranes", True),
         ([FLOOD | {"loads": {"Earthquake": {"IsEnabled": True, "FreeWaterFactor": 0.1}}}], {}, "free water", True),
     ],
@@ -290,6 +302,51 @@ def test_what_this_calculation_does_not_use_is_not_told(tmp_path):
         "UniformLoads": [uniform(40, 50, 5, spread=30)],
     }
     assert sfem.check(written(tmp_path, earlier, FLOOD | {"loads": idle})).warnings == []
+
+
+def test_a_state_counts_only_where_the_calculated_stage_is_undrained(tmp_path):
+    daily = with_state(state_point("aquifer", 2, "Ocr", at=(20, -6)), state_point("aquifer", -5))
+    assert sfem.check(written(tmp_path, daily, FLOOD)).warnings == []
+    drained = stage(None, LAYERS | {"cover": ("Dike clay", COVER)}, LEVEL, states=DAILY["states"])
+    assert probed(written(tmp_path, drained, FLOOD)) == shansep(25, 5, 36)
+
+
+def test_blanks_that_bear_on_nothing_are_passed_over(tmp_path):
+    unused = soil("Other", 1, "SuTable", more={"SuTable": {"SuTablePoints": [{"EffectiveStress": "NaN", "Su": 1}]}})
+    stages = [with_state(state_point("cover", 20) | {"Point": None}), FLOOD]
+    blank = {"ReliabilityIndex": "Infinity", "Circle": {"Radius": "NaN"}}
+    calculations = [calculation(ModelFactorMean="high"), calculation(result=blank, Bishop={"Circle": CIRCLE})]
+    path = stix(tmp_path, (stages, calculations), soils=[*SOILS, unused])
+    assert probed(path) == shansep(25, 5, 30)
+    assert read_stix(path)["slip_surfaces"]["stored"]["circle"] == [7, 7, 10]
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_slices_give_one_surface_whichever_corner_they_call_left(tmp_path, way):
+    line = [[0, 4], [5, -3], [10, -3], [14, 0]]
+    slices = [{"BottomLeft": point(*a), "BottomRight": point(*b)} for a, b in pairwise(line[::way])]
+    study = read_stix(written(tmp_path, AnalysisType="UpliftVan", result=TWO_ARCS | {"Slices": slices}))
+    assert study["slip_surfaces"]["stored_by_spencer"]["line"] == line
+
+
+@pytest.mark.parametrize(("crest", "skin_depth"), [(4, 0.4), (12, 1)])
+def test_collapse_passes_over_a_skin_of_a_tenth_of_the_height(tmp_path, crest, skin_depth):
+    layers = LAYERS | {"dike": ("Dike clay", [(-15, 0), (0, crest), (20, 0)])}
+    assert read_stix(written(tmp_path, stage(layers=layers)))["collapse"] == {
+        "skin_depth": skin_depth,
+        "tolerance": 0.01,
+    }
+
+
+def test_a_higher_flood_does_not_fill_the_ditch(tmp_path):
+    flood = stage(phreatic=[(-20, 3), (-3, 3), (10, -0.3), (25, -0.3), (30, -0.9)], cuts=[[(8, -1), (26, -1)]])
+    assert probed(written(tmp_path, DAILY, flood), variables={"flood_level": 3.9}) == shansep(17, 5, 30)
+
+
+@pytest.mark.parametrize(("more", "stresses"), [({}, (61, 5, 30)), ({"consolidation": 1}, (25, 41, 41))])
+def test_a_berm_adds_strength_once_it_has_consolidated(tmp_path, more, stresses):
+    berm = {"material": "sand", "polygon": [[8, -1], [8, 2], [22, 2], [24, -1]]} | more
+    assert probed(written(tmp_path), fills={"berm": berm}) == shansep(*stresses)
 
 
 @pytest.mark.parametrize(

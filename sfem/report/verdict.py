@@ -45,6 +45,8 @@ def _headline(whole: list[Verdict], local: list[Verdict], findings: Findings) ->
     missed = [verdict.name for verdict in whole if verdict.met is not None and not verdict.met]
     met = [verdict.name for verdict in whole if verdict.met]
     undecided = [verdict.name for verdict in whole if verdict.met is None and verdict.target_beta is not None]
+    if "collapse" in findings.summary:  # beside it, a slip surface that does not fail leaves nothing open
+        undecided = [name for name in undecided if name not in findings.summary.get("slip_surfaces", ())]
     yields = any(verdict.met is not None and not verdict.met for verdict in local)
     on_collapse = " ".join(verdict.statement for verdict in whole if verdict.name in _COLLAPSE)
     if missed and missed[0] in _COLLAPSE and whole[0].target_beta is None:

@@ -130,9 +130,9 @@ class Inverse:
         assert verdict is not None
         ends = f"{trials[0].value:g} to {self.varied.shown(trials[-1].value)}"
         span = f"{len(trials)} values of {self.varied.key} tried from {ends}"
-        opening = (
-            f"None of the {span} reaches the target" if self._margin(closest) < 0 else f"All {span} meet the target"
-        )
+        opening = f"All {span} meet the target" if verdict.met else f"All {span} reach the target β, with no verdict"
+        if self._margin(closest) < 0:
+            opening = f"None of the {span} reaches the target"
         state = "fails" if verdict.beta is None else f"has β = {verdict.beta:.2f} against {verdict.target_beta:.2f}"
         return (
             f"{opening}. The closest is {self.varied.shown(closest.value)}, where {verdict.name} {state}. "

@@ -53,10 +53,9 @@ def confirm_by_lines(search: ModeSearch, target_cov: float, most_lines: int, con
             return None
         others = tuple(each.point for each in modes if each is not mode)
         line = _Line(mode.point, others, centre, (context.seed, _STREAM, number))
-        with progress.task(f"Sampling along lines, mode {number + 1} of {len(modes)}") as advance:
-            aim = target_cov * math.sqrt(total / mode.point.pf)
-            if (part := _along_lines(line, aim, most_lines // len(modes), context, advance)) is None:
-                return None
+        aim, name = target_cov * math.sqrt(total / mode.point.pf), f"Sampling mode {number + 1} of {len(modes)}"
+        if (part := _along_lines(line, aim, most_lines // len(modes), context, name)) is None:
+            return None
         parts.append(part)
     return Lines(
         _summed([part.sampled for part in parts]), sum(part.solves for part in parts), parts[0].elements, parts[0].bias
@@ -77,21 +76,26 @@ def _centre(mode: Mode, search: FormSearch) -> Plane | None:
     return search.plane(plane.solution, plane.point, plane.solution.factor / plane.solution.needed)
 
 
-def _along_lines(line: _Line, aim: float, most: int, context: Context, advance: progress.Advance) -> Lines | None:
+def _along_lines(line: _Line, aim: float, most: int, context: Context, name: str) -> Lines | None:
     model = line.centre.solution.model
     # Rounded, so that the last digits of another machine's arithmetic do not orphan a checkpoint.
     key = fingerprint(model.section.fingerprint, f"lines {model.problem.is_deep}", line.point.standard.round(4) + 0.0)
-    for count, total in running_totals(
-        context.workers, line, range(most), Checkpoint(context.checkpoints, key), appended
-    ):
-        advance(1)
-        if np.isnan(total["crossings"]).any():
-            return None
-        if count >= _LEAST_LINES:
-            sampled = weighted_mean(pf_from_beta(total["crossings"]), total["weights"])
-            if sampled.error <= aim and (count >= _LEAST_SCATTERED or not is_scattered(sampled)):
-                break
-    return Lines(sampled, int(total["solves"].sum()), len(model.mesh.triangles), line.centre.bias)
+    totals = running_totals(context.workers, line, range(most), Checkpoint(context.checkpoints, key), appended)
+    count, wanted, total = 0, _LEAST_LINES, dict[str, Floats]()
+    while True:
+        with progress.task(name, wanted) as advance:
+            advance(min(count, wanted))
+            while count < wanted:
+                count, total = next(totals)
+                advance(1)
+                if np.isnan(total["crossings"]).any():
+                    return None
+        sampled = weighted_mean(pf_from_beta(total["crossings"][:wanted]), total["weights"][:wanted])
+        needed = max(wanted * min(sampled.error / aim, 1.5) ** 2, _LEAST_SCATTERED * is_scattered(sampled))
+        if needed <= wanted or wanted == most:
+            break
+        wanted = min(math.ceil(needed) + 4, most)
+    return Lines(sampled, int(total["solves"][:wanted].sum()), len(model.mesh.triangles), line.centre.bias)
 
 
 def _summed(parts: list[Sampled]) -> Sampled:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.bracket import WIDE, Bracket
 from sfem.analyses.collapse.descent import Hidden, descend
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.lower_bound import LowerBound
@@ -32,8 +32,8 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
     """
     coarse, slight = first.solution.model, _SLIGHT_ERROR * (pf_from_beta(beta) < 0.2 * pf_from_beta(known.least_beta))
     for _ in range(_MOST_ROUNDS):
-        is_closed = partial(_is_closed, point=first.point, search=search)
-        bracket = estimated(first.solution, min(max(_BETA_ERROR * first.slope, slight), 0.1), is_closed)
+        is_enough = partial(_is_enough, point=first.point, search=search)
+        bracket = estimated(first.solution, min(max(_BETA_ERROR * first.slope, slight), 0.1), is_enough)
         search.solves += len(bracket.uppers) + len(bracket.lowers) - 1
         fine = _decisive(bracket, first, search, known)
         if fine is None:
@@ -80,6 +80,14 @@ def _is_jump(mode: Mode, bracket: Bracket, search: FormSearch) -> bool:
 def _origin_stands(fine: Plane, coarse_beta: float) -> bool:
     """Close to the origin a finer mesh can turn the sign of β. Farther out a plane says little about the origin."""
     return (fine.beta if abs(coarse_beta) < 1 and not fine.is_flat else coarse_beta) > 0
+
+
+def _is_enough(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
+    """A fragility curve rests on the estimate. There the lower bound only has to show that no other slide is weaker."""
+    tolerance, is_level = bracket.upper.model.problem.settings.tolerance, search.axis is not None
+    is_known = len(bracket.uppers) >= 3 and bracket.estimate_error <= 0.8 * tolerance and bracket.width < 2 * WIDE
+    is_final = not (bracket.is_apart or bracket.upper.strengthening.has_full_crust)
+    return (is_level and is_known and is_final) or _is_closed(bracket, point, search)
 
 
 def _is_closed(bracket: Bracket, point: Floats, search: FormSearch) -> bool:

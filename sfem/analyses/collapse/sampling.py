@@ -126,7 +126,7 @@ def confirm(sampler: Sampler, crude: bool, target_cov: float, max_samples: int, 
     key = fingerprint(sampler.model.section.fingerprint, kind, centres.round(4) + 0.0, crude)
     batches = range(max(max_samples // BATCH, 1))
     totals = running_totals(context.workers, sampler, batches, Checkpoint(context.checkpoints, key), appended)
-    with progress.task("Sampling collapse") as advance:
+    with progress.task("Sampling collapse, at most", max_samples) as advance:
         for _, total in totals:
             advance(BATCH)
             result = _counted(total["margins"], None if crude else total["log_weights"])

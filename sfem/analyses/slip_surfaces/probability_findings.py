@@ -43,10 +43,6 @@ def add_probability(bodies: SlidingBodies, answer: Answer, context: Context) -> 
     record(answer.name, replace(estimate, warnings=_worth_saying(estimate)), study.target, answer.findings)
     _at_design_point(bodies, estimate, answer)
     verdict = answer.findings.verdicts[0]
-    if verdict.met is False:
-        return verdict
-    # Beside the analysis of collapse, a surface that does not fail leaves nothing open.
-    verdict = replace(verdict, target_beta=None) if getattr(study, "collapse", None) and verdict.met else verdict
     if verdict.met:
         return replace(verdict, met=None, statement=f"β reaches the target, but that {answer.no_evidence}")
     return verdict

@@ -37,7 +37,8 @@ _SEARCH = (
 )
 _DEEP = (
     "The slide that governs is a minor one. A slide counts as minor if it is less than {depth} m deep, which is a "
-    "tenth of the structure's height or skin_depth, or if it stays below half that height, as at a ditch or a toe. "
+    "tenth of the structure's height or skin_depth, or if it stays below half that height, as at a ditch or a toe, "
+    "unless it mainly moves a wall. "
     "Here such slides are stopped by added cohesion, and its share in the deeper slide that then forms is subtracted "
     "again. A minor slide can still start erosion, or a larger slide after it. That is not part of this result."
 )
@@ -51,7 +52,8 @@ def chapters(findings: Findings) -> list[Chapter]:
         return []
     drawings = findings.drawings.get("collapse", CollapseDrawings())
     methods = [_METHOD, *[_BOUND] * ("lower_bound" in summary), *[_SEARCH] * ("modes" in summary)]
-    found = [Chapter("Collapse", [_DIFFERENCE, *_blocks(summary, drawings, findings)], methods)]
+    has_maps = findings.summary.get("input", {}).get("maps", {}).get("method") != "none"
+    found = [Chapter("Collapse", [*[_DIFFERENCE] * has_maps, *_blocks(summary, drawings, findings)], methods)]
     if deep := summary.get("deep"):
         opening = _DEEP.format(depth=number(deep["least_depth"], 2))
         blocks = _blocks(deep, drawings.deep or CollapseDrawings(), findings)
@@ -111,19 +113,26 @@ def _accuracy(summary: dict[str, Any]) -> str:
     text = (
         f"The safety factor is {fixed(summary['safety_factor'], 3)} with every variable at its mean. Refining the mesh "
         f"gave {steps} triangles. These values come from the unsafe side: the remaining error is estimated at "
-        f"{percent(summary['error'])}, which points to {fixed(summary['extrapolated'], 3)}."
+        f"{percent(summary['error'])}"
     )
+    text += f", which points to {fixed(summary['extrapolated'], 3)}." if summary["error"] < 0.5 else "."
     if "lower_bound" in summary:
         text += f" The lower bound, from the safe side, is {fixed(summary['lower_bound'], 3)}."
     if share := summary.get("added_share"):
         text += f" Added cohesion gave {percent(share)} of the resistance, and has been subtracted."
+        text += " That makes the lower bound an estimate, and no proof." * ("lower_bound" in summary)
     return text
 
 
 def _modes(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
     modes, estimate = summary["modes"], findings.summary["limit_states"][_name(summary)]
     text = f"The probability of collapse is {probability(estimate['pf'])}, or β = {fixed(estimate['beta'])}"
-    if sampling := summary.get("sampling"):
+    if (sampling := summary.get("sampling")) and estimate["method"] == "line_sampling":
+        text += (
+            f", from {sampling['samples']:,} random lines through the modes. Each was followed to collapse on "
+            f"{sampling['elements']:,} triangles, whose F is taken to be {fixed(sampling['bias'], 3)} times too high."
+        )
+    elif sampling:
         text += (
             f", from {sampling['samples']:,} samples of which {sampling['failures']:,} collapsed. They were solved on "
             f"{sampling['elements']:,} triangles, and counted as collapsed below F = {fixed(sampling['bias'], 3)} to "

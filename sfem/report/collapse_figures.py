@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from sfem.arrays import Integers
+from sfem.arrays import Floats, Integers
 from sfem.report.scales import Scale
-from sfem.report.section.canvas import section_axes, triangle_map
+from sfem.report.section.canvas import section_axes, triangle_map, view_about
 from sfem.report.section.sketch import draw_water
 from sfem.report.style import BLUE, GREY, INK, LIGHT, RED, literal, new_figure, probability
 from sfem.results.collapse import FragilityDrawing, MechanismDrawing
@@ -23,12 +23,14 @@ _ARROWS = 90
 
 
 def mechanism_figure(section: SectionFields, mechanism: MechanismDrawing, with_water: bool) -> Figure:
-    figure, axes = section_axes(section, mechanism.title)
+    moving = np.flatnonzero(np.hypot(*mechanism.velocities.T) > 0.1)
+    view = view_about(section.points, [mechanism.points[mechanism.triangles[moving].ravel()]])
+    figure, axes = section_axes(section, mechanism.title, view=view)
     label = "rate of shear, relative to the band"
     triangle_map(axes, mechanism.points, mechanism.triangles, mechanism.shear, _SHEAR, label)
     if with_water:
         draw_water(axes, section.sketch)
-    shown, spacing = _evenly_spread(mechanism)
+    shown, spacing = _evenly_spread(mechanism, moving, mechanism.points if view is None else view)
     velocities = mechanism.velocities[shown]
     velocities = 0.8 * spacing * velocities / np.maximum(np.hypot(*velocities.T) / 1.5, 1)[:, None]
     places = mechanism.points[mechanism.triangles[shown]].mean(axis=1)
@@ -37,12 +39,11 @@ def mechanism_figure(section: SectionFields, mechanism: MechanismDrawing, with_w
     return figure
 
 
-def _evenly_spread(mechanism: MechanismDrawing) -> tuple[Integers, float]:
+def _evenly_spread(mechanism: MechanismDrawing, moving: Integers, view: Floats) -> tuple[Integers, float]:
     """In each square of a grid the moving triangle nearest to its middle, and the grid's spacing."""
     corners = mechanism.points[mechanism.triangles]
-    moving = np.flatnonzero(np.hypot(*mechanism.velocities.T) > 0.1)
     area = np.abs(np.linalg.det(corners[moving, 1:] - corners[moving, :1])).sum() / 2
-    spacing = max(np.sqrt(area / _ARROWS), np.ptp(mechanism.points, axis=0).max() / 55)
+    spacing = max(np.sqrt(area / _ARROWS), np.ptp(view, axis=0).max() / 55)
     squares, within = np.divmod((corners[moving].mean(axis=1) - mechanism.points.min(axis=0)) / spacing, 1)
     order = np.argsort(np.hypot(*(within - 0.5).T))
     return moving[order[np.unique(squares[order], axis=0, return_index=True)[1]]], spacing

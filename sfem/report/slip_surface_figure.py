@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sfem.arrays import Floats
-from sfem.report.section.canvas import section_axes
+from sfem.report.section.canvas import section_axes, view_about
 from sfem.report.section.legend import legend_below
 from sfem.report.section.sketch import draw_water, draw_zones
 from sfem.report.style import GREEN, GREY, INK, ORANGE, PURPLE, fixed, literal
@@ -41,7 +41,7 @@ def surfaces_figure(findings: Findings) -> Figure:
     assert findings.section is not None
     section, lines, bands = findings.section, _lines(findings), _bands(findings)
     shown = [line for line, _ in lines] + [corners.reshape(-1, 2) for corners, _ in bands]
-    figure, axes = section_axes(section, "Slip surfaces", view=_view(section.points, shown))
+    figure, axes = section_axes(section, "Slip surfaces", view=view_about(section.points, shown))
     draw_zones(axes, section)
     axes.axhspan(
         *axes.get_ylim(), color="white", alpha=0.45, linewidth=0, zorder=1.5
@@ -95,13 +95,3 @@ def _fill(axes: Axes, corners: Floats, style: dict[str, Any]) -> None:
     points = corners.reshape(-1, 2)
     if len(points) and np.ptp(points, axis=0).max() < 0.04 * np.ptp(axes.get_xlim()):  # too small to be seen
         axes.plot(*points.mean(axis=0), "o", ms=12, mfc="none", color=style["color"], zorder=6, clip_on=False)
-
-
-def _view(points: Floats, shown: list[Floats]) -> Floats | None:
-    """Around what slides, since a real section is many times as wide."""
-    if not sum(map(len, shown)):
-        return None
-    low, high = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
-    width = max(high[0] - low[0], 2 * (points[:, 1].max() - low[1]))
-    margin = np.array([width - (high[0] - low[0]) / 2, 0.2 * width])
-    return np.clip([low - margin, [high[0] + margin[0], np.inf]], points.min(axis=0), points.max(axis=0))

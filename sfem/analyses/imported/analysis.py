@@ -100,8 +100,9 @@ class Imported(SectionAnalysis):
         if self._is_flood_moved:
             sentences.append(
                 f"The file's water lines are drawn for a flood_level of {table.flood_level:g} m. At other levels each "
-                "head moves by its share of the drop to the inner water, as in steady flow. Give your own lines under "
-                "[water] if they respond otherwise."
+                "head moves by its share of the drop to the inner water, as in steady flow. The line keeps its "
+                "shape, so in a higher flood it is somewhat too low in the dike. Give your own lines under [water] "
+                "if that matters."
             )
         return sentences
 

@@ -43,6 +43,16 @@ def section_axes(
     return figure, axes
 
 
+def view_about(points: Floats, shown: list[Floats]) -> Floats | None:
+    """Around what slides, since a real section is many times as wide."""
+    if not sum(map(len, shown)):
+        return None
+    low, high = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
+    width = max(high[0] - low[0], 2 * (points[:, 1].max() - low[1]))
+    margin = np.array([width - (high[0] - low[0]) / 2, 0.2 * width])
+    return np.clip([low - margin, [high[0] + margin[0], np.inf]], points.min(axis=0), points.max(axis=0))
+
+
 def section_panels(
     section: SectionFields,
     titles: Sequence[str],

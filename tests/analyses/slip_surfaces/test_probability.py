@@ -8,6 +8,7 @@ from scipy import special
 
 import sfem
 from sfem.analyses.slip_surfaces.probability import limit_state
+from sfem.report.verdict import opening_of
 from tests.analyses.collapse.slopes import CUT, lognormal, says, soil
 from tests.analyses.slip_surfaces.surfaces import ALL, CIRCLE, factor, layered, placed, run, slope, with_surfaces
 from tests.analyses.slip_surfaces.test_factors import LOWER, UPPER
@@ -107,6 +108,13 @@ def test_a_surface_that_reaches_the_target_is_never_met():
     assert result.verdicts["a"].beta > 8
     assert result.verdicts["a"].met is None and result.summary["limit_states"]["a"]["met"] is None
     assert "no evidence" in result.verdicts["a"].statement
+
+
+def test_beside_collapse_a_surface_that_holds_leaves_the_headline_decided_and_can_be_aimed_at():
+    study = slope(soil(lognormal(90, 5), 0)) | {"collapse": {"tolerance": 0.05}, "reliability": {"method": "form"}}
+    result = run(study, a={"circle": CIRCLE})
+    assert opening_of(result.findings).tone == "met"
+    assert result.verdicts["a"].target_beta == result.verdicts["collapse"].target_beta
 
 
 def test_the_circle_of_least_beta_lies_in_the_uncertain_layer():

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.probability import formula_parser
-from sfem.probability.formula_operations import OPERATIONS
+from sfem.probability.formula_operations import KINKED, OPERATIONS
 from sfem.probability.formula_steps import Step, StepList
 
 
@@ -46,6 +46,14 @@ class Formula:
     def sole_name(self) -> str | None:
         """The name, if the formula is one name and nothing else."""
         return self.names[0] if self.names and len(self.steps) == 1 else None
+
+    @property
+    def kinks(self) -> list[set[str]]:
+        """For each kink or jump, the names that decide on which side of it the formula is."""
+        below: list[set[str]] = []
+        for step in self.steps:
+            below.append({step.name} if step.operation == "name" else set().union(*(below[i] for i in step.arguments)))
+        return [names for step, names in zip(self.steps, below, strict=True) if step.operation in KINKED]
 
     def substitute(self, formulas: Mapping[str, Formula]) -> Formula:
         """Replace names by formulas, all at once. The names inside those formulas are left as they are."""

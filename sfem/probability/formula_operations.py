@@ -95,3 +95,4 @@ OPERATIONS = {
     **COMPARISONS,
     **FUNCTIONS,
 }
+KINKED = {"min", "max", "abs", *COMPARISONS}

@@ -15,6 +15,8 @@ from sfem.analyses.context import Context
 from sfem.analyses.maps.sampled.element_form import Design, Found, sampling_weights, scouts, vetted
 from sfem.analyses.maps.sampled.full_model import FullModel
 from sfem.analyses.maps.sampled.importance_samples import SamplingDensity
+from sfem.analyses.maps.sampled.load_sources import load_sources
+from sfem.analyses.maps.sampled.training_samples import corner_signs
 from sfem.arrays import Flags, Floats, Integers
 from sfem.reliability.approximations.batched_form import solve_many
 from sfem.results.findings import Columns
@@ -35,11 +37,12 @@ class _Suspect(NamedTuple):
 
 def find_weakest_design(full: FullModel, first_order: Columns, rounding: float, context: Context) -> Design:
     map_points, size = full.map_points, full.map_points.random_vector.joint.size
-    # So few random scouts would miss a load that sets in far out in one variable.
-    axes = (map_points.model.section.study.target + _BEYOND_TARGET) * np.eye(
-        map_points.random_vector.scalar_count, size
-    )
-    points = np.vstack([scouts(_SCOUTS, size, context.seed), axes, -axes])
+    # So few random scouts would miss a load that sets in far out in one variable, or in a few together.
+    axes = np.eye(map_points.random_vector.scalar_count, size)
+    corners = [corner_signs(each, size) for source in load_sources(map_points) for each in source.thresholds]
+    directions = np.vstack([axes, -axes, np.unique(np.vstack([axes[:0], *corners]), axis=0)])
+    reach = (map_points.model.section.study.target + _BEYOND_TARGET) / np.linalg.norm(directions, axis=1)
+    points = np.vstack([scouts(_SCOUTS, size, context.seed), reach[:, None] * directions])
     suspects, found = _suspects(full, first_order, points, context), []
     with progress.task("FORM for the weakest elements", len(suspects)) as advance:
         for each in context.workers.map(partial(_search, full, rounding, points), suspects):

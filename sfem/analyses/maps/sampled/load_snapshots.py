@@ -37,10 +37,15 @@ class Loads:
     def __init__(self, source: Source, probes: Floats, water: WaterState | None) -> None:
         """Linearity is tried on the widely spread samples `probes`. `water` is the state at the means."""
         self._source, self._joint = source, source.map_points.random_vector.joint
-        linear = list(source.dry)
+        self.thresholds = [
+            each
+            for each in source.thresholds
+            if np.isin(each, source.wet).any() or not self._is_linear(list(each), probes, water)
+        ]
+        linear = candidates = [index for index in source.dry if not any(index in each for each in self.thresholds)]
         if linear and not self._is_linear(linear, probes, water):
             linear = []
-            for index in source.dry:
+            for index in candidates:
                 linear += [index] if self._is_linear([*linear, index], probes, water) else []
         self.linear = np.array(linear, dtype=int)
         self.curved = np.union1d(source.wet, np.setdiff1d(source.dry, self.linear))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,9 @@ class Source:
     """The variables that move its water: permeabilities, levels and heads."""
     dry: Integers
     """Its other variables. Those that multiply others come last."""
+    thresholds: list[Integers]
+    """For each kink or jump of a formula in several variables, those variables. A load may set in only where they
+    are far out together, as max(flood + wave - crest, 0) does, and nothing at the means betrays that."""
 
     def at(self, sample: Floats, water: WaterState | None) -> Linearised:
         """The nodal forces, followed by any parts of the results at each point that it gives directly."""
@@ -48,11 +52,21 @@ def load_sources(map_points: MapPoints) -> list[Source]:
         materials = [each for each in section.materials if "k0" in each.formulas or not natural]
         return [each.formulas[key] for each in materials for key in keys if key in each.formulas]
 
-    def source(function: Callable, first_part: int, wet: tuple[Sequence, Sequence, Sequence], *dry: Iterable) -> Source:
+    def source(function: Callable, first_part: int, wet: tuple[Sequence, Sequence, Sequence], *dry: Sequence) -> Source:
         """`wet` holds the permeabilities, the levels and the heads."""
         moved = moving([formula for formulas in wet for formula in formulas])
         others = dict.fromkeys(index for formulas in dry for index in moving(formulas) if index not in moved)
-        return Source(map_points, function, first_part, moving(wet[0]), moving(wet[1]), moved, np.array([*others], int))
+        kinked = (moving(map(Formula.variable, names)) for each in itertools.chain(*wet, *dry) for names in each.kinks)
+        return Source(
+            map_points,
+            function,
+            first_part,
+            permeabilities=moving(wet[0]),
+            levels=moving(wet[1]),
+            wet=moved,
+            dry=np.array([*others], int),
+            thresholds=[variables for variables in kinked if len(variables) > 1],
+        )
 
     sizes, factors = _of_columns([section.ground])
     sizes += [spring.prestress for spring in loading.springs]

@@ -70,6 +70,8 @@ class Training:
         first = self._solve(self._joint.means[None], is_check=False)
         if len(curved):
             first += self._solve(self._pick.extremes(curved), is_check=False)
+        if thresholds := [each for loads in self._unsettled.values() for each in loads.thresholds]:
+            first += self._solve(self._pick.possible_corners(thresholds), is_check=False)
         self.model = self._learn(first, SamplingDensity(np.zeros((0, self._joint.size))), is_rough=True)
 
     @property

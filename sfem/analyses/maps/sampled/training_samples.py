@@ -16,6 +16,14 @@ _CANDIDATES = 384
 _EXTREME, _BEYOND_TARGET = 4.5, 0.7
 
 
+def corner_signs(variables: Integers, size: int) -> Floats:
+    """A few rows of ±1 in these of `size` variables, in which each pair of them has all four pairs of signs."""
+    digits = np.arange(len(variables)) >> np.arange(len(variables).bit_length() + 1)[:, None] & 1
+    signs = np.zeros((len(digits), size))
+    signs[:, variables] = 1 - 2 * digits
+    return np.vstack([signs, -signs])
+
+
 class TrainingSamples:
     def __init__(self, full: FullModel, seed: int) -> None:
         self._full, self._joint = full, full.map_points.random_vector.joint
@@ -56,15 +64,19 @@ class TrainingSamples:
 
     def corners(self, variables: Integers) -> Floats:
         """Each pair of these variables goes far out in all four ways, where a load may set in."""
-        digits = np.arange(len(variables)) >> np.arange(len(variables).bit_length() + 1)[:, None] & 1
-        signs = np.zeros((len(digits), self._joint.size))
-        signs[:, variables] = 1 - 2 * digits
-        return self._joint.from_standard(self._joint.uncorrelated(self._extreme * np.vstack([signs, -signs])))
+        return self._joint.from_standard(self._corners(variables))
+
+    def possible_corners(self, groups: list[Integers]) -> Floats:
+        """The corners of each group of variables, drawn in as far as a solve needs."""
+        return self._possible(np.unique(np.vstack([self._corners(each) for each in groups]), axis=0))
 
     def directions(self, samples: Floats, count: int) -> Floats:
         """(samples, variables, count): random moves of about one standard deviation from each sample."""
         slopes = self._joint.slopes(self._joint.to_standard(samples).clip(-10, 10))
         return slopes[..., None] * self._generator.standard_normal((*samples.shape, count))
+
+    def _corners(self, variables: Integers) -> Floats:
+        return self._joint.uncorrelated(self._extreme * corner_signs(variables, self._joint.size))
 
     def _normal(self, count: int) -> Floats:
         return self._generator.standard_normal((count, self._joint.size))

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import sfem
-from sfem.analyses.maps.sampled import training
+from sfem.analyses.maps.sampled import full_form, training
 from sfem.analyses.maps.sampled.batch_sums import BatchSums
 from sfem.parallel import checkpoint, memory
 from sfem.reliability.fuzzy import Memberships
@@ -98,11 +98,11 @@ def test_a_stiffness_field_is_solved_in_full_and_says_so():
     assert set(elements["beta_shear_method"][exact > 5.5]) <= {"first_order", "bound"}
 
 
-def loaded_column(pressure, soil=None, variables=None, **maps):
+def loaded_column(pressure, soil=None, variables=None, tables=None, **maps):
     """Without weight, τ_max is 2/7 of the pressure everywhere, so it yields under 105 kPa."""
     soil = {"cohesion": 30, "unit_weight": 0, "friction_angle": 0, "tensile_strength": 500} | (soil or {})
     loads, maps = [{"line": [[0, 10], [2, 10]], "pressure": pressure}], SAMPLING | {"samples": 2048} | maps
-    return sfem.run(column(soil, size=3.0, variables=variables or {}, loads=loads, maps=maps))
+    return sfem.run(column(soil, size=3.0, variables=variables or {}, loads=loads, maps=maps, **tables or {}))
 
 
 def test_full_solves_find_a_beta_below_the_target_that_first_order_and_plain_samples_miss():
@@ -118,6 +118,15 @@ def test_a_load_that_begins_only_far_out_in_a_tail_is_found(sign, maps):
     variables = {"usual": normal(10, 0.01), "surge": normal(0, 1)}
     result = loaded_column(f"usual + 475 * max({sign}surge - 3.2, 0)", variables=variables, **maps)
     assert result.elements["beta_shear_best"].min() == pytest.approx(3.4, abs=0.15)
+
+
+@pytest.mark.parametrize(("sign", "tables"), [("-", {}), ("+", {"water": {"level": "0.1 * flood - 9"}})])
+def test_a_load_that_begins_only_where_two_variables_are_far_out_together_is_found(sign, tables, monkeypatch):
+    monkeypatch.setattr(training, "_MOST_SOLVES", 48)
+    monkeypatch.setattr(full_form, "_SCOUTS", 2)
+    variables = {"flood": normal(0, 1), "wave": normal(0, 1)}
+    result = loaded_column(f"45 + 600 * max(flood {sign} wave - 5, 0)", None, variables, tables, samples=100)
+    assert result.elements["beta_shear_best"].min() == pytest.approx(5.1 / np.sqrt(2), abs=0.15)
 
 
 def test_full_solves_find_a_load_that_sets_in_beyond_their_random_scouts():

@@ -88,11 +88,12 @@ def _plan(full: FullModel, first_order: Columns, stress_scale: float, context: C
         training = Training(full, stress_scale, context)
         training.enrich(sketch_design(training.model, full, rounding, context.seed))
         _require_accuracy(training)
-        design = find_design(training.model, full, rounding, context)
-        if not training.confirm(design.density):
-            _require_accuracy(training)
-            design = find_design(training.model, full, rounding, context)
+        searched = training.model
+        design = find_design(searched, full, rounding, context)
+        training.confirm(design.density)
         _require_accuracy(training)
+        if training.model is not searched:  # the errors are those of the last model alone
+            design = find_design(training.model, full, rounding, context)
     except NotReducible as reason:
         design = find_weakest_design(full, first_order, rounding, context)
         return _Plan(full, design, {"model": "full", "reason": str(reason)}, {})

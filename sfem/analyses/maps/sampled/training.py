@@ -96,15 +96,10 @@ class Training:
         while not self._tried:
             self._check(density)
 
-    def confirm(self, density: SamplingDensity) -> bool:
-        """Finish the check where these samples lie, and enrich further while the errors are too large.
-
-        Returns False if it had to improve on a model that was not usable, whose results must then be redone.
-        """
-        was_usable = True
+    def confirm(self, density: SamplingDensity) -> None:
+        """Finish the check where these samples lie, and enrich further while the errors are too large."""
         while self._tried < ROUND:
-            was_usable &= self._check(density)
-        return was_usable
+            self._check(density)
 
     def _loads(self) -> list[Loads]:
         sources, section = load_sources(self._map_points), self._map_points.model.section
@@ -116,21 +111,20 @@ class Training:
             raise NotReducible("the loads depend on too many variables in a way that is not linear")
         return loads
 
-    def _check(self, density: SamplingDensity) -> bool:
-        """Half a check. If the model falls short it learns, and the check starts anew. False if it was not usable."""
+    def _check(self, density: SamplingDensity) -> None:
+        """Half a check. If the model falls short it learns, and the check starts anew."""
         self._unseen += self._solve(self._pick.like(density, ROUND // 2, 1.0 if self._tried else WIDEST), is_check=True)
         self._tried += ROUND // 2
         samples, results = (np.array([getattr(each, name) for each in self._unseen]) for name in ("sample", "results"))
         exact = reserves(self._map_points, samples, FullSolutions(np.ones(len(samples), dtype=bool), results))
         self.errors, misses = self._yardstick.errors(self.model, samples, exact)
         if self.errors.max() <= self._tolerance or self.solves >= _MOST_SOLVES:
-            return self.is_usable or self.solves >= _MOST_SOLVES
+            return
         learnt, self._unseen, self._tried = self._unseen, [], 0
         if self._unsettled:  # a check takes no snapshots of the loads, which cost as much again
             worst = samples[np.argsort(-misses)[: ROUND // 4]]
             learnt += self._solve(np.vstack([worst, self._gaps(density, ROUND // 4, worst)]), is_check=False)
         self.model = self._learn(learnt, density)
-        return self.is_usable
 
     def _gaps(self, density: SamplingDensity, count: int, besides: Floats) -> Floats:
         """Samples to learn from. Random ones would leave gaps between the knots of the water."""

@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import sfem
-from sfem.analyses.maps.sampled import full_form, training
+from sfem.analyses.maps.sampled import full_form, sampled_maps, training
 from sfem.analyses.maps.sampled.batch_sums import BatchSums
 from sfem.parallel import checkpoint, memory
 from sfem.reliability.fuzzy import Memberships
@@ -180,6 +180,20 @@ def test_a_reduced_model_that_stays_poor_gives_way_to_full_solves(monkeypatch):
     result = loaded_column("60 + 30 * sin(40 * a)", variables={"a": normal(0, 1)}, samples=100)
     assert result.summary["sampling"]["model"] == "full"
     assert any("because the best reduced model was off by" in warning for warning in result.warnings)
+
+
+def test_form_is_redone_on_a_model_that_had_to_learn_more(monkeypatch):
+    searched, find_design, errors = [], sampled_maps.find_design, training.Yardstick.errors
+
+    def missing_in_one_element(self, model, *samples):
+        by_point, by_sample = errors(self, model, *samples)
+        by_point[0] += 0.025 * (model in searched)
+        return by_point, by_sample
+
+    monkeypatch.setattr(sampled_maps, "find_design", lambda *given: searched.append(given[0]) or find_design(*given))
+    monkeypatch.setattr(training.Yardstick, "errors", missing_in_one_element)
+    assert sfem.run(clay_column(samples=256)).summary["sampling"]["error"] < 0.02
+    assert len(set(searched)) == 2
 
 
 def test_compression_is_sampled_where_a_strength_is_given():

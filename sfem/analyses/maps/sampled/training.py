@@ -24,6 +24,8 @@ from sfem.mechanics.reduced import EnergyModes
 _MOST_MODES = 300
 _MOST_SOLVES = 256
 _ROUGH_MODES = 32
+_FEWEST_MODES = 24
+"""Fewer may do for reserves whose strength scatters widely, but spoil the scatter of the stresses and save no time."""
 _DERIVATIVES = 4
 _MOST_PATTERNS = 24
 _MOST_CURVED = 12
@@ -177,7 +179,7 @@ class Training:
 
     def _trimmed(self, density: SamplingDensity) -> ReducedModel:
         """On as small a basis as agrees with the whole one, which takes no full solves to find."""
-        model, too_few, samples = self._whole, 0, self._pick.like(density, 2 * ROUND, WIDEST)
+        model, too_few, samples = self._whole, _FEWEST_MODES - 1, self._pick.like(density, 2 * ROUND, WIDEST)
         exact = reserves(self._map_points, samples, model.solve(samples))
         while model.size - too_few > 1 + model.size // 20:
             smaller = model.cut((too_few + model.size) // 2)

@@ -7,7 +7,7 @@ from sfem.analyses.maps.sampled import full_form, sampled_maps, training
 from sfem.analyses.maps.sampled.batch_sums import BatchSums
 from sfem.parallel import checkpoint, memory
 from sfem.reliability.fuzzy import Memberships
-from tests.section.sections import column, normal, wall
+from tests.section.sections import SOIL, column, normal, rectangle, section, wall
 
 SAMPLING = {"method": "sampling"}
 SIGMA_E, SIGMA_C, SIGMA_W = np.sqrt(np.log1p(np.square([0.5, 0.4, 0.2])))
@@ -56,6 +56,17 @@ def test_moments_are_those_of_the_true_distributions(clay):
     assert top["uy_std_sampled"] == pytest.approx(-1.25 * top["uy_mean"] * np.sqrt(1.25 * 1.04 - 1), rel=0.01)
     assert (middle["sigma_yy_mean_sampled"], middle["sigma_yy_std_sampled"]) == pytest.approx((100, 20), rel=2e-3)
     assert middle["sigma_2_std_sampled"] == pytest.approx(20 * 3 / 7, rel=2e-3)
+
+
+def test_stresses_keep_their_scatter_beside_a_strength_that_scatters_far_more():
+    soil = SOIL | {"cohesion": lognormal(20, 0.4), "tensile_strength": lognormal(10, 0.4)}
+    shapes = [[4, 0], [26, 0], [16, 5], [13, 5]], rectangle(0, -3, 34, 0), rectangle(0, -8, 34, -3)
+    zones = {
+        name: (soil | {"young_modulus": lognormal(modulus, 0.02)}, shape)
+        for name, modulus, shape in zip(("fill", "clay", "sand"), (1e4, 4e3, 3e4), shapes, strict=True)
+    }
+    elements = sfem.run(section(zones, size=4.0, maps=SAMPLING | {"samples": 1024})).elements
+    assert elements["sigma_xx_std_sampled"] == pytest.approx(elements["sigma_xx_std"], rel=0.03)
 
 
 def test_the_failed_area_is_the_part_below_the_depth_that_yields(clay):

@@ -87,7 +87,8 @@ def _crossing(margins: Margins, states: Integers, side: Floats, scouts: Floats) 
 def _stays_clear(margins: Margins, states: Integers, side: Floats, size: int) -> Flags:
     """Whether the margin keeps its sign all the way out, where a search stalled on a kink short of any surface.
 
-    Frank and Wolfe's steps zigzag along a kink, and the mean of their tangent planes bounds the margin from below.
+    Frank and Wolfe's steps zigzag along a kink. The mean of their tangent planes bounds a convex margin from below;
+    for any other it is only evidence, so the scouts must agree.
     """
     point, slope = np.zeros((len(states), size)), np.zeros((len(states), size))
     height, stays = np.zeros(len(states)), np.ones(len(states), dtype=bool)

@@ -56,14 +56,15 @@ def sketch_design(model: ReducedModel, full: FullModel, rounding: float, seed: i
 def find_design(model: ReducedModel, full: FullModel, rounding: float, context: Context) -> Design:
     """A reserve up to `rounding` counts as zero, and so as failure."""
     map_points, found = model.map_points, []
+    patches = sorted(map_points.patches, key=lambda patch: -len(patch.rows))  # so that the workers end together
     search = partial(_search, model, full, rounding, context.seed)
-    with progress.task("FORM for each element", len(map_points.patches)) as advance:
-        for each in context.workers.map(search, range(len(map_points.patches))):
+    with progress.task("FORM for each element", len(patches)) as advance:
+        for each in context.workers.map(search, [patch.number for patch in patches]):
             found.append(each)
             advance(1)
     density = SamplingDensity.around(np.concatenate([each.points for each in found]), context.seed)
     design = Design.unknown(map_points, density)
-    for patch, each in zip(map_points.patches, found, strict=True):
+    for patch, each in zip(patches, found, strict=True):
         for by_mode, values in ((design.beta, each.beta), (design.sampling_weight, sampling_weights(each, density))):
             for mode, own in zip(patch.envelopes, values.reshape(len(patch.envelopes), -1), strict=True):
                 by_mode[mode][patch.rows] = own

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +21,15 @@ def normal_points(count: int, size: int, seed: tuple[int, ...]) -> Floats:
     return np.hstack([special.ndtri(uniform), generator.standard_normal((count, size - even))])
 
 
+def _k_means(points: Floats, centres: Floats) -> Floats:
+    """A few of Lloyd's steps, in place. Loading scipy's takes a tenth of a second, while the other cores wait."""
+    for _ in range(5):
+        nearest = (np.sum(centres**2, axis=1) - 2 * points @ centres.T).argmin(axis=1)
+        for number in np.unique(nearest):
+            centres[number] = points[nearest == number].mean(axis=0)
+    return centres
+
+
 @dataclass(frozen=True)
 class SamplingDensity:
     centres: Floats
@@ -32,16 +40,13 @@ class SamplingDensity:
         """Neighbouring elements fail alike, so a few centres serve thousands of design points."""
         if len(design_points) <= _CENTRES:
             return cls(design_points)
-        from scipy.cluster.vq import kmeans2
-
         generator = np.random.default_rng(seed)
         points = design_points[generator.permutation(len(design_points))[:4000]]
         chosen, distances = [0], np.full(len(points), np.inf)
         while len(chosen) < _CENTRES:  # starting from the outliers, a small group keeps a centre of its own
             distances = np.minimum(distances, np.linalg.norm(points - points[chosen[-1]], axis=1))
             chosen.append(int(distances.argmax()))
-        with warnings.catch_warnings(action="ignore"):  # a centre that is left without points does no harm
-            return cls(kmeans2(points, points[chosen], iter=5, minit="matrix")[0])
+        return cls(_k_means(points, points[chosen]))
 
     def batch(self, count: int, seed: tuple[int, ...]) -> tuple[Floats, Floats, int]:
         """Points, their weights, and how many of them, from the first on, are plain."""

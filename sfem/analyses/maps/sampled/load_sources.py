@@ -22,6 +22,9 @@ from sfem.section.soil.ground import WEIGHTS, Ground
 from sfem.section.water.base import WaterState
 from sfem.section.water.surface import phreatic_level
 
+_CLEAR = 0.01
+"""In m: a point on the phreatic line counts as this far to the side that it belongs to, so rounding cannot move it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -115,6 +118,8 @@ def _actions(map_points: MapPoints, realisation: Realisation, water: WaterState 
     if water is not None:
         switches = np.array([each.switches and each.porous for each in model.section.materials])
         depth = depth_below(phreatic_level(water, points), points.xy[:, 1], switches[points.zone])
+        is_on_line = np.abs(depth.value) < 2 * model.section.mesh.tolerance
+        depth = chain(np.where(is_on_line, np.where(soil.is_wet, _CLEAR, -_CLEAR), depth.value), (1.0, depth))
     return stacked([_assembled(forces, model.space), stress, depth])
 
 

@@ -55,13 +55,14 @@ def sketch_design(model: ReducedModel, full: FullModel, rounding: float, seed: i
 
 def find_design(model: ReducedModel, full: FullModel, rounding: float, context: Context) -> Design:
     """A reserve up to `rounding` counts as zero, and so as failure."""
-    map_points, found = model.map_points, []
-    patches = sorted(map_points.patches, key=lambda patch: -len(patch.rows))  # so that the workers end together
+    map_points, patches, by_number = model.map_points, model.map_points.patches, {}
+    largest_first = sorted(range(len(patches)), key=lambda number: -len(patches[number].rows))  # to end together
     search = partial(_search, model, full, rounding, context.seed)
     with progress.task("FORM for each element", len(patches)) as advance:
-        for each in context.workers.map(search, [patch.number for patch in patches]):
-            found.append(each)
+        for number, each in zip(largest_first, context.workers.map(search, largest_first), strict=True):
+            by_number[number] = each
             advance(1)
+    found = [by_number[patch.number] for patch in patches]
     density = SamplingDensity.around(np.concatenate([each.points for each in found]), context.seed)
     design = Design.unknown(map_points, density)
     for patch, each in zip(patches, found, strict=True):

@@ -61,6 +61,11 @@ class Bracket:
         return _SECOND_ORDER * self.upper.added_share
 
     @property
+    def tolerance(self) -> float:
+        """The study's, unless added cohesion leaves so much error that a finer mesh would be idle."""
+        return max(self.upper.model.problem.settings.tolerance, self.allowance / 2)
+
+    @property
     def bound(self) -> float:
         """The lower bound as it is reported."""
         return self.lower * (1 - self.allowance)
@@ -160,12 +165,17 @@ class Bracket:
         return len(self.uppers[0].mesh.triangles) == len(mesh.triangles)
 
     def with_lower(self) -> Bracket:
-        """What the lower bound needs added goes to both. It gets a patch only on a mesh that was made for one."""
+        """What the lower bound needs added goes to both.
+
+        A local slide is refined until the upper one stops it. Only in soil with no su left would that never end.
+        """
         upper, problem = self.upper, self.upper.model.problem
         try:
             lower = upper.again(LowerBound(problem, upper.mesh), adds_patches=False)
-            if problem.minor_slide and not lower.counts and lower.limit.factor < _FAR_BELOW * upper.limit.factor:
-                lower = lower.model.solve(upper.scenario, lower.strengthening, upper.limit.factor)
+            is_far_below = not lower.counts and lower.limit.factor < _FAR_BELOW * upper.limit.factor
+            if is_far_below and problem.minor_slide and problem.starts_with_crust:
+                given = upper.scenario, lower.strengthening, upper.limit.factor
+                lower = lower.model.solve(*given, warm_start=lower.limit.warm_start)
         except ConvergenceError as error:
             raise ConvergenceError(f"The lower bound stopped short. {error}") from None
         if lower.strengthening == upper.strengthening:

@@ -1,7 +1,5 @@
 """A strong crust bends the slide that cuts through it. So it is weakened for as long as a slide that counts forms."""
 
-from dataclasses import replace
-
 from sfem.analyses.collapse.solution import Solution
 
 _MOST_STEPS = 5
@@ -15,7 +13,7 @@ def with_least_crust(solution: Solution, keeps_slide: bool) -> Solution:
     first, tolerance = solution, max(solution.model.problem.settings.tolerance, _SLIGHT)
     for _ in range(_MOST_STEPS):
         if not (solution.strengthening.crust and solution.is_finite) or (
-            (keeps_slide or solution.model.problem.is_deep) and _crust_share(solution) < tolerance
+            keeps_slide and solution.added_share < tolerance
         ):
             break
         weaker = solution.with_strengthening(solution.strengthening.with_weaker_crust())
@@ -27,8 +25,3 @@ def with_least_crust(solution: Solution, keeps_slide: bool) -> Solution:
             break
         solution = weaker
     return solution
-
-
-def _crust_share(solution: Solution) -> float:
-    crust = solution.model.added_cohesion(replace(solution.strengthening, patches=()))
-    return solution.gain_from(crust) / solution.limit.factor

@@ -44,7 +44,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
         **_sensitivities(solution),
     }
     is_idle = converged and (bracket.width < _TIGHT or (solution.factor < 1 and problem.is_minor(solution.slide)))
-    if bracket.error > settings.tolerance and not (bracket.is_wide or is_idle or bracket.lacks_bound):
+    if bracket.error > bracket.tolerance and not (bracket.is_wide or is_idle or bracket.lacks_bound):
         findings.warn(advice.on_error(bracket))
     if not converged:
         findings.unconverged.append(f"the {problem.factor_name}")

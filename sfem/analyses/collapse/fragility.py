@@ -117,7 +117,8 @@ def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context)
     else:
         levels = np.unique(table.levels)
     deviations = np.clip(distribution.to_standard(levels), -_FARTHEST, _FARTHEST)
-    start, rows = replace(direct.start, directions=(*points, *direct.start.directions)), []
+    start = replace(direct.start, directions=(*points, *direct.start.directions))
+    rows: list[tuple[float, float, str]] = []
     with progress.task("Fragility curve", len(levels)) as advance:
         for row in context.workers.map(_AtLevel(start, axis), deviations.tolist()[::-1], long=True):
             rows.insert(0, row)  # the highest level, which takes longest, went first

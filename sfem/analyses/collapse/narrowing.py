@@ -46,8 +46,11 @@ def narrowed(
             upper, is_costly = bracket.upper, any(len(each.mesh.triangles) > _COSTLY for each in bracket.lowers)
             if (is_enough and is_enough(bracket)) or (is_costly and bracket.lower_has_settled and not bracket.is_wide):
                 break
-            wanted, is_early = aim or settings.tolerance + SLACK * (1 + is_costly), _is_early(bracket)
-            upper_is_done = bracket.trend_error <= settings.tolerance or bool(is_precise and is_precise(bracket))
+            wanted, is_early = (
+                aim or min(bracket.tolerance + SLACK * (1 + is_costly), 0.95 * bracket.widest),
+                _is_early(bracket),
+            )
+            upper_is_done = bracket.trend_error <= bracket.tolerance or bool(is_precise and is_precise(bracket))
             upper_is_done &= not is_early or len(bracket.uppers) >= 3
             lags = _lower_lags(bracket, wanted, upper_is_done)
             is_apart = lags and not upper.has_slide_of(bracket.lowers[-1])
@@ -93,7 +96,7 @@ def _on(mesh: Mesh, bracket: Bracket, is_apart: bool) -> Bracket:
 
 def _steps_left(bracket: Bracket) -> str:
     """Each refinement about halves the error."""
-    excess = bracket.trend_error / bracket.upper.model.problem.settings.tolerance
+    excess = bracket.trend_error / bracket.tolerance
     return f", about {math.ceil(math.log2(excess))} steps from the tolerance" if 2 < excess < math.inf else ""
 
 

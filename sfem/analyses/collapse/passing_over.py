@@ -10,10 +10,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from sfem.analyses.collapse.problem import Problem
+from sfem.analyses.collapse.problem import Problem, Scenario, Strengths
 from sfem.analyses.collapse.slide import Slide
 from sfem.arrays import Floats
 from sfem.mechanics.collapse.safety_factor import Limit
+from sfem.perturbation.linearised import Linearised, clipped, difference, product, remembered, summed
+from sfem.section.material_points import MaterialPoints
 
 _CRUST_PER_METRE = 10.0
 """In kPa: about half the weight of soil, which holds any face."""
@@ -77,3 +79,17 @@ class Strengthening:
         aim = _LEAST_GAIN * max(goal, limit.factor, 1.0) if limit.factor < 2 * max(goal, 1.0) else 2 * limit.factor
         wanted = 1.5 * limit.shortfall if limit.factor == 0 else aim - limit.factor
         return replace(self, patches=(*self.patches, Patch(outline, reach, float(wanted / gain))))
+
+
+def relieved(strengths: Strengths, points: MaterialPoints, scenario: Scenario) -> Strengths:
+    """Ground that has burst lets off the pressure above its weight. To the soil, that is as much more tensile strength.
+
+    A patch that held a burst down would be so strong that the deep slide went round it, at twice its true F.
+    """
+    section = scenario.section
+    if not (section.water and section.has_plain_pore_pressure):  # any other is capped already
+        return strengths
+    soil, (cohesion, friction, tensile) = section.soil(points, scenario.realisation, scenario.water), strengths
+    excess = difference(soil.pore_pressure, soil.total_stress)
+    relief = remembered(product(clipped(excess), Linearised(1.0 * ~soil.is_roofed)))
+    return summed([cohesion, product(relief, friction)]), friction, summed([tensile, relief])

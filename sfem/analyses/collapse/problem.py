@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 import shapely
@@ -21,6 +22,8 @@ from sfem.section.material_points import MaterialPoints
 from sfem.section.section import Section
 from sfem.section.water.base import WaterState
 
+Strengths: TypeAlias = tuple[Linearised, Linearised, Linearised]
+"""c, tan φ and the tensile strength."""
 WAYS = {"left": -1, "right": 1}
 _LEAST_NEEDED = 1e-3
 """A normal model factor can fall below zero."""

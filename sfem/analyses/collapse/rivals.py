@@ -83,11 +83,12 @@ def _is_told(bracket: Bracket) -> bool:
 
 def _rival(model: UpperBound, governing: Solution) -> Bracket | None:
     """None if it is far stronger, or if it is only forced around what is fixed, which would overrate it."""
+    ceiling = max(3 * governing.factor, 4.0)
     try:
-        first = governing.again(model)
+        first = governing.again(model, ceiling=ceiling)
     except ConvergenceError:
         return None
-    if not 0 < first.factor < max(3 * governing.factor, 4.0) or _is_hindered(first, model.fixed):
+    if not (0 < first.factor < ceiling and first.counts) or _is_hindered(first, model.fixed):
         return None
     rival = narrowed(Bracket((first,)), lambda each: each.error < _RIVAL_ERROR, eases=False)
     return rival if rival.upper.is_finite and not rival.upper.has_slide_of(governing) else None

@@ -6,12 +6,12 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from sfem.analyses.collapse.passing_over import Strengthening
-from sfem.analyses.collapse.problem import Problem, Scenario
+from sfem.analyses.collapse.passing_over import Strengthening, relieved
+from sfem.analyses.collapse.problem import Problem, Scenario, Strengths
 from sfem.analyses.collapse.slide import Slide
 from sfem.arrays import Flags, Floats
 from sfem.errors import ConvergenceError
@@ -26,10 +26,10 @@ from sfem.perturbation.linearised import Linearised
 from sfem.section.actions import Actions
 from sfem.section.material_points import MaterialPoints
 
-Strengths: TypeAlias = tuple[Linearised, Linearised, Linearised]
 _MOST_PASSED = 40
 _UNYIELDING = 30.0
 """The cohesion of what is held, over the greatest stress."""
+_LEAP = 1.15
 ENTANGLED = 0.15
 """A slide that has more of its resistance from added cohesion is hard to tell apart from the one that this stops."""
 
@@ -92,12 +92,15 @@ class CollapseModel(ABC):
         threshold: float | None = None,
         adds_patches: bool = True,
         warm_start: WarmStart | None = None,
+        ceiling: float = math.inf,
     ) -> Solution:
         """The least slide that counts. Others get more `strengthening`, sized for an F of about `goal`.
 
         Given a `threshold`, the factor is only as precise as it takes to tell on which side of that it lies.
+        A slide above the `ceiling` is not passed over, since all that are left are stronger still.
         """
         problem, forces, strengths = self.problem, self.forces(scenario), self.strengths(scenario)
+        strengths = relieved(strengths, self.points, scenario) if problem.is_deep else strengths
         if not all(np.isfinite(each.value).all() for each in (forces, *strengths)):
             raise ConvergenceError("A strength or a load is not a number for these values of the variables.")
         strengthening, xy = strengthening or Strengthening.first(problem), self.points.xy
@@ -106,10 +109,10 @@ class CollapseModel(ABC):
             solution = self.strengthened(scenario, forces, strengths, strengthening, precision, threshold, warm_start)
             if solution.counts:
                 return _without_rider(solution) if adds_patches else solution
-            warm_start = None
+            warm_start = solution.limit.warm_start
             if solution.slide.depth < problem.least_depth and not strengthening.has_full_crust:
                 strengthening = strengthening.with_crust(problem)
-            elif not adds_patches:
+            elif not adds_patches or solution.limit.factor > ceiling:
                 return solution
             else:
                 strengthening = strengthening.with_patch(solution.slide, solution.limit, xy, problem.least_depth, goal)
@@ -146,12 +149,16 @@ class CollapseModel(ABC):
 
 
 def _without_rider(solution: Solution) -> Solution:
-    """A local slide that is only just stopped rides on the deep one, which then leans less on stronger patches."""
+    """A local slide that is only just stopped rides on the deep one, which then leans less on stronger patches.
+
+    If F leaps, they have turned the slide away instead, and the weaker one stays.
+    """
+    most = _LEAP * solution.factor
     while solution.strengthening.patches and solution.added_share > max(
         ENTANGLED, 1.3 * solution.strengthening.leaning
     ):
         stronger = solution.with_strengthening(solution.strengthening.with_stronger_patches())
-        if not (stronger.is_finite and stronger.counts and stronger.added_share < solution.added_share):
+        if not (0 < stronger.factor < most and stronger.counts and stronger.added_share < solution.added_share):
             return replace(solution, strengthening=replace(solution.strengthening, leaning=solution.added_share))
         solution = stronger
     return solution
@@ -197,11 +204,8 @@ class Solution:
         """Without what the added cohesion gives to the mechanism."""
         if not self.is_finite:
             return self.limit.factor
-        return max(self.limit.factor - self.gain_from(self.added), LEAST_FACTOR)
-
-    def gain_from(self, cohesion: Floats) -> float:
         per_strength = self.mechanism.per_strength
-        return float((per_strength.cohesion + per_strength.tensile) @ cohesion)
+        return max(self.limit.factor - float((per_strength.cohesion + per_strength.tensile) @ self.added), LEAST_FACTOR)
 
     @property
     def needed(self) -> float:
@@ -239,9 +243,9 @@ class Solution:
     def slide(self) -> Slide:
         return Slide(self.model.problem.surface, self.mesh, self.model.velocities(self.mechanism))
 
-    def again(self, model: CollapseModel, adds_patches: bool = True) -> Solution:
+    def again(self, model: CollapseModel, adds_patches: bool = True, ceiling: float = math.inf) -> Solution:
         """The same scenario on another model, which passes over at least what this one did."""
-        return model.solve(self.scenario, self.strengthening, self._goal, adds_patches=adds_patches)
+        return model.solve(self.scenario, self.strengthening, self._goal, adds_patches=adds_patches, ceiling=ceiling)
 
     def refined(self, mesh: Mesh) -> Solution:
         model = self.model.on(mesh)

@@ -60,3 +60,27 @@ def test_a_weaker_slide_just_below_skin_depth_is_pointed_out():
     assert says(result, "depends on skin_depth")
     assert summary["shallower"]["depth"] > 2.2
     assert 2 * math.tan(math.radians(30)) < summary["shallower"]["safety_factor"] < 0.97 * summary["safety_factor"]
+
+
+def test_a_face_slide_is_not_hidden_by_a_crust_that_hardly_helps_the_slide_behind_it():
+    zones = {
+        "sand": (soil(0, 30), [[0, 0], [45, 0], [25, 10], [0, 10]]),
+        "clay": (soil(45, 0), rectangle(0, -6, 70, 0)),
+    }
+    deep = refined(study(zones), is_deep=True, **LOOSE)
+    assert deep.upper.factor < 1.08 * 2 * math.tan(math.radians(30))  # through the clay it is 1.33
+
+
+def test_the_deep_slide_ends_in_a_ditch_that_bursts_and_is_not_steered_round_it():
+    ground = [[-8, 0], [0, 0], [10, 4], [14, 4], [24, 0], [28, 0], [29, -1], [32, -1], [33, 0], [50, 0]]
+    zones = {
+        "clay": (soil(6, 25, 16, permeability=1e-8), [*ground, [50, -2.5], [-8, -2.5]]),
+        "sand": (soil(0, 32, 19, permeability=1e-4), rectangle(-8, -7, 50, -2.5)),
+    }
+    sides = [{"line": [[-8, -7], *ground[:3]], "level": 2.2}, {"line": ground[3:], "level": -0.5}]
+    circles = {"circle": {"search": True, "entry": [10, 16], "direction": "right"}}
+    water = {"boundaries": sides, "toe": {"check": False}}
+    summary = run(study(zones, {"tolerance": 0.05, "max_elements": 900}, water=water, slip_surfaces=circles)).summary
+    assert summary["collapse"]["safety_factor"] < 0.5
+    by_bishop = summary["slip_surfaces"]["circle"]["safety_factor"]
+    assert summary["collapse"]["deep"]["safety_factor"] == pytest.approx(by_bishop, rel=0.15)

@@ -111,8 +111,8 @@ def test_a_surface_that_reaches_the_target_is_never_met():
 
 
 def test_beside_collapse_a_surface_that_holds_leaves_the_headline_decided_and_can_be_aimed_at():
-    study = slope(soil(lognormal(90, 5), 0)) | {"collapse": {"tolerance": 0.05}, "reliability": {"method": "form"}}
-    result = run(study, a={"circle": CIRCLE})
+    study = with_surfaces(slope(soil(lognormal(70, 8), 0)), {"a": {"circle": CIRCLE}})
+    result = sfem.run(study | {"collapse": {"tolerance": 0.05}, "reliability": {"method": "form"}})
     assert opening_of(result.findings).tone == "met"
     assert result.verdicts["a"].target_beta == result.verdicts["collapse"].target_beta
 

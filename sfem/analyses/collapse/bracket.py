@@ -92,7 +92,7 @@ class Bracket:
         """Whether a minor slide certainly takes place, and its F is roughly known or too dear to learn."""
         upper = self.upper
         is_known = self.width < 2 * WIDE or self.is_beyond_reach
-        return 0 < upper.factor < 0.9 and is_known and upper.model.problem.is_minor(upper.slide)
+        return 0 < upper.factor < 0.9 * min(upper.needed, 1) and is_known and upper.model.problem.is_minor(upper.slide)
 
     @property
     def is_beyond_reach(self) -> bool:

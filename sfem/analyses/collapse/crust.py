@@ -1,6 +1,10 @@
 """A strong crust bends the slide that cuts through it. So it is weakened for as long as a slide that counts forms."""
 
-from sfem.analyses.collapse.solution import Solution
+from contextlib import suppress
+
+from sfem.analyses.collapse.passing_over import Strengthening
+from sfem.analyses.collapse.solution import CollapseModel, Solution
+from sfem.errors import ConvergenceError
 
 _MOST_STEPS = 5
 _SAME_SLIDE = 0.75
@@ -25,3 +29,18 @@ def with_least_crust(solution: Solution, keeps_slide: bool) -> Solution:
             break
         solution = weaker
     return solution
+
+
+def for_the_search(solution: Solution, model: CollapseModel) -> Strengthening:
+    """The least that the coarse `model` needs at the means. At other values a stronger crust can hide a mode."""
+    if not solution.strengthening.crust:
+        return solution.strengthening
+    kept = solution.strengthening
+    with suppress(ConvergenceError):
+        first = last = solution.again(model, adds_patches=False)
+        for _ in range(_MOST_STEPS if first.strengthening == kept else 0):
+            last = last.with_strengthening(kept.with_weaker_crust())
+            if not last.counts or last.factor < (1 - _SLIGHT) * first.factor:
+                break
+            kept = last.strengthening
+    return kept

@@ -43,7 +43,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
         **({"added_share": solution.added_share} if solution.added_share else {}),
         **_sensitivities(solution),
     }
-    is_idle = converged and (bracket.width < _TIGHT or (solution.factor < 1 and problem.is_minor(solution.slide)))
+    is_idle = converged and (bracket.width < _TIGHT or (solution.fails and problem.is_minor(solution.slide)))
     if bracket.error > bracket.tolerance and not (bracket.is_wide or is_idle or bracket.lacks_bound):
         findings.warn(advice.on_error(bracket))
     if not converged:
@@ -70,13 +70,16 @@ def stated(bracket: Bracket, shallower_ratio: float) -> str:
     if math.isinf(factor):
         value = f"{subject} is only known to be at least {lower:.2f} at the means"
     else:
-        value = f"{subject} is {factor:.2f} at the means" + f", and at least {_down(lower):.2f}" * bool(bracket.lowers)
-    if factor <= 1:
+        value = f"{subject} is {factor:.2f} at the means"
+        value += f", and at least {_down(lower):.2f}" if lower > 0 else ""
+    needed = bracket.upper.needed
+    if factor <= min(needed, 1):
         return f"{value}: {outcome}."
-    if bracket.upper.fails:
-        return f"{value}: that is below the model factor of {bracket.upper.needed:.2f}."
-    if lower < 1 or bracket.estimate < 1:
-        return f"{value}: it is in doubt whether the section stands."
+    if factor <= needed:
+        return f"{value}: that is below the model factor of {needed:.2f}."
+    if lower < needed or bracket.estimate < needed:
+        doubted = "the section stands" if needed == 1 else f"that passes the model factor of {needed:.2f}"
+        return f"{value}: it is in doubt whether {doubted}."
     return f"{value}." + " It is that of a minor slide." * is_minor
 
 

@@ -26,6 +26,8 @@ from sfem.reliability.sampling.monte_carlo import generator
 _LEAST_LINES, _LEAST_SCATTERED = 24, 60
 _LEAST_SHARE = 0.01
 _LEAST_BETA = 0.5
+_MOST_BIAS = 1.05
+"""A greater one differs too much from line to line."""
 _MOST_STEPS = 9
 _EXTRAPOLATED = 0.4
 """So far is the tangent followed without another solve. It then misses F = 1 by about 0.01."""
@@ -68,8 +70,10 @@ def _suits_lines(mode: Mode) -> bool:
 
 
 def _centre(mode: Mode, search: FormSearch) -> Plane | None:
-    """On the coarsest mesh that has the slide. Its F at the fine mesh's design point is what it overrates F by."""
-    model = (mode.bracket.uppers[0] if mode.bracket else mode.plane.solution).model
+    """On the coarsest mesh that is about right. Its F at the fine mesh's design point is what it overrates F by."""
+    model = mode.plane.solution.model
+    if bracket := mode.bracket:
+        model = next((each.model for each in bracket.uppers if each.factor < _MOST_BIAS * bracket.estimate), model)
     plane = search.visit(model, mode.point.standard, mode.plane if model is mode.plane.solution.model else None)
     if not (plane and plane.solution.is_finite and plane.solution.has_slide_of(mode.plane.solution)):
         return None

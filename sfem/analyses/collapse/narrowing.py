@@ -102,7 +102,7 @@ def _steps_left(bracket: Bracket) -> str:
 
 def _is_early(bracket: Bracket) -> bool:
     """On a coarse mesh the lower bound smears a crust over whole triangles, and can be too high."""
-    if not (bracket.lowers and bracket.upper.strengthening.crust):
+    if not (bracket.lowers and bracket.upper.strengthening.crust and bracket.upper.limit.mechanism):
         return False
     size = len(bracket.lowers[-1].mesh.triangles)
     return (size < _FOLLOWS_CRUST and len(bracket.lowers) < 2) or (

@@ -92,4 +92,5 @@ def relieved(strengths: Strengths, points: MaterialPoints, scenario: Scenario) -
     soil, (cohesion, friction, tensile) = section.soil(points, scenario.realisation, scenario.water), strengths
     excess = difference(soil.pore_pressure, soil.total_stress)
     relief = remembered(product(clipped(excess), Linearised(1.0 * ~soil.is_roofed)))
-    return summed([cohesion, product(relief, friction)]), friction, summed([tensile, relief])
+    has_cut_off = Linearised(1.0 * section.has("tensile_strength")[points.zone])
+    return summed([cohesion, product(relief, friction)]), friction, summed([tensile, product(relief, has_cut_off)])

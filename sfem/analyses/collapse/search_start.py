@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sfem.analyses.collapse.crust import for_the_search
 from sfem.analyses.collapse.direction import with_room_to_turn
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.passing_over import Strengthening
@@ -51,7 +52,8 @@ class SearchStart:
         firsts = [each.uppers[0].model for each in slides.rivals]
         rivals += [model for model in firsts if isinstance(model, UpperBound) and model.fixed is not None]
         lower = LowerBound(problem, upper.mesh) if problem.settings.bound else None
-        strengthening, unprobed = slides.governing.upper.strengthening, max(len(directions) - MOST_PROBES, 0)
+        strengthening = for_the_search(slides.governing.upper, lower or upper)
+        unprobed = max(len(directions) - MOST_PROBES, 0)
         bracket = slides.governing
         is_comparable = bracket.began_on(upper.mesh) and bracket.uppers[0].is_finite and bracket.estimate > 0
         bias = min(bracket.uppers[0].factor / bracket.estimate, 1.2) if is_comparable else 1.0

@@ -2,12 +2,24 @@
 
 import math
 
+import numpy as np
 import pytest
 
+from sfem.analyses.collapse.passing_over import relieved
 from sfem.api.result import load
 from sfem.api.studies import run
 from sfem.report.collapse import chapters
-from tests.analyses.collapse.slopes import SLOPE_ON_GROUND, lognormal, one_soil, refined, says, soil, study
+from tests.analyses.collapse.slopes import (
+    SLOPE_ON_GROUND,
+    at_means,
+    lognormal,
+    one_soil,
+    posed,
+    refined,
+    says,
+    soil,
+    study,
+)
 from tests.section.sections import rectangle
 
 LOOSE = {"tolerance": 0.02}
@@ -84,3 +96,14 @@ def test_the_deep_slide_ends_in_a_ditch_that_bursts_and_is_not_steered_round_it(
     assert summary["collapse"]["safety_factor"] < 0.5
     by_bishop = summary["slip_surfaces"]["circle"]["safety_factor"]
     assert summary["collapse"]["deep"]["safety_factor"] == pytest.approx(by_bishop, rel=0.15)
+
+
+def test_the_relief_of_burst_ground_is_cohesion_and_no_cap_on_the_strength():
+    cover = soil(5, 30, 15, permeability=1e-8), rectangle(0, -2, 10, 0)
+    sand = soil(0, 30, permeability=1e-3), rectangle(0, -4, 10, -2)
+    levels = [{"line": [[0, -4], [10, -4]], "level": 3}, {"line": [[0, 0], [10, 0]], "level": 0}]
+    problem = posed(study({"cover": cover, "sand": sand}, water={"boundaries": levels}), is_deep=True)
+    points, means = problem.section.points_at(np.array([[5.0, -1.0]])), at_means(problem.section)
+    cohesion, _, tensile = relieved(problem.strengths(points, means), points, means)
+    assert cohesion.value == pytest.approx(5 + (2.5 * 9.81 - 15) * math.tan(math.radians(30)), rel=0.002)
+    assert tensile.value == 0

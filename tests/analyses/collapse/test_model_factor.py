@@ -40,3 +40,9 @@ def test_with_nothing_else_random_the_step_lies_at_the_model_factor(few_triangle
     assert result.summary["collapse"]["fragility"]["annual_beta"] == pytest.approx(
         (math.log(50) - mean) / std, abs=0.03
     )
+
+
+def test_a_model_factor_below_one_lets_a_lower_safety_factor_pass(few_triangles):
+    verdict = run(specimen(18, 40, model_factor=0.8)).findings.verdicts[0]
+    assert verdict.met is None
+    assert "collapses" not in verdict.statement

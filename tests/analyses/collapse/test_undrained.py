@@ -9,7 +9,7 @@ from sfem.analyses.collapse.starting_mesh import starting_mesh
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.api.studies import run
 from sfem.section.material_points import LATTICE, MaterialPoints
-from tests.analyses.collapse.slopes import at_means, one_soil, posed
+from tests.analyses.collapse.slopes import at_means, limit_state, lognormal, one_soil, posed, soil, study
 from tests.section.sections import differences, normal, rectangle
 from tests.section.soil.soft_soils import CLAY, STIFF
 
@@ -102,3 +102,18 @@ def test_the_dry_side_of_the_phreatic_line_has_none_of_the_excess_pressure_below
     pressure, is_dry = at_corners.pore_pressure.value.reshape(-1, 3), lower.mesh.centroids[:, 1] > 6
     assert pressure[is_dry].max() < 0.1
     assert pressure[~is_dry & (np.abs(lower.mesh.centroids[:, 0] - 6) < 2)].min() > 25
+
+
+def test_the_crust_of_a_skin_depth_hides_no_mode_that_is_twice_as_deep():
+    fill = soil(lognormal(18, 9), 19, 19), [[0, 0], [65, 0], [49, 2], [41, 2], [25, 10], [0, 10]]
+    clay = STIFF | CLAY | {"unit_weight": 17, "strength_ratio": lognormal(0.21, 0.005), "pop": 30}
+    zones = {"fill": fill, "clay": (clay, rectangle(0, -20, 110, 0))}
+    free, skinned = (
+        limit_state(run(study(zones, {"tolerance": 0.03, "bound": False, "skin_depth": each}))) for each in (0, 1.5)
+    )
+    assert skinned["beta"] < free["beta"] + 0.15
+
+
+def test_level_soft_ground_under_a_crust_has_no_mechanism():
+    result = run(one_soil(STIFF | CLAY | {"pop": 25}, rectangle(0, 0, 30, 8), collapse={"skin_depth": 1}))
+    assert "No mechanism forms" in result.verdicts["collapse"].statement

@@ -9,6 +9,7 @@ from typing import Any
 from sfem.api.result import Result
 from sfem.parallel.workers import Workers
 from sfem.report.folder import check_folder, write_results
+from sfem.report.markup import load_templates
 from sfem.report.pictures import load_matplotlib
 from sfem.report.work_folder import can_write_in
 from sfem.results.findings import Findings
@@ -40,8 +41,8 @@ def run(
         check_folder(Path(out), table.kind == "section", table.sweep is not None, figures)
         checkpoints = _checkpoints_beside(Path(out))
     with Workers(jobs, scheduler) as workers:
-        if out is not None and figures:
-            workers.chores.append(load_matplotlib)
+        if out is not None:
+            workers.chores += [load_templates, *[load_matplotlib] * figures]
         with document.naming():
             result = _result(run_study(table, document, workers, checkpoints), solved=True)
         if out is not None:  # a cluster's machines may lack this one's fonts

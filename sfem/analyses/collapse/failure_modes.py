@@ -124,19 +124,19 @@ class ModeSearch:
         planes = self._prober.at(origin, self._is_new)
         self.failing_at_origin = [plane for plane in planes if plane.value < 0]
         if not self.failing_at_origin:
-            self._probe_rivals(origin)
+            self._probe_rivals(origin, min((plane.beta for plane in planes[:1] if not plane.is_flat), default=REACH))
         for plane in planes:
             self._follow(plane)
         if self.failing_at_origin and self._may_have_more:
             self._probe_rivals(origin)
         return planes
 
-    def _probe_rivals(self, origin: Floats) -> None:
+    def _probe_rivals(self, origin: Floats, own_beta: float = REACH) -> None:
         """On a symmetric dike a search from the origin would stay on the ridge between two design points."""
         free = self.form_search.at_origin.get(self.start.upper)
         planes = [self._prober.on(model, origin) for model in self.start.rivals if not _is_same_way(model, free)]
         for plane in sorted(filter(None, planes), key=lambda plane: plane.beta):
-            if self._is_promising(plane):
+            if self._is_promising(plane) and plane.beta < 2 * max(own_beta, 0.0) + 4 * RELEVANT:
                 self._probe(self.known.clear_of(within_reach(-(plane.beta + 0.3) * plane.normal), 0.5))
 
     def _probe(self, point: Floats) -> None:

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from sfem import progress
-from sfem.analyses.collapse.bracket import Bracket
 from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
-from sfem.analyses.collapse.form_search import REACH, FormSearch
-from sfem.analyses.collapse.narrowing import estimated, roughly
+from sfem.analyses.collapse.form_search import REACH
+from sfem.analyses.collapse.fragility_levels import solve_levels
 from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.schema import FragilityTable
-from sfem.analyses.collapse.search_start import SearchStart
 from sfem.analyses.context import Context
 from sfem.arrays import Flags, Floats
-from sfem.errors import ConvergenceError, InputError
+from sfem.errors import InputError
 from sfem.messages import suggestion
 from sfem.probability.distributions import Distribution
 from sfem.reliability.index import beta_from_pf, pf_from_beta
@@ -108,7 +105,6 @@ def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context)
     section, joint = direct.form_search.section, direct.form_search.joint
     distribution = joint.variables[table.variable]
     axis = joint.correlated(np.eye(1, joint.size, joint.names.index(table.variable))[0])
-    points = [mode.point.standard for mode in direct.modes]
     mattering = [mode for mode in direct.modes if mode.point.beta < direct.known.least_beta + RELEVANT]
     decisive = [float(axis @ mode.point.standard) for mode in mattering] or [0.0]
     if table.levels is None:
@@ -117,46 +113,11 @@ def fragility_curve(table: FragilityTable, direct: ModeSearch, context: Context)
     else:
         levels = np.unique(table.levels)
     deviations = np.clip(distribution.to_standard(levels), -_FARTHEST, _FARTHEST)
-    start = replace(direct.start, directions=(*points, *direct.start.directions))
-    rows: list[tuple[float, float, str]] = []
-    with progress.task("Fragility curve", len(levels)) as advance:
-        for row in context.workers.map(_AtLevel(start, axis), deviations.tolist()[::-1], long=True):
-            rows.insert(0, row)  # the highest level, which takes longest, went first
-            advance(1)
-    betas, factors = np.array([row[:2] for row in rows]).T
+    solved = solve_levels(direct, axis, deviations, context)
+    betas, factors = np.array([(each.beta, each.factor) for each in solved]).T
     spans_modes = bool(deviations[0] <= min(decisive) and max(decisive) <= deviations[-1])
     medians = [Scenario.at(section, each * axis) for each in deviations]
     overtopped = np.array([bool(section.water and section.water.overtops(each.realisation)) for each in medians])
-    needed, reason = np.array([each.needed for each in medians]), next((row[2] for row in rows if row[2]), "")
+    needed = np.array([each.needed for each in medians])
+    reason = next((each.reason for each in solved if each.reason), "")
     return Fragility(levels, betas, factors, needed, overtopped, distribution, spans_modes, reason)
-
-
-@dataclass(frozen=True)
-class _AtLevel:
-    start: SearchStart
-    axis: Floats
-
-    def __call__(self, deviations: float) -> tuple[float, float, str]:
-        form_search = FormSearch(self.start.upper.section, self.start.strengthening, axis=self.axis, level=deviations)
-        search = ModeSearch(self.start, form_search).run()
-        median = form_search.scenario(0 * self.axis)
-        try:
-            factor = self._median_factor(median, form_search, is_decisive=not search.modes)
-        except ConvergenceError:
-            factor = math.nan
-        if search.loose_ends:
-            return math.nan, factor, search.loose_ends[0].reason
-        if search.modes:
-            return search.known.beta, factor, ""
-        if math.isnan(factor) or (factor <= median.needed and form_search.has_stood and len(self.axis) > 1):
-            return math.nan, factor, "F = 1 was not reached"
-        return math.inf if factor > median.needed else -math.inf, factor, ""
-
-    def _median_factor(self, median: Scenario, search: FormSearch, is_decisive: bool) -> float:
-        """Only where nothing else is random does the curve rest on this. Otherwise a rough one will do."""
-        upper, lower = (search.at_origin.get(model) for model in (self.start.upper, self.start.lower))
-        if is_decisive or upper is None:
-            first = self.start.upper.solve(median, self.start.strengthening)
-            return (estimated(first) if is_decisive else roughly(Bracket.about(first))).estimate
-        is_paired = lower and lower.strengthening == upper.strengthening
-        return roughly(Bracket((upper,), (lower,)) if lower and is_paired else Bracket.about(upper)).estimate

@@ -21,7 +21,7 @@ _HAIR = 0.1
 _BETA_ERROR = 0.02
 """Where F falls steeply, it need not be more precise than this makes it."""
 _SLIGHT_ERROR = 0.015
-"""Enough for a mode that adds less than a fifth to pf."""
+"""Enough for a mode that adds less than a fifth to pf, and at a level where pf is high and so hardly moved by β."""
 _NARROWEST = 0.004
 
 
@@ -30,7 +30,8 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
 
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
     """
-    coarse, slight = first.solution.model, _SLIGHT_ERROR * (pf_from_beta(beta) < 0.2 * pf_from_beta(known.least_beta))
+    is_slight = pf_from_beta(beta) < 0.2 * pf_from_beta(known.least_beta) or (search.axis is not None and abs(beta) < 1)
+    coarse, slight = first.solution.model, _SLIGHT_ERROR * is_slight
     for _ in range(_MOST_ROUNDS):
         is_enough = partial(_is_enough, point=first.point, search=search)
         bracket = estimated(first.solution, min(max(_BETA_ERROR * first.slope, slight), 0.1), is_enough)

@@ -98,7 +98,7 @@ def free_columns(owner: Integers, weight: Floats) -> Integers:
 
 def _rows(blocks: Floats, columns: Integers, size: int) -> sparse.csr_array:
     count, points, width = blocks.shape
-    starts = np.arange(0, blocks.size + 1, width)
+    starts = np.arange(0, blocks.size + 1, width, dtype=np.int32)
     return sparse.csr_array(
-        (blocks.ravel(), np.repeat(columns, points, axis=0).ravel(), starts), (count * points, size)
+        (blocks.ravel(), np.repeat(columns.astype(np.int32), points, axis=0).ravel(), starts), (count * points, size)
     )

@@ -212,3 +212,18 @@ def test_with_nothing_else_random_the_curve_is_a_step(few_triangles):
 def test_a_bad_fragility_request_is_named(fragility, message):
     with pytest.raises(InputError, match=f"collapse.fragility.*{message}"):
         run(specimen(30, "load", {"fragility": fragility}, variables={"load": lognormal(30, 6)}))
+
+
+def test_an_inner_level_keeps_the_mode_that_only_the_outer_one_had_to_look_for():
+    """Under a high load the far footing governs β. It is idle at the medians, and no mode of the direct search."""
+    zones = {
+        "sure": (soil(lognormal(10, 0.5), 0, 0), rectangle(0, 0, 5, 2)),
+        "doubtful": (soil(lognormal(30, 9), 0, 0), rectangle(5, 0, 10, 2)),
+    }
+    loads = [{"line": [[0, 2], [1, 2]], "pressure": 44}, {"line": [[9, 2], [10, 2]], "pressure": "load"}]
+    collapse = {"tolerance": 0.05, "fragility": {"variable": "load", "levels": [20, 90, 105]}}
+    result = run(study(zones, collapse, loads=loads, variables={"load": lognormal(20, 4)}))
+    mean, std = logarithm(30, 9)
+    far = special.ndtr((np.log(np.array([20, 90, 105]) / (2 + math.pi)) - mean) / std)
+    exact = -special.ndtri(1 - (1 - far) * special.ndtr(exact_beta((10, 0.5), (88 / (2 + math.pi), 0.0))))
+    assert result.summary["collapse"]["fragility"]["beta"][1:] == pytest.approx(exact[1:], abs=0.1)

@@ -13,7 +13,7 @@ import shapely
 from sfem.analyses.collapse.problem import Problem, Scenario, Strengths
 from sfem.analyses.collapse.slide import Slide
 from sfem.arrays import Floats
-from sfem.mechanics.collapse.safety_factor import Limit
+from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR, Limit
 from sfem.perturbation.linearised import Linearised, clipped, difference, product, remembered, summed
 from sfem.section.material_points import MaterialPoints
 
@@ -21,6 +21,8 @@ _CRUST_PER_METRE = 10.0
 """In kPa: about half the weight of soil, which holds any face."""
 _CRUST_STEP = 3.0
 _LEAST_GAIN = 1.15
+_CUT_OFF_RELIEF = 2 * GREATEST_FACTOR
+"""A cut-off is divided by F and the relief must not be, or burst ground would lift again at some F."""
 
 
 @dataclass(frozen=True)
@@ -92,5 +94,5 @@ def relieved(strengths: Strengths, points: MaterialPoints, scenario: Scenario) -
     soil, (cohesion, friction, tensile) = section.soil(points, scenario.realisation, scenario.water), strengths
     excess = difference(soil.pore_pressure, soil.total_stress)
     relief = remembered(product(clipped(excess), Linearised(1.0 * ~soil.is_roofed)))
-    has_cut_off = Linearised(1.0 * section.has("tensile_strength")[points.zone])
+    has_cut_off = Linearised(_CUT_OFF_RELIEF * section.has("tensile_strength")[points.zone])
     return summed([cohesion, product(relief, friction)]), friction, summed([tensile, product(relief, has_cut_off)])

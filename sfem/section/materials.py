@@ -53,6 +53,12 @@ class StrengthModel:
     table: tuple[tuple[float, Formula], ...] = ()
 
     @property
+    def is_fluid(self) -> bool:
+        """Whether cohesion and friction are both plain zeros, as where a file left them blank."""
+        given = [self.formulas[key] for key in ("cohesion", "friction_angle") if key in self.formulas]
+        return len(given) == 2 and all(not each.names and each.evaluate({}) == 0 for each in given)
+
+    @property
     def is_undrained(self) -> bool:
         return bool(self.table) or "strength_ratio" in self.formulas
 

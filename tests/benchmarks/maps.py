@@ -46,6 +46,7 @@ def plain_solve(fields):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         options = ["--set", f"mesh.size={SIZE}", "--set", 'maps.method="first_order"', "--no-figures", "--json"]
+        options += ["--jobs", "1"]
         fine = ["run", DIKE, "--out", folder, *options]
         runs = {
             "sfem run": run_process([sys.executable, "-c", WITHOUT_CHOLMOD + SFEM, *fine]),

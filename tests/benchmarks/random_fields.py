@@ -25,7 +25,9 @@ def main():
             settings += [f"materials.{field}.fluctuation_scale=[20, 1.5]" for field in fields]
             with tempfile.TemporaryDirectory() as folder:
                 command = [sys.executable, "-m", "sfem", "run", DIKE, "--out", Path(folder) / "out", "--json"]
-                measured = run_process([*command, "--no-figures", *(f"--set={setting}" for setting in settings)])
+                measured = run_process(
+                    [*command, "--no-figures", "--jobs=1", *(f"--set={setting}" for setting in settings)]
+                )
             summary = json.loads(measured.stdout)
             variables = sum(field["variables"] for field in summary["random_fields"].values())
             seconds = measured.seconds, measured.cpu_seconds

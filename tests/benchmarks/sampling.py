@@ -109,7 +109,7 @@ def main():
     print(f"A full solve takes {1e3 * solve:.1f} ms, of which factorising takes {1e3 * factor:.1f} ms.\n")
     rows = []
     for size, samples in ((SIZE, 32_768), (SIZE, 327_680), (SIZE, 1_000_000), (SIZE / 3.5, 32_768)):
-        measured, summary = run_dike(size, samples)
+        measured, summary = run_dike(size, samples, "--jobs=1")
         gains = [f"{each * samples / measured.seconds:.0f}" if size == SIZE else "" for each in (solve, factor)]
         basis = summary["sampling"]["basis_size"]
         rows.append(

@@ -80,14 +80,16 @@ def main():
         )
 
         rows = []
+        if arguments.only in (label := "levee as shipped, with sampled maps and a confirmed collapse"):
+            rows.append([label, *cells(measured(ROOT, ROOT / "studies/levee.toml", [], arguments.repeats))])
         for collapse in (False, True):
             for times in (1, 10):
-                label = f"{3 * times} layers of {12 * times} vertices, {'with' if collapse else 'no'} collapse"
+                label = f"dike on {3 * times} layers of {12 * times} vertices, {'with' if collapse else 'no'} collapse"
                 if arguments.only in label:
                     study = saved("layered", layered_dike(times, collapse))
                     rows.append([label, *cells(measured(ROOT, study, [], arguments.repeats))])
         print()
-        print_table(("Dike on", *measures), rows)
+        print_table(("Study", *measures), rows)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from sfem.analyses.collapse.bracket import Bracket
+from sfem.analyses.collapse.passing_over import FLUID_COHESION, in_fluids
 from sfem.analyses.collapse.solution import ENTANGLED, Solution
 from sfem.geometry.plane import length
 from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR, LEAST_FACTOR
@@ -40,6 +41,15 @@ def on_slide(solution: Solution, bracket: Bracket | None, when: str) -> dict[str
         said["entangled"] = (
             f"{subject} runs through soil that fails by itself, and cannot be told apart well from that failure. Its "
             f"safety factor of {solution.factor:.2f} would be {solution.limit.factor:.2f} if that soil were held up."
+        )
+    if (
+        problem.starts_with_crust
+        and (added := in_fluids(solution.strengths, solution.model.points, problem.section)).any()
+    ):
+        names = dict.fromkeys(problem.section.materials[zone].name for zone in solution.model.points.zone[added > 0])
+        said["fluid"] = (
+            f"Some of {' and '.join(names)} has no strength at all: its cohesion and friction angle are both 0. Check "
+            f"that. At collapse it is held in place by {FLUID_COHESION:g} kPa, whose share in the slide is subtracted."
         )
     if _topples(solution) and not (bracket and bracket.width < _TOPPLING_ERROR):
         said["topples"] = (

@@ -27,6 +27,7 @@ _MOST_APART = 9
 _FEW = 0.03
 _ROUGH = 0.2
 _LOCKED = 0.2
+"""A bracket that stays this wide after a refinement is the lower bound's fault."""
 
 
 def narrowed(
@@ -46,10 +47,8 @@ def narrowed(
             upper, is_costly = bracket.upper, any(len(each.mesh.triangles) > _COSTLY for each in bracket.lowers)
             if (is_enough and is_enough(bracket)) or (is_costly and bracket.lower_has_settled and not bracket.is_wide):
                 break
-            wanted, is_early = (
-                aim or min(bracket.tolerance + SLACK * (1 + is_costly), 0.95 * bracket.widest),
-                _is_early(bracket),
-            )
+            wanted = aim or min(bracket.tolerance + SLACK * (1 + is_costly), 0.95 * bracket.widest)
+            is_early = _is_early(bracket)
             upper_is_done = bracket.trend_error <= bracket.tolerance or bool(is_precise and is_precise(bracket))
             upper_is_done &= not is_early or len(bracket.uppers) >= 3
             lags = _lower_lags(bracket, wanted, upper_is_done)

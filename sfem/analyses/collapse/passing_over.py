@@ -16,9 +16,12 @@ from sfem.arrays import Floats
 from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR, Limit
 from sfem.perturbation.linearised import Linearised, clipped, difference, product, remembered, summed
 from sfem.section.material_points import MaterialPoints
+from sfem.section.section import Section
 
 _CRUST_PER_METRE = 10.0
 """In kPa: about half the weight of soil, which holds any face."""
+FLUID_COHESION = 1.0
+"""In kPa."""
 _CRUST_STEP = 3.0
 _LEAST_GAIN = 1.15
 _CUT_OFF_RELIEF = 2 * GREATEST_FACTOR
@@ -81,6 +84,12 @@ class Strengthening:
         aim = _LEAST_GAIN * max(goal, limit.factor, 1.0) if limit.factor < 2 * max(goal, 1.0) else 2 * limit.factor
         wanted = 1.5 * limit.shortfall if limit.factor == 0 else aim - limit.factor
         return replace(self, patches=(*self.patches, Patch(outline, reach, float(wanted / gain))))
+
+
+def in_fluids(strengths: Strengths, points: MaterialPoints, section: Section) -> Floats:
+    """A seam without any strength is squeezed out from under a load, which neither bound can follow."""
+    has_fluid = np.array([each.above_water.is_fluid or each.below_water.is_fluid for each in section.materials])
+    return FLUID_COHESION * (has_fluid[points.zone] & (strengths[0].value <= 0) & (strengths[1].value <= 0))
 
 
 def relieved(strengths: Strengths, points: MaterialPoints, scenario: Scenario) -> Strengths:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sfem.analyses.collapse.passing_over import Strengthening, relieved
+from sfem.analyses.collapse.passing_over import Strengthening, in_fluids, relieved
 from sfem.analyses.collapse.problem import Problem, Scenario, Strengths
 from sfem.analyses.collapse.slide import Slide
 from sfem.arrays import Flags, Floats
@@ -130,6 +130,8 @@ class CollapseModel(ABC):
     ) -> Solution:
         """The least slide, whether it counts or not."""
         added = self.added_cohesion(strengthening)
+        if self.problem.starts_with_crust:
+            added += in_fluids(strengths, self.points, self.section)
         strength = self._with_added(Strength(*(each.value for each in strengths)), added)
         precision = precision or self.precision
         limit = safety_factor(self.body, strength, forces.value, precision, threshold, self.scale, warm_start)

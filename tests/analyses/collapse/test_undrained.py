@@ -9,7 +9,7 @@ from sfem.analyses.collapse.starting_mesh import starting_mesh
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.api.studies import run
 from sfem.section.material_points import LATTICE, MaterialPoints
-from tests.analyses.collapse.slopes import at_means, limit_state, lognormal, one_soil, posed, soil, study
+from tests.analyses.collapse.slopes import at_means, limit_state, lognormal, one_soil, posed, says, soil, study
 from tests.section.sections import differences, normal, rectangle
 from tests.section.soil.soft_soils import CLAY, STIFF
 
@@ -117,3 +117,17 @@ def test_the_crust_of_a_skin_depth_hides_no_mode_that_is_twice_as_deep():
 def test_level_soft_ground_under_a_crust_has_no_mechanism():
     result = run(one_soil(STIFF | CLAY | {"pop": 25}, rectangle(0, 0, 30, 8), collapse={"skin_depth": 1}))
     assert "No mechanism forms" in result.verdicts["collapse"].statement
+
+
+def test_a_seam_without_any_strength_is_named_and_still_bracketed():
+    clay, above, below = STIFF | CLAY | {"pop": 40}, [[0, 8], [16, 8], [12, 10], [0, 10]], [[0, 0], [32, 0], [16, 8]]
+    seam = soil(0, 0, 16), rectangle(2, 7.9, 11, 8)
+    zones = {
+        "cover": (clay, above),
+        "seam": seam,
+        "clay": (clay, [*below, [11, 8], [11, 7.9], [2, 7.9], [2, 8], [0, 8]]),
+    }
+    loads = [{"line": [[5, 10], [7.5, 10]], "pressure": 13}]
+    result = run(study(zones, {"skin_depth": 0.8, "tolerance": 0.03}, loads=loads))
+    assert says(result, "Some of seam has no strength at all")
+    assert result.summary["collapse"]["lower_bound"] > 0.92 * result.summary["collapse"]["safety_factor"]

@@ -53,7 +53,9 @@ class Bracket:
     @property
     def lower(self) -> float:
         """The two see formulas and water at different points, so that it can pass the upper value by a hair."""
-        return min(self._proven * (1 - self.upper.added_share), self.upper.factor) if self.lowers else math.nan
+        if not self.lowers:
+            return math.nan
+        return 0.0 if self._is_off_the_scale else min(self._proven * (1 - self.upper.added_share), self.upper.factor)
 
     @property
     def allowance(self) -> float:
@@ -74,7 +76,7 @@ class Bracket:
     def width(self) -> float:
         """Relative to the upper value. NaN without a bound."""
         is_hopeless = self.lower == 0 and self.upper.factor < _HOPELESS and len(self.lowers) >= 4
-        if self.upper.factor == self.lower or is_hopeless:
+        if self.upper.factor == self.lower or is_hopeless or (self.lowers and self._is_off_the_scale):
             return 0.0
         return 1 - self.lower / self.upper.factor if self.lowers else math.nan
 
@@ -150,6 +152,10 @@ class Bracket:
     def decisive(self) -> Solution:
         """The solution that shows the slide behind the estimate."""
         return self.lowers[-1] if self.is_apart else self.upper
+
+    @property
+    def _is_off_the_scale(self) -> bool:
+        return self.upper.factor <= LEAST_FACTOR
 
     @property
     def _proven(self) -> float:

@@ -65,7 +65,7 @@ def stated(bracket: Bracket, shallower_ratio: float) -> str:
         bracket.decisive.limit.mechanism and not problem.is_deep and problem.is_minor(bracket.decisive.slide)
     )
     outcome = "a minor slide takes place" if is_minor else "the section collapses"
-    if factor == 0:
+    if factor <= LEAST_FACTOR:
         return f"{subject} is below {LEAST_FACTOR} at the means: {outcome}."
     if math.isinf(factor):
         value = f"{subject} is only known to be at least {lower:.2f} at the means"

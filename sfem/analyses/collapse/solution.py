@@ -207,7 +207,8 @@ class Solution:
         if not self.is_finite:
             return self.limit.factor
         per_strength = self.mechanism.per_strength
-        return max(self.limit.factor - float((per_strength.cohesion + per_strength.tensile) @ self.added), LEAST_FACTOR)
+        gain = float((per_strength.cohesion + per_strength.tensile) @ self.added)
+        return max(self.limit.factor - gain, min(LEAST_FACTOR, self.limit.factor))
 
     @property
     def needed(self) -> float:

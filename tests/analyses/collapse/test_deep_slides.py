@@ -107,3 +107,11 @@ def test_the_relief_of_burst_ground_is_cohesion_and_no_cap_on_the_strength():
     cohesion, _, tensile = relieved(problem.strengths(points, means), points, means)
     assert cohesion.value == pytest.approx(5 + (2.5 * 9.81 - 15) * math.tan(math.radians(30)), rel=0.002)
     assert tensile.value == 0
+
+
+def test_a_factor_that_falls_off_the_scale_without_its_crust_has_no_bound_and_no_negative_error():
+    clay = soil(0, 0) | {"strength_ratio": 0.05, "strength_exponent": 0.8}
+    del clay["cohesion"], clay["friction_angle"]
+    result = run(one_soil(clay, collapse={"skin_depth": 1}))
+    assert result.summary["collapse"]["lower_bound"] == 0 <= result.summary["collapse"]["error"]
+    assert "below 0.2" in result.verdicts["collapse"].statement

@@ -26,6 +26,7 @@ from sfem.section.material_points import MaterialPoints
 
 FORCE_WIDTH = 0.1
 """A force on a line is spread over this share of the structure's height, since no stress carries it on no width."""
+_ALL_BUT = 0.8
 _SHORE_ERROR = 0.05
 """Metres of head by which a seepage mesh can miss the free water's own, next to a shore."""
 
@@ -45,7 +46,14 @@ class LowerBound(CollapseModel):
         return LowerBound(self.problem, mesh)
 
     def velocities(self, mechanism: Mechanism) -> Floats:
-        return mechanism.velocity[: 2 * len(self.mesh.triangles)].reshape(-1, 2)
+        """Where only points of the surface yield, no triangle moves but for noise. A crust must see that as a skin."""
+        mesh, per_strength = self.mesh, mechanism.per_strength
+        if self.problem.least_depth:
+            flow = (per_strength.cohesion + per_strength.tensile).reshape(-1, 3)
+            on_surface = np.isin(mesh.triangles, mesh.boundary_edges[self.problem.surface.free_edges(mesh)])
+            if (at_surface := (flow * on_surface).sum(axis=1)).sum() > _ALL_BUT * flow.sum():
+                return np.outer(at_surface > 0.1 * at_surface.max(), [0.0, -1.0])
+        return mechanism.velocity[: 2 * len(mesh.triangles)].reshape(-1, 2)
 
     def strengths(self, scenario: Scenario) -> Strengths:
         return self._least_strength.at_corners(scenario)

@@ -64,7 +64,7 @@ def narrowed(
                 mesh = refined_towards(bracket.lowers[-1]) if is_apart else _along(bracket, lags)
                 needs_trend = step < 2 and not (bracket.lowers and len(upper.mesh.triangles) > _COSTLY)
                 is_full = len(mesh.triangles) > settings.max_elements and not needs_trend
-                bracket = bracket if is_full else _on(mesh, bracket, is_apart)
+                bracket = bracket if is_full else _on(mesh, bracket, is_apart, lags and _is_locked(bracket))
     except ConvergenceError as error:
         return replace(bracket, failure=str(error))
     return bracket
@@ -83,14 +83,15 @@ def roughly(bracket: Bracket) -> Bracket:
     return bracket if bracket.width > _ROUGH else replace(bracket, lowers=())
 
 
-def _on(mesh: Mesh, bracket: Bracket, is_apart: bool) -> Bracket:
-    """The trend starts anew with another slide, or with more added cohesion."""
+def _on(mesh: Mesh, bracket: Bracket, is_apart: bool, is_for_lower: bool) -> Bracket:
+    """The trend starts anew with another slide, or with more added cohesion. A mesh for the lower bound is no step."""
     with progress.task(f"Refining to {len(mesh.triangles):,} triangles{_steps_left(bracket)}"):
         finer = bracket.upper.refined(mesh)
     is_another = is_apart or finer.strengthening != bracket.upper.strengthening
     # A first lower bound that was not found is tried again.
     rest = Bracket.about(finer) if bracket.failure and len(mesh.triangles) < _COSTLY else bracket
-    return replace(rest, uppers=(finer,) if is_another else (*bracket.uppers, finer))
+    earlier = bracket.uppers[:-1] if is_for_lower and len(bracket.uppers) > 1 else bracket.uppers
+    return replace(rest, uppers=(finer,) if is_another else (*earlier, finer))
 
 
 def _steps_left(bracket: Bracket) -> str:
@@ -129,13 +130,16 @@ def _has_stalled(bracket: Bracket, is_apart: bool, is_hurried: bool) -> bool:
     return risen + fallen < 0.1 * min(bracket.upper.factor - bracket.lower, 0.2)
 
 
-def _along(bracket: Bracket, lower_lags: bool) -> Mesh:
+def _is_locked(bracket: Bracket) -> bool:
     """A lower bound that thin triangles hardly raise is locked by the coarse ones beside them, as in a thin wall."""
-    upper = bracket.upper
-    if not lower_lags:
-        return along_the_band(upper.model.space, upper.mechanism)
-    shear, proven = bracket.lowers[-1].mechanism.near_shear, [each.limit.proven for each in bracket.lowers[-2:]]
-    if bracket.width > _LOCKED or (len(proven) == 2 and proven[1] - proven[0] < 0.15 * (upper.factor - proven[0])):
+    proven = [each.limit.proven for each in bracket.lowers[-2:]]
+    has_stalled = len(proven) == 2 and proven[1] - proven[0] < 0.15 * (bracket.upper.factor - proven[0])
+    return has_stalled or bracket.width > _LOCKED
+
+
+def _along(bracket: Bracket, lower_lags: bool) -> Mesh:
+    upper, shear = bracket.upper, bracket.lowers[-1].mechanism.near_shear if lower_lags else None
+    if shear is not None and _is_locked(bracket):
         return refine(upper.mesh, most_sheared(upper.mesh, shear))
     return along_the_band(upper.model.space, upper.mechanism, shear)
 

@@ -28,8 +28,9 @@ class ForkedPool:
         self._chores, self._home = chores, os.getpid()
         self._running: set[_Map] = set()
 
-    def has_room(self) -> bool:
-        return self.cores.any_free() and self._most_workers() > 1 and not has_foreign_threads()
+    def has_room(self, can_wait: bool = False) -> bool:
+        """A map that `can_wait` starts on its own core, so that it can take another in the middle of a long item."""
+        return (can_wait or self.cores.any_free()) and self._most_workers() > 1 and not has_foreign_threads()
 
     def map(self, function: Callable[[Any], Any], items: Iterator[Any]) -> Iterator[Any]:
         this = _Map(self, function, items, self._most_workers())

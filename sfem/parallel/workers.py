@@ -114,7 +114,7 @@ class Workers:
         while ahead:
             spent = time.process_time() - began
             left = spent * (total / done - 1 if 0 < done < total else 1) if spent > _LONG_SECONDS else 0.0
-            if len(ahead) == 2 and (spread := self._way_to_spread(left)):
+            if len(ahead) == 2 and (spread := self._way_to_spread(left, long)):
                 yield from spread(function, chain(ahead, remaining))
                 return
             yield one_thread(function, ahead.pop(0))
@@ -128,7 +128,7 @@ class Workers:
             self._forked.close()
         self._pool = self._forked = None
 
-    def _way_to_spread(self, seconds_left: float) -> Callable[[Any, Any], Iterator[Any]] | None:
+    def _way_to_spread(self, seconds_left: float, long: bool) -> Callable[[Any, Any], Iterator[Any]] | None:
         """None while the next item is better done here."""
         if not self.forks:
             if self._pool or not self._is_automatic:
@@ -140,7 +140,7 @@ class Workers:
         from sfem.parallel.forked_pool import ForkedPool
 
         self._forked = self._forked or ForkedPool(self._cores, self._is_automatic, self.chores)
-        return self._forked.map if self._forked.has_room() else None
+        return self._forked.map if self._forked.has_room(can_wait=long) else None
 
     @cached_property
     def _cores(self) -> int:

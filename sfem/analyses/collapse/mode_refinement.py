@@ -33,7 +33,7 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
     is_slight = pf_from_beta(beta) < 0.2 * pf_from_beta(known.least_beta) or (search.axis is not None and abs(beta) < 1)
     coarse, slight = first.solution.model, _SLIGHT_ERROR * is_slight
     for _ in range(_MOST_ROUNDS):
-        is_enough = partial(_is_enough, point=first.point, search=search)
+        is_enough = partial(_is_enough, point=first.point, search=search, least_error=slight)
         bracket = estimated(first.solution, min(max(_BETA_ERROR * first.slope, slight), 0.1), is_enough)
         search.solves += len(bracket.uppers) + len(bracket.lowers) - 1
         fine = _decisive(bracket, first, search, known)
@@ -83,9 +83,9 @@ def _origin_stands(fine: Plane, coarse_beta: float) -> bool:
     return (fine.beta if abs(coarse_beta) < 1 and not fine.is_flat else coarse_beta) > 0
 
 
-def _is_enough(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
+def _is_enough(bracket: Bracket, point: Floats, search: FormSearch, least_error: float) -> bool:
     """A fragility curve rests on the estimate. There the lower bound only has to show that no other slide is weaker."""
-    tolerance, is_level = bracket.upper.model.problem.settings.tolerance, search.axis is not None
+    tolerance, is_level = max(bracket.upper.model.problem.settings.tolerance, least_error), search.axis is not None
     is_known = len(bracket.uppers) >= 3 and bracket.estimate_error <= 0.8 * tolerance and bracket.width < 2 * WIDE
     is_final = not (bracket.is_apart or bracket.upper.strengthening.has_full_crust)
     return (is_level and is_known and is_final) or _is_closed(bracket, point, search)

@@ -77,6 +77,18 @@ assert list(workers.map(analysis, range(2))) == [[0, 1], None]
     passes(forking, code)
 
 
+def test_a_long_nested_map_takes_a_core_that_falls_idle_during_its_first_item(forking):
+    code = """
+def analysis(item):
+    if item:
+        return wait_for("begun")
+    return list(workers.map(lambda each: Path(FOLDER, "begun").touch() or meet(each), range(2), long=True))
+
+assert list(workers.map(analysis, range(2))) == [[0, 1], None]
+"""
+    passes(forking, code)
+
+
 def test_a_killed_worker_loses_neither_its_work_nor_the_cores_of_its_own_workers(forking):
     code = """
 def analysis(item):

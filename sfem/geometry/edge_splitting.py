@@ -34,7 +34,11 @@ def split_edges(mesh: Mesh, sides: Integers, fractions: Floats | float = 0.5, gu
     children = np.vstack(
         [np.column_stack([*child, mesh.zone])[chosen] for chosen, pattern in patterns for child in pattern]
     )
-    groups = {name: _led_through(edges, mesh.sides[sides], added) for name, edges in mesh.edge_groups.items()}
+    point_on = dict(zip(edge_keys(mesh.sides[sides]).tolist(), added.tolist(), strict=True))
+    groups = {
+        name: in_two(edges, np.array([point_on.get(key, -1) for key in edge_keys(edges).tolist()], dtype=int))
+        for name, edges in mesh.edge_groups.items()
+    }
     return Mesh.of_triangles(points, children[:, :3], children[:, 3], mesh.zone_names, groups, mesh.repairs)
 
 
@@ -44,9 +48,8 @@ def quartered(mesh: Mesh, triangles: Integers) -> Mesh:
     return split_edges(mesh, np.unique(np.maximum(sides, mesh.facing_side[sides])))
 
 
-def _led_through(edges: Integers, split: Integers, added: Integers) -> Integers:
-    point_on = dict(zip(edge_keys(split).tolist(), added.tolist(), strict=True))
-    middle = np.array([point_on.get(key, -1) for key in edge_keys(edges).tolist()], dtype=int)
+def in_two(edges: Integers, middle: Integers) -> Integers:
+    """Each edge led through its `middle` point, in the same order. One whose middle is −1 stays whole."""
     first = np.column_stack([edges[:, 0], np.where(middle < 0, edges[:, 1], middle)])
     halves = np.stack([first, np.column_stack([middle, edges[:, 1]])], axis=1)
     return halves[np.column_stack([np.ones(len(edges), dtype=bool), middle >= 0])]

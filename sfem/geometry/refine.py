@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from skfem import MeshTri
 
 from sfem.arrays import Floats, Integers
+from sfem.geometry.edge_splitting import in_two
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
 
@@ -19,11 +20,11 @@ def refine(mesh: Mesh, marked: ArrayLike) -> Mesh:
     finer = MeshTri(np.ascontiguousarray(mesh.points.T), np.ascontiguousarray(mesh.triangles.T)).refined(marked)
     points, triangles = finer.p.T, finer.t.T
     zone = mesh.zone[mesh.locate(points[triangles].mean(axis=1))] if len(mesh.zone_names) > 1 else 0
-    groups = halved(mesh.edge_groups, points) if mesh.edge_groups else {}
+    groups = _halved(mesh.edge_groups, points) if mesh.edge_groups else {}
     return Mesh.of_triangles(points, triangles, zone, mesh.zone_names, groups, mesh.repairs)
 
 
-def halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
+def _halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
     """Lead each edge through the new point at its middle, where there is one."""
     from scipy.spatial import KDTree  # slow to load
 
@@ -33,7 +34,5 @@ def halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
         starts, ends = points[edges.T]
         distance, middle = tree.query((starts + ends) / 2)
         split = distance < 1e-6 * length(ends - starts)
-        first = np.column_stack([edges[:, 0], np.where(split, middle, edges[:, 1])])
-        second = np.column_stack([middle, edges[:, 1]])
-        halved[name] = np.stack([first, second], axis=1)[np.column_stack([np.ones_like(split), split])]
+        halved[name] = in_two(edges, np.where(split, middle, -1))
     return halved

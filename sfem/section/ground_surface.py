@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from sfem.arrays import Flags, Floats
+from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import cross, edge_keys
 from sfem.section.section import Section
@@ -22,6 +22,10 @@ class GroundSurface:
         """For each boundary edge of any mesh of the section."""
         held = np.vstack([edges for _, edges in self.section.supports.edges(mesh)])
         return ~np.isin(edge_keys(mesh.boundary_edges), edge_keys(held))
+
+    def nodes(self, mesh: Mesh) -> Integers:
+        """The points of any mesh of the section that lie on it."""
+        return np.unique(mesh.boundary_edges[self.free_edges(mesh)])
 
     @cached_property
     def segments(self) -> Floats:

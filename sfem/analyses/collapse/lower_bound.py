@@ -50,7 +50,7 @@ class LowerBound(CollapseModel):
         mesh, per_strength = self.mesh, mechanism.per_strength
         if self.problem.least_depth:
             flow = (per_strength.cohesion + per_strength.tensile).reshape(-1, 3)
-            on_surface = np.isin(mesh.triangles, mesh.boundary_edges[self.problem.surface.free_edges(mesh)])
+            on_surface = np.isin(mesh.triangles, self.problem.surface.nodes(mesh))
             if (at_surface := (flow * on_surface).sum(axis=1)).sum() > _ALL_BUT * flow.sum():
                 return np.outer(at_surface > 0.1 * at_surface.max(), [0.0, -1.0])
         return mechanism.velocity[: 2 * len(mesh.triangles)].reshape(-1, 2)

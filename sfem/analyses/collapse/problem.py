@@ -148,8 +148,7 @@ class Problem:
         shapely.prepare(wider := self.held.buffer(2 * mesh.tolerance))
         return shapely.covers(wider, shapely.polygons(mesh.points[mesh.triangles]))
 
-    def strengths(self, points: MaterialPoints, scenario: Scenario) -> tuple[Linearised, Linearised, Linearised]:
-        """c, tan φ and the tensile strength."""
+    def strengths(self, points: MaterialPoints, scenario: Scenario) -> Strengths:
         water = scenario.water if self.section.strength_follows_water else None
         shear = self.section.soil(points, scenario.realisation, water).strength.associated()
         return *shear, clipped(self.section.material("tensile_strength", points, scenario.realisation))

@@ -103,7 +103,7 @@ def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
 
 def _locked_kinks(problem: Problem, mesh: Mesh) -> Integers:
     """Where the surface bends, however little, fewer than three triangles can carry no stress at all."""
-    on_surface = np.unique(mesh.boundary_edges[problem.surface.free_edges(mesh)])
+    on_surface = problem.surface.nodes(mesh)
     few = on_surface[np.bincount(mesh.triangles.ravel())[on_surface] < 3]
     bends = shapely.multipoints(shapely.get_coordinates(problem.surface.line))
     return few[shapely.dwithin(bends, shapely.points(mesh.points[few]), mesh.tolerance)]
@@ -159,7 +159,7 @@ def _following_curve(mesh: Mesh, bends: Floats) -> Mesh:
 def _through_members(problem: Problem, mesh: Mesh) -> Mesh:
     """No field of stress bends or shears a free member that is one triangle thick."""
     for _ in range(2):
-        on_surface = np.isin(mesh.triangles, mesh.boundary_edges[problem.surface.free_edges(mesh)]).all(axis=1)
+        on_surface = np.isin(mesh.triangles, problem.surface.nodes(mesh)).all(axis=1)
         if (is_across := on_surface | (_spans_its_zone(mesh) & ~problem.section.porous[mesh.zone])).any():
             mesh = refine(mesh, is_across)
     return mesh

@@ -1,9 +1,8 @@
 """The HTML templates."""
 
+from base64 import b64encode
 from functools import cache
 from typing import Any
-
-from sfem.report import style
 
 
 def render(template: str, **values: Any) -> str:
@@ -27,7 +26,5 @@ def _environment() -> Any:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(
-        fixed=style.fixed, probability=style.probability, spoken=style.spoken, typeset=style.typeset
-    )
+    environment.filters.update(kind=lambda block: type(block).__name__, base64=lambda data: b64encode(data).decode())
     return environment

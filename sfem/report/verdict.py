@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from sfem.report.style import number, probability, spoken
+from sfem.report.blocks import Block, Headline, Subheading, Tone, VerdictRow, VerdictTable
+from sfem.report.style import fixed, number, probability, spoken, typeset
 from sfem.results.findings import Findings, Verdict
 
 _KINDS = {
@@ -24,8 +25,7 @@ _WITHOUT_COLLAPSE = _YIELD + "They are not the probability that the section coll
 @dataclass(frozen=True)
 class Opening:
     kind: str
-    tone: str
-    """"met", "not-met" or "open"."""
+    tone: Tone
     headline: str
     verdicts: list[Verdict]
     local: list[Verdict]
@@ -45,6 +45,36 @@ def opening_of(findings: Findings) -> Opening:
     return Opening(_KINDS.get(kind, kind), tone, _overall(whole, findings) + headline, whole, local, note)
 
 
+def verdict_blocks(findings: Findings) -> list[Block]:
+    opening = opening_of(findings)
+    blocks: list[Block] = [Headline(opening.headline, opening.tone)]
+    if findings.unconverged:
+        blocks.append(Headline("Did not converge. Do not rely on these results:", "warning", findings.unconverged))
+    if opening.verdicts:
+        blocks.append(_table(opening.verdicts))
+    if opening.local:
+        blocks += [Subheading("Where yield starts"), opening.local_note, _table(opening.local)]
+    return blocks
+
+
+def _table(verdicts: list[Verdict]) -> VerdictTable:
+    marks: dict[bool | None, tuple[str, Tone]] = {True: ("met", "met"), False: ("not met", "not-met")}
+    rows = [
+        VerdictRow(
+            spoken(each.name),
+            [fixed(each.beta), probability(each.pf), fixed(each.target_beta)],
+            *(
+                (f"part of {spoken(each.part_of)}", None)
+                if each.part_of
+                else marks.get(each.met, ("not judged", "open"))
+            ),
+            detail=typeset(each.statement),
+        )
+        for each in verdicts
+    ]
+    return VerdictTable(["Check", "β", "pf", "Target β", ""], rows)
+
+
 def _overall(whole: list[Verdict], findings: Findings) -> str:
     reach = findings.summary.get(_REACH)
     summary, name = (reach or findings.summary).get(_OVERALL, {}), _REACH if reach else _OVERALL
@@ -61,7 +91,7 @@ def _rank(name: str, has_reach: bool) -> tuple[bool, bool, bool]:
     return not (has_reach and name.partition(".")[0] == _REACH), name != _OVERALL, name not in _COLLAPSE
 
 
-def _headline(whole: list[Verdict], local: list[Verdict], findings: Findings) -> tuple[str, str]:
+def _headline(whole: list[Verdict], local: list[Verdict], findings: Findings) -> tuple[Tone, str]:
     whole = [replace(verdict, name=_in_a_sentence(verdict.name, findings)) for verdict in whole]
     missed = [verdict.name for verdict in whole if verdict.met is not None and not verdict.met]
     met = [verdict.name for verdict in whole if verdict.met]

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from sfem.report import page, style
+from sfem.report import document, page, style
 from sfem.report.blocks import Chapter, Picture, Table
 from sfem.results.findings import Findings
 from tests.report.made_up import made_up_findings
@@ -18,13 +18,13 @@ def written(findings, folder, figures=False):
 
 
 def with_blocks(monkeypatch, *blocks):
-    monkeypatch.setattr(page, "all_chapters", lambda findings: [Chapter("Topic", blocks)])
+    monkeypatch.setattr(document, "all_chapters", lambda findings: [Chapter("Topic", blocks)])
 
 
 def test_the_report_is_one_file_in_reading_order_with_every_figure(tmp_path):
     text = written(made_up_findings(names=(r"$\sand{$", "_clay")), tmp_path, figures=True)
     middle = ["Element maps", "Failure zones", "Sources of uncertainty", "Displacements and stresses", "Pore pressure"]
-    assert re.findall("<h2>(.*)</h2>", text) == ["Verdict", "Inputs", "Warnings", *middle, "Method"]
+    assert re.findall("<h2>(.*)</h2>", text) == ["Warnings", "Inputs", *middle, "Method"]
     files = {path.stem: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
     assert set(files) == {
         *("section", "beta_shear", "beta_tension", "safety_factor", "shear_reserve", "tension_reserve"),
@@ -53,7 +53,7 @@ def test_a_checked_study_shows_its_section_and_no_results(tmp_path):
     bare = {name: findings.section.elements[name] for name in ("element", "zone", "x", "y", "area")}
     section = dataclasses.replace(findings.section, elements=bare, nodes={})
     text = written(Findings({"kind": "section"}, section=section), tmp_path, figures=True)
-    assert re.findall("<h2>(.*)</h2>", text) == ["Verdict", "Inputs", "Warnings"]
+    assert re.findall("<h2>(.*)</h2>", text) == ["Inputs"]
     assert "This report holds no results" in text
     assert [path.name for path in (tmp_path / "figures").iterdir()] == ["section.png"]
 

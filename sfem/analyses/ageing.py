@@ -30,8 +30,7 @@ class AgeingTable(Table):
     reference_period: float | None = Field(
         None,
         gt=0,
-        description="The years that the variables describe, as 1 for annual maxima. Those marked redrawn take a new "
-        "value in each such period; if none is marked, all do. Without it, each keeps one value for the whole life.",
+        description="The years that the variables describe, such as 1 for annual maxima.",
     )
 
 

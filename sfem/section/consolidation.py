@@ -30,8 +30,8 @@ class ConsolidationTable(Table):
 
     consolidation: Degree | None = Field(
         None,
-        description="The share of it that the soil below carries as effective stress, from 0 to 1: one quantity, or a "
-        "table by zone or material. For a load or a fill the default is 0 in undrained soil and 1 in drained soil.",
+        description="The share that has become effective stress, in all soil or by zone or material. By default 0 in "
+        "undrained soil and 1 in drained; a zone has 1.",
     )
     consolidated_above_water: bool = Field(
         False, description="true makes all of it effective above the phreatic line, in undrained soil too."

@@ -34,12 +34,12 @@ class ReinforcementTable(Table):
     line: Line = Field(description="A polyline [[x, y], ...] in the section.")
     strength: Quantity = Field(description="The force at which it breaks, in kN/m.")
     bond: Quantity | None = Field(
-        None, description="Its resistance to pull-out, in kN/m for each metre of its length. By default no limit."
+        None, description="Pull-out resistance, in kN/m for each metre of its length. By default unlimited."
     )
     head: Quantity | None = Field(
         None, description="With bond: what a plate or a facing holds at the line's first point, in kN/m. By default 0."
     )
-    stiffness: Quantity | None = Field(None, description="EA/spacing, in kN/m.")
+    stiffness: Quantity | None = Field(None, description="EA/spacing, in kN/m. By default rigid.")
     reduced: bool = Field(True, description="false keeps its force from being divided by the safety factor.")
 
     @model_validator(mode="after")

@@ -57,18 +57,21 @@ class MaterialTable(StrengthTable):
     young_modulus: Quantity | None = Field(None, description="In kPa. Needed for maps and stresses.")
     poisson_ratio: Quantity | None = Field(None, description="Below 0.5. Needed for maps and stresses.")
     unit_weight: Quantity = Field(description="Above the water, in kN/m³.")
-    tensile_strength: Quantity | None = Field(None, description="In kPa. The maps take 0 if it is not given.")
+    tensile_strength: Quantity | None = Field(
+        None, description="In kPa. Without it the maps take 0, and collapse and plasticity have no cut-off."
+    )
     compressive_strength: Quantity | None = Field(
         None,
-        description="In kPa. Asks for the map of crushing. With tensile_strength, it is all the strength that concrete "
-        "needs.",
+        description="In kPa. Asks for the map of crushing. Concrete needs only this and tensile_strength.",
     )
-    saturated_unit_weight: Quantity | None = Field(None, description="In kN/m³. By default the unit weight.")
+    saturated_unit_weight: Quantity | None = Field(
+        None, description="Total, not buoyant, in kN/m³. By default unit_weight."
+    )
     permeability: Quantity | tuple[Quantity, Quantity] | None = Field(
         None, description="In m/s: one quantity, or [horizontal, vertical]."
     )
     k0: Quantity | None = Field(None, description="Makes this natural ground, at rest with σh = k0 σv.")
-    porous: bool = Field(True, description="false for concrete and steel: no pore pressure and no flow inside.")
+    porous: bool = Field(True, description="false for concrete: water presses on it and under it, but not in it.")
     pop: Quantity | None = Field(None, description="The yield stress less the effective stress at rest, in kPa.")
     ocr: Quantity | None = Field(None, description="In place of pop: the yield stress over that effective stress.")
     pore_pressure_ratio: Quantity | None = Field(

@@ -66,7 +66,9 @@ class SpringTable(Table):
     to: Point = Field(description="Its far end, which gives its direction.")
     stiffness: Quantity = Field(description="EA/(length × spacing), in kN/m for each metre along the structure.")
     prestress: Quantity = Field(0.0, description="Its force before the section moves, in kN/m. Tension is positive.")
-    strength: Quantity | None = Field(None, description="The most that it holds, pulled or pushed, in kN/m.")
+    strength: Quantity | None = Field(
+        None, description="Pulled or pushed, in kN/m. It counts at collapse and with plasticity."
+    )
 
     @model_validator(mode="after")
     def _has_a_direction(self) -> Self:

@@ -28,7 +28,9 @@ class MeshTable(Table):
     )
     file: str | None = Field(None, description="A mesh (.msh, .inp, .vtu and others) or a drawing (.dxf).")
     order: Literal[1, 2] = Field(2, description="1 for three-node triangles, 2 for six-node triangles.")
-    unit: LengthUnit | None = Field(None, description="The file's unit of length. By default a DXF's own, or m.")
+    unit: LengthUnit | None = Field(
+        None, description="Of the file; the study stays in metres. By default a DXF's own, or m."
+    )
     layers: list[str] | None = Field(None, min_length=1, description="The DXF layers to read. By default all shown.")
     gap: float | None = Field(
         None,

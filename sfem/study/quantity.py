@@ -25,23 +25,26 @@ class QuantityTable(Table):
 
     distribution: DistributionName | None = Field(None, description="The family of a random variable.")
     value: float | None = Field(None, description="A fixed value, in place of a distribution.")
-    mean: float | None = Field(None, description="The mean of the variable itself, not of its logarithm.")
+    mean: float | None = Field(None, description="Of the variable itself, not its logarithm, and before truncation.")
     std: float | None = Field(None, ge=0, description="The standard deviation. Zero makes the variable a constant.")
-    cov: float | None = Field(None, ge=0, description="The coefficient of variation, std / mean, in place of std.")
+    cov: float | None = Field(None, ge=0, description="In place of std: std / mean, as a fraction.")
     lower: float | None = Field(
-        None, description="The lower bound of a uniform, beta or triangular variable. Others are truncated."
+        None, description="Bounds a uniform, beta or triangular variable, and truncates any other."
     )
-    upper: float | None = Field(
-        None, description="The upper bound of a uniform, beta or triangular variable. Others are truncated."
-    )
+    upper: float | None = Field(None, description="The same from above.")
     mode: float | None = Field(None, description="The likeliest value of a triangular variable.")
     shift: float | None = Field(
         None, description="Where a lognormal, Weibull, gamma or exponential variable starts. The mean includes it."
     )
-    location: float | None = Field(None, description="With scale, in place of the mean and the spread.")
-    scale: PositiveFloat | None = Field(None, description="With location, in place of the mean and the spread.")
+    location: float | None = Field(
+        None,
+        description="With scale, in place of the moments of a Gumbel, GEV, normal, exponential, Weibull or gamma "
+        "variable.",
+    )
+    scale: PositiveFloat | None = Field(None, description="See location.")
     shape: float | None = Field(
-        None, description="Of a GEV, Weibull or gamma variable. A GEV with a negative shape is bounded above."
+        None,
+        description="Of a GEV, Weibull or gamma variable. A negative one bounds a GEV above; scipy has the other sign.",
     )
     return_periods: Numbers | None = Field(None, description='Of a "table", in years: 1 over the yearly probability.')
     values: Numbers | None = Field(None, description='Of a "table": the value at each return period.')
@@ -66,23 +69,26 @@ class QuantityTable(Table):
     )
     fluctuation_along: PositiveFloat | None = Field(
         None,
-        description="Vanmarcke's scale θ along the dike, in m, of the correlation exp(−π(Δx/θ)²). Without it, the "
-        "variable has one value for the whole reach.",
+        description="Vanmarcke's scale θ along the dike, in m. Without it, one value holds for the whole reach.",
     )
     residual_correlation: float | None = Field(
         None, ge=0, le=1, description="The part of the correlation along the dike that never decays. By default 0."
     )
     fluctuation_scale: tuple[PositiveFloat, PositiveFloat] | None = Field(
         None,
-        description="Makes a material property a random field: Vanmarcke's horizontal and vertical scale θ, in m. "
-        "The default correlation is exp(−2|Δx|/θx − 2|Δy|/θy); other programs' correlation length is often θ/2.",
+        description="Makes a random field: Vanmarcke's horizontal and vertical scale θ, in m. A correlation length is"
+        " often θ/2.",
     )
     kernel: Literal["exponential", "squared_exponential", "matern"] = Field(
         "exponential", description="The shape of a field's correlation."
     )
-    smoothness: PositiveFloat | None = Field(None, description="The order ν of the Matérn kernel.")
+    smoothness: PositiveFloat | None = Field(
+        None, description="The order ν of the Matérn kernel, from 0.1 to 20. By default 1.5."
+    )
     measurements: str | None = Field(None, description="A CSV file of point measurements that condition the field.")
-    measurement_std: float | None = Field(None, ge=0, description="The standard deviation of the measuring error.")
+    measurement_std: float | None = Field(
+        None, ge=0, description="The standard deviation of their error. By default 0."
+    )
     modes: int | None = Field(None, ge=1, le=20_000, description="How many modes of a field are kept.")
     variance_kept: float | None = Field(
         None, ge=0.5, lt=1, description="The share of a field's variance that its modes keep, in place of modes."

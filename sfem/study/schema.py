@@ -37,8 +37,18 @@ class ReliabilityTable(Table):
     method: Literal["auto", "fosm", "form", "sorm", "monte_carlo", "importance", "subset"] = Field(
         "auto", description="auto searches for all failure regions and confirms the answer by sampling."
     )
-    target_cov: float | None = Field(None, gt=0, lt=1, description="Sampling stops at this relative error of pf.")
-    max_calls: int | None = Field(None, ge=1, le=limits.SAMPLES, description="The most evaluations of a limit state.")
+    target_cov: float | None = Field(
+        None,
+        gt=0,
+        lt=1,
+        description="Sampling stops at this relative error of pf. By default 0.02, or 0.05 under 200,000 calls.",
+    )
+    max_calls: int | None = Field(
+        None,
+        ge=1,
+        le=limits.SAMPLES,
+        description="The most evaluations of each limit state, 5 or more. A gradient counts as one.",
+    )
 
 
 class CsvTable(Table):
@@ -54,7 +64,9 @@ class SweepTable(Table):
     """Repeat the study for several values of one input."""
 
     input: str = Field(description="The dotted key of a number, or of a distribution, whose mean is then moved.")
-    values: list[float] | None = Field(None, min_length=1, max_length=limits.SWEEP_VALUES, description="The values.")
+    values: list[float] | None = Field(
+        None, min_length=1, max_length=limits.SWEEP_VALUES, description="In the input's own unit."
+    )
     between: tuple[float, float] | None = Field(None, description="The first and last of evenly spaced values.")
     count: int | None = Field(None, ge=2, le=limits.SWEEP_VALUES, description="How many such values. By default 9.")
     outputs: list[str] = Field([], description='More numbers from the summary, as in "probes.crest.uy_mean".')
@@ -74,7 +86,7 @@ class InverseTable(Table):
     input: str = Field(description="The dotted key of a number, or of a distribution, whose mean is then moved.")
     between: tuple[float, float] = Field(description="The range in which to search.")
     limit_state: str | None = Field(None, description="The verdict to meet. By default all, element maps aside.")
-    tolerance: float = Field(0.005, ge=1e-6, le=0.5, description="How close β must come to its target.")
+    tolerance: float = Field(0.005, ge=1e-6, le=0.5, description="How far β may lie above its target.")
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
@@ -95,16 +107,18 @@ class ExtendsTable(Table):
 class StudyBase(Table):
     """What all kinds of study have in common."""
 
-    format: Literal[1] = Field(description="The version of the file format. Later releases keep reading it.")
+    format: Literal[1] = Field(description="The version of the file format.")
     kind: str = Field(description="What the study describes.")
     extends: str | ExtendsTable | None = Field(
         None, description="A study or .stix file to start from. Tables are merged key by key, and lists replace."
     )
     add: dict[str, Any] | None = Field(None, description="With extends: more items for its lists, as in [[add.zones]].")
-    title: str | None = Field(None, description="The heading of the report.")
+    title: str | None = Field(None, description="The heading of the report. By default the file's name.")
     seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same answer.")
     target_beta: float | None = Field(None, ge=0, le=12, description="The reliability index to reach. By default 3.8.")
-    target_pf: float | None = Field(None, ge=1e-33, le=0.5, description="The admissible probability of failure.")
+    target_pf: float | None = Field(
+        None, ge=1e-33, le=0.5, description="In place of target_beta: the admissible probability of failure."
+    )
     variables: dict[str, Quantity] = Field(
         {}, max_length=limits.VARIABLES, description="Named quantities, for use in formulas."
     )

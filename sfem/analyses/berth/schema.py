@@ -38,9 +38,11 @@ class WarehouseTable(Table):
 
     removal_rate: Annotated[Quantity, Measure("{cargo}/day", NON_NEGATIVE)] = Field(description="Cargo removed a day.")
     capacity: Annotated[Quantity | None, Measure("{cargo}", POSITIVE)] = Field(None, description="In units of cargo.")
-    area: Annotated[Quantity | None, Measure("m^2", POSITIVE)] = Field(None, description="Of the storage ground, m².")
+    area: Annotated[Quantity | None, Measure("m^2", POSITIVE)] = Field(
+        None, description="Of the storage ground, in m²."
+    )
     allowable_pressure: Annotated[Quantity | None, Measure("kPa", POSITIVE, Range(below=1000))] = Field(
-        None, description="The horizontal pressure from cargo that the wall may take, in kPa."
+        None, description="What the wall can take from cargo, beyond the soil's pressure, in kPa."
     )
 
     @model_validator(mode="after")

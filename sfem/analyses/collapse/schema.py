@@ -19,7 +19,7 @@ class FragilityTable(Table):
         default=None,
         min_length=2,
         max_length=100,
-        description="The values to hold it at. By default six, from a low value to one that is hardly ever reached.",
+        description="The values to hold it at. By default six, from low to very rare.",
     )
 
 
@@ -30,7 +30,7 @@ class CollapseTable(Table):
         default=0.005,
         ge=0.0005,
         le=0.1,
-        description="The mesh is refined until the estimated relative error of the safety factor is below this.",
+        description="The mesh is refined to this relative error of the safety factor.",
     )
     max_elements: int = Field(
         default=20_000, ge=100, le=500_000, description="Refinement stops before it passes this many triangles."
@@ -41,9 +41,15 @@ class CollapseTable(Table):
         le=100.0,
         description="Slides that stay within this depth (m) of the surface are passed over.",
     )
-    bound: bool = Field(default=True, description="false skips the static lower bound, and all that it guards against.")
+    bound: bool = Field(
+        default=True, description="false skips the lower bound. That gains little time, and can miss a slide."
+    )
     direction: Literal["left", "right"] | None = Field(default=None, description="Only slides that way count.")
-    held: list[Polygon] = Field(default=[], max_length=100, description="Polygons in which nothing yields.")
+    held: list[Polygon] = Field(
+        default=[],
+        max_length=100,
+        description="Polygons in which nothing yields. Their soil can still move as one body.",
+    )
     springs: Literal["ignored", "rigid"] = Field(
         default="ignored",
         description="At collapse, springs without a strength carry nothing, or are rigid and never break.",

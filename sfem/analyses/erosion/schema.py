@@ -14,7 +14,7 @@ from sfem.study.table import Table
 class ToeTable(Table):
     """Where and how uplift and heave are checked."""
 
-    check: bool = Field(True, description="false leaves out the limit states uplift and heave.")
+    check: bool = Field(True, description="false reports the reserves, but no β.")
     point: Point | None = Field(
         None, description="Checks only this point of the ground. By default, all behind the dike."
     )
@@ -42,18 +42,14 @@ class PipingTable(Table):
     """Asks for the limit state `piping`: uplift, heave and backward erosion by Sellmeijer's rule, all at one exit."""
 
     aquifer: str | Annotated[list[str], Field(min_length=1, max_length=100)] = Field(
-        description="The material in which the pipe grows, or several that lie on each other. Its depth and its "
-        "permeability are read from the section."
+        description="The material in which the pipe grows, or several on each other."
     )
     d70: Quantity = Field(description="The grain size that 70 % of the sand at the top of the aquifer passes, in m.")
     seepage_length: Quantity | None = Field(
         None,
-        description="From where the river enters the aquifer to the exit, in m. By default it is read from the section "
-        "for each exit, and a leaky foreland counts in part.",
+        description="From the river's entry into the aquifer to the exit, in m. By default from the section.",
     )
-    aquifer_depth: Quantity | None = Field(
-        None, description="In m. By default, the aquifer's mean thickness over the seepage length."
-    )
+    aquifer_depth: Quantity | None = Field(None, description="In m. By default its mean over that length.")
     model_factor: Quantity = Field(1.0, description="Multiplies the critical head difference.")
     grain_weight: Quantity = Field(GRAIN_WEIGHT, description="The unit weight of the grains under water, in kN/m³.")
 

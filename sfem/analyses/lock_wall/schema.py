@@ -48,7 +48,7 @@ class WallBackfillTable(Table):
 
     unit_weight: Annotated[Quantity, _WEIGHT] = Field(description="Above the ground water, in kN/m³.")
     saturated_unit_weight: Annotated[Quantity | None, _WEIGHT] = Field(
-        None, description="In kN/m³. By default the unit weight."
+        None, description="Total, not buoyant, in kN/m³. By default unit_weight."
     )
     friction_angle: Annotated[Quantity, Measure("degree", Range(at_least=0, below=60), Range(above=5))] = Field(
         description="In degrees."
@@ -61,7 +61,7 @@ class WallBackfillTable(Table):
         None, description="A horizontal coefficient of your own, in place of earth_pressure."
     )
     surcharge: Annotated[Quantity, Measure("kPa", NON_NEGATIVE)] = Field(0.0, description="On the backfill, in kPa.")
-    level: _Level = Field(None, description="Of the backfill's surface. By default the crest.")
+    level: _Level = Field(None, description="Of its surface, in m. By default the crest.")
 
     @model_validator(mode="after")
     def _has_one_coefficient(self) -> Self:
@@ -76,11 +76,11 @@ class WallWaterTable(Table):
     unit_weight: Annotated[Quantity, Measure("kN/m^3", POSITIVE, Range(above=9, below=13))] = Field(
         9.81, description="In kN/m³."
     )
-    groundwater_level: _Level = Field(None, description="By default the backfill is dry.")
-    chamber_level: _Level = Field(None, description="By default the chamber is empty.")
+    groundwater_level: _Level = Field(None, description="In m. By default dry.")
+    chamber_level: _Level = Field(None, description="In m. By default empty.")
     in_cracks: bool = Field(True, description="Whether the water presses inside the joints, as DIN 19702 asks.")
     compared_levels: list[float] | None = Field(
-        None, max_length=100, description="The chamber levels of the β curves. By default 13, from base to crest."
+        None, max_length=100, description="The chamber levels of the β curves, or [] for none. By default 13 levels."
     )
 
 

@@ -38,26 +38,26 @@ class MapsTable(Table):
 
     method: Literal["first_order", "sampling", "none"] = Field(
         "first_order",
-        description='"first_order" linearises at the means. "sampling" adds maps under the true distributions: '
-        'sampled, by element-wise FORM, and the best estimate of the two. "none" draws none, and needs no stiffness.',
+        description='"sampling" adds maps under the true distributions. "none" draws none, and needs no stiffness.',
     )
     samples: int | None = Field(
         None,
         ge=100,
         le=limits.SAMPLES,
-        description=f'How many samples method "sampling" takes: by default {REDUCED_SAMPLES:,} on a reduced model, '
-        f"{FULL_SAMPLES:,} where each needs a full solve, and {PLASTIC_SAMPLES:,} with [plasticity].",
+        description="By default 32,768, or 2,048 where each needs a full solve, or 512 with plasticity.",
     )
     tolerance: float = Field(
         0.02,
         ge=0,
         le=MOST_TOLERANCE,
-        description="The error of the reduced model that sampling accepts in any element's reserve, in standard "
-        "deviations of that reserve, which is about the error in β. 0 solves the full model for every sample.",
+        description="About the error in β that the reduced model may have. 0 solves every sample in full.",
     )
     fuzzy: FuzzyTable = Field(
         FuzzyTable.model_validate({}), description="The constants of the fuzzy membership functions."
     )
     zone_beta: float | None = Field(
-        None, ge=-10, le=10, description="The β below which an element belongs to a failure zone."
+        None,
+        ge=-10,
+        le=10,
+        description="Connected elements below this β are a failure zone. By default 0 and the target.",
     )

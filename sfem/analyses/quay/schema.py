@@ -21,7 +21,9 @@ class SheetPileTable(Table):
         description="Before any corrosion, in m³/m."
     )
     yield_strength: Annotated[Quantity, STEEL_STRENGTH] = Field(description="In kPa.")
-    moment: Annotated[Quantity, Measure("kN*m/m", also="kN*m")] = Field(description="The largest, in kN·m/m.")
+    moment: Annotated[Quantity, Measure("kN*m/m", also="kN*m")] = Field(
+        description="The largest bending moment, in kN·m/m."
+    )
     thickness: Annotated[Quantity | None, Measure("m", POSITIVE, Range(below=0.1))] = Field(
         None, description="Of the flanges, in m. Needed for corrosion."
     )

@@ -20,7 +20,9 @@ class SlipSurfaceTable(Table):
         None, min_length=2, max_length=1000, description="A polyline. A vertical piece at its head is an open crack."
     )
     search: bool = Field(False, description="true looks for the circle with the least safety factor.")
-    method: Literal["bishop", "spencer"] | None = Field(None, description="By default Bishop's, but on a line.")
+    method: Literal["bishop", "spencer"] | None = Field(
+        None, description="By default Bishop's on circles, Spencer's on a line."
+    )
     direction: Literal["left", "right"] | None = Field(None, description="Only slides that way count.")
     entry: tuple[Coordinate, Coordinate] | None = Field(
         None, description="For a search: the head of the slide lies between these two x."
@@ -29,9 +31,7 @@ class SlipSurfaceTable(Table):
     skin_depth: float = Field(
         0.0, ge=0.0, le=1000.0, description="A search passes over circles with less soil (m) above them."
     )
-    optional: bool = Field(
-        False, description="true makes it a warning, not an error, if it does not fit the section or has no solution."
-    )
+    optional: bool = Field(False, description="true gives only a warning if it does not fit, or has no solution.")
 
     @property
     def chosen_method(self) -> str:

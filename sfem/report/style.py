@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sfem.probability.wording import beta_text, probability_text
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -28,6 +30,7 @@ SAFE, UNSAFE, WATER = BLUE, RED, BLUE
 MISSING = "–"
 _FALLBACK_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWER = re.compile(r"(?<![\w.\"])(\d(?:\.\d+)?)e-(\d+)(?!\w|\.\w)")
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
@@ -97,7 +100,10 @@ def unit_text(unit: str) -> str:
 
 
 def typeset(sentence: str) -> str:
-    """A sentence for the page: true minus signs, and no line break inside "x = −3" or before "%"."""
+    """A sentence for the page: true minus signs and powers of ten, and no line break inside "x = −3" or before "%"."""
+    sentence = _POWER.sub(
+        lambda found: f"{found[1]}×" * (float(found[1]) != 1) + "10" + superscript(-int(found[2])), sentence
+    )
     sentence = re.sub(r" = -(?=\d)", " = −", sentence)
     return re.sub(r" = (?=[−\d])", "\u00a0=\u00a0", sentence).replace(" %", "\u00a0%")
 
@@ -144,10 +150,22 @@ def spread(mean: float | None, std: float | None) -> str:
 
 
 def probability(value: float | None) -> str:
-    """Three significant digits: 0.0123, 7.23×10⁻⁵."""
-    if value is not None and 0.9995 <= value < 1:
-        return "> 0.999"
-    return number(value, 3)
+    """0.0123, 7.23×10⁻⁵, < 10⁻¹⁵ or > 0.999."""
+    return MISSING if value is None or math.isnan(value) else typeset(probability_text(value))
+
+
+def reliability_index(value: float | None) -> str:
+    """3.42, > 8 or < −8."""
+    return MISSING if value is None or math.isnan(value) else beta_text(value).replace("-", "−")
+
+
+def odds(value: float) -> str:
+    """A probability as "1 in 3,200". Nothing where that would say less than the probability itself."""
+    if not 1e-12 < value <= 0.5:
+        return ""
+    count = float(f"{1 / value:.2g}")
+    size, word = next(each for each in ((1e9, " billion"), (1e6, " million"), (1, "")) if count >= each[0])
+    return f"1 in {count / size:,g}{word}"
 
 
 def percent(fraction: float | None) -> str:

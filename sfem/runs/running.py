@@ -1,7 +1,8 @@
 """Running or checking a study of any kind."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sfem.analyses.context import Context
 from sfem.parallel.threads import limit_threads
@@ -61,5 +62,21 @@ def _headed(findings: Findings, study: StudyBase, document: Document, context: C
         "target_beta": study.target,
     }
     resolved = study.model_dump(mode="json", exclude_none=True, by_alias=True)
-    findings.summary = heading | findings.summary | {"input": resolved}
+    given = study.model_dump(mode="json", exclude_unset=True, by_alias=True)
+    findings.summary = heading | findings.summary | {"input": resolved, "defaults": list(_defaults(resolved, given))}
     return findings
+
+
+def _defaults(resolved: Any, given: Any, place: str = "") -> Iterator[str]:
+    """The dotted keys of the values that the study did not give itself."""
+    if isinstance(resolved, list):
+        for index, (item, own) in enumerate(zip(resolved, given, strict=False)):
+            if isinstance(item, dict):
+                yield from _defaults(item, own, f"{place}[{index}]")
+    elif isinstance(resolved, dict):
+        for key, value in resolved.items():
+            inner = f"{place}.{key}" if place else key
+            if key in given or isinstance(value, dict):
+                yield from _defaults(value, given.get(key) or {}, inner)
+            elif value != []:
+                yield inner

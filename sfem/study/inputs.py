@@ -50,7 +50,8 @@ class Inputs:
         self.described: dict[str, dict[str, Any]] = {}
         """Each random variable and field in numbers and words, once finished."""
         self.fits: dict[str, MaximaFit] = {}
-        self._columns: dict[str, str] = {}
+        self._as_given: dict[str, dict[str, Any]] = {}
+        """The column that a variable was read from, and the unit that it was given in."""
         self.outputs: list[str] = []
         """The model's results that limit states may use."""
         self.fields: dict[str, FieldInput] = {}
@@ -158,6 +159,9 @@ class Inputs:
         self.described = {
             name: self._described(name, each) for name, each in everything.items() if isinstance(each, Distribution)
         }
+        for use in self._uses:
+            for name in self.described.keys() & use.formula.names:
+                self.described[name].setdefault("used_in", []).append(use.key)
         return joint
 
     def _declare_variables(self) -> None:
@@ -199,8 +203,8 @@ class Inputs:
         self.warnings += doubts_about(key, table, distribution, factor)
         if fit := getattr(distribution, "fit", None):
             self.fits[name] = fit
-        if table.column:
-            self._columns[name] = table.column
+        self._as_given[name] = {"column": table.column} if table.column else {}
+        self._as_given[name] |= {"given_unit": table.unit, "given_unit_size": factor} if table.unit else {}
         self.means[name] = distribution.mean
         if table.fluctuation_scale is not None and distribution.std > 0:
             self.fields[name] = FieldInput(distribution, table, factor, key)
@@ -258,8 +262,7 @@ class Inputs:
         described = {**distribution.describe(), "unit": self._units.get(name, "")}
         low, high = distribution.from_standard([-CHARACTERISTIC, CHARACTERISTIC]).tolist()
         described |= {"characteristic": low, "upper_characteristic": high}
-        if name in self._columns:
-            described["column"] = self._columns[name]
+        described |= self._as_given.get(name, {})
         if field := self.fields.get(name):
             described |= {"fluctuation_scale": field.table.fluctuation_scale, "kernel": field.table.kernel}
         return described

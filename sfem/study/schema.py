@@ -10,6 +10,7 @@ from sfem.study.evidence import EvidenceTable
 from sfem.study.quantity import Quantity
 from sfem.study.reach import ReachTable
 from sfem.study.table import Table
+from sfem.study.title_block import ReportTable
 
 FORMAT = 1
 DEFAULT_TARGET_BETA = 3.8
@@ -114,6 +115,7 @@ class StudyBase(Table):
     )
     add: dict[str, Any] | None = Field(None, description="With extends: more items for its lists, as in [[add.zones]].")
     title: str | None = Field(None, description="The heading of the report. By default the file's name.")
+    report: ReportTable | None = None
     seed: int = Field(0, ge=0, lt=2**63, description="The same seed gives the same answer.")
     target_beta: float | None = Field(None, ge=0, le=12, description="The reliability index to reach. By default 3.8.")
     target_pf: float | None = Field(

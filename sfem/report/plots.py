@@ -12,7 +12,6 @@ from sfem.report.blocks import Picture
 from sfem.report.chapters import all_chapters
 from sfem.report.inputs import input_chapter
 from sfem.report.pictures import png
-from sfem.report.section.contours import contour_figure
 from sfem.report.section.maps import column_figure
 from sfem.report.style import styled
 from sfem.results.findings import Findings
@@ -57,5 +56,5 @@ def pictures_of(findings: Findings) -> list[Picture]:
 def _drawings(findings: Findings) -> dict[str, Callable[[], Figure]]:
     drawings = {picture.name: picture.draw for picture in pictures_of(findings)}
     for name in findings.section.elements if findings.section else ():
-        drawings.setdefault(name, partial(contour_figure if name.startswith("pf_") else column_figure, findings, name))
+        drawings.setdefault(name, partial(column_figure, findings, name))
     return drawings

@@ -10,6 +10,7 @@ from sfem.arrays import Floats
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.section.canvas import section_axes
 from sfem.report.section.legend import legend_below
+from sfem.report.section.near_field import near_field
 from sfem.report.section.sketch import draw_water, draw_zones
 from sfem.report.style import INK, ORANGE, RED, WATER, fixed, number
 from sfem.results.findings import Findings
@@ -62,7 +63,8 @@ def _on_accuracy(seepage: dict[str, Any]) -> str:
 
 
 def flow_net(section: SectionFields, net: FlowNet, seepage: dict[str, Any]) -> Figure:
-    figure, axes, triangulation = _canvas(section, net, "Flow net")
+    toe = seepage.get("toe")
+    figure, axes, triangulation = _canvas(section, net, "Flow net", *toe["point"][:1] if toe else [])
     pressure = net.head - net.points[:, 1]
     wet = _region(axes, triangulation, pressure, alpha=0.13)
     heads = net.head[pressure >= 0]
@@ -77,7 +79,7 @@ def flow_net(section: SectionFields, net: FlowNet, seepage: dict[str, Any]) -> F
         levels = np.linspace(net.stream.min(), net.stream.max(), CHANNELS + 1)[1:-1]
         axes.tricontour(triangulation, net.stream, levels, colors=INK, linewidths=0.6, linestyles="solid")
         axes.plot([], [], color=INK, linewidth=0.6, label="flow line")
-    if toe := seepage.get("toe"):
+    if toe:
         axes.plot(*toe["point"], linestyle="", marker="^", color=ORANGE, markeredgecolor=INK, zorder=6, label="toe")
     legend_below(axes)
     return figure
@@ -97,10 +99,11 @@ def phreatic_band(section: SectionFields, net: FlowNet) -> Figure:
     return figure
 
 
-def _canvas(section: SectionFields, net: FlowNet, title: str) -> tuple[Figure, Axes, Triangulation]:
+def _canvas(section: SectionFields, net: FlowNet, title: str, *keep: float) -> tuple[Figure, Axes, Triangulation]:
     from matplotlib.tri import Triangulation
 
-    figure, axes = section_axes(section, title, np.vstack([net.points[:1], *section.sketch.water_lines]))
+    shown = np.vstack([net.points[:1], *section.sketch.water_lines])
+    figure, axes = section_axes(section, title, shown, view=near_field(section, np.array(keep), shown))
     draw_zones(axes, section)
     draw_water(axes, section.sketch)
     return figure, axes, Triangulation(net.points[:, 0], net.points[:, 1], net.triangles)

@@ -17,7 +17,7 @@ from sfem.arrays import Floats, Integers
 from sfem.report.scales import Scale, category_scale, rgb, value_scale
 from sfem.report.section.legend import colour_key
 from sfem.report.section.topology import Topology, topology_of
-from sfem.report.style import DPI, INK, WIDTH
+from sfem.report.style import DPI, INK, WIDTH, fixed
 from sfem.results.section import SectionFields
 
 if TYPE_CHECKING:
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 POLYGON_LIMIT = 6_000
 """A map of more triangles is painted as an image, in a time that hardly depends on their number."""
+SEAMLESS: dict[str, Any] = {"linewidth": 0.2, "joinstyle": "bevel", "snap": False}
+"""A thin line of its own colour around each patch closes the seams between them."""
 _LEFT, _RIGHT, _ABOVE, _BELOW = 0.62, 0.14, 0.32, 0.92  # inches around each panel
 _LEAST = np.array([1.6, 0.55])  # inches; a very slender section gets empty space, never a stretch
 
@@ -92,6 +94,7 @@ def section_panels(
         axes = figure.add_axes((*(corner / paper), *(size / paper)))
         _frame(axes, limits, size, margin, title)
         draw_segments(axes, outlines, color=INK, linewidth=pen, zorder=3)
+        _say_if_cut(axes, topology)
         panels.append(axes)
     return figure, panels
 
@@ -116,6 +119,12 @@ def _frame(axes: Axes, limits: Floats, inches: Floats, margin: float, title: str
     )
 
 
+def _say_if_cut(axes: Axes, topology: Topology) -> None:
+    (start, end), left, right = axes.get_xlim(), topology.low[0], topology.high[0]
+    if start > left or end < right:
+        axes.xaxis.label.set_text(f"x (m), of a section from {fixed(left, 0)} to {fixed(right, 0)}")
+
+
 def draw_segments(axes: Axes, segments: Floats, **style: Any) -> None:
     """Segments (count, 2, 2) as one broken line, which draws far faster than a collection of them."""
     broken = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1).reshape(-1, 2)
@@ -123,49 +132,54 @@ def draw_segments(axes: Axes, segments: Floats, **style: Any) -> None:
 
 
 def cell_map(
-    axes: Axes, section: SectionFields, values: NDArray[Any], scale: Scale | None = None, label: str | None = ""
+    axes: Axes,
+    section: SectionFields,
+    values: NDArray[Any],
+    scale: Scale | None = None,
+    label: str | None = "",
+    only: NDArray[np.bool_] | None = None,
 ) -> None:
-    """Fill each cell with the colour of its own value, so that nothing is smoothed across materials.
+    """Fill each cell, or `only` these, with the colour of its own value.
 
     `label` stands under the key; with None there is no key.
     """
-    _paint(axes, topology_of(section), values, section.cell, scale, label)
+    scale = scale or (category_scale(values) if values.dtype.kind in "USO" else value_scale(values))
+    classes = scale.classify(values)
+    _paint(axes, topology_of(section), (classes if only is None else np.where(only, classes, -1))[section.cell], scale)
+    if label is not None:
+        colour_key(axes, scale, classes, label)
 
 
-def triangle_map(
-    axes: Axes, points: Floats, triangles: Integers, values: Floats, scale: Scale | None = None, label: str | None = ""
-) -> None:
+def triangle_map(axes: Axes, points: Floats, triangles: Integers, values: Floats, scale: Scale, label: str) -> None:
     """`cell_map` on a mesh other than the section's own, with one value a triangle."""
-    _paint(axes, Topology(points, triangles), values, np.arange(len(triangles)), scale, label)
+    classes = scale.classify(values)
+    _paint(axes, Topology(points, triangles), classes, scale)
+    colour_key(axes, scale, classes, label)
 
 
-def _paint(
-    axes: Axes, topology: Topology, values: NDArray[Any], owner: Integers, scale: Scale | None, label: str | None
-) -> None:
+def _paint(axes: Axes, topology: Topology, classes: Integers, scale: Scale) -> None:
+    """A class of −1 stays clear."""
     from matplotlib.patches import PathPatch
     from matplotlib.path import Path
 
-    scale = scale or (category_scale(values) if values.dtype.kind in "USO" else value_scale(values))
-    classes = scale.classify(values)[owner]
     if len(classes) > POLYGON_LIMIT:
-        _paint_pixels(axes, topology, rgb(scale.palette)[classes])
-    else:
-        for band, rings in topology.rings(classes).items():  # the thin line closes the seams between the colours
+        colours = np.column_stack([rgb(scale.palette)[classes], np.uint8(255) * (classes >= 0)])
+        _paint_pixels(axes, topology, colours)
+        return
+    for band, rings in topology.rings(classes).items():
+        if band >= 0:
             codes = np.full(sum(map(len, rings)), Path.LINETO)
             codes[np.cumsum([0, *map(len, rings[:-1])])] = Path.MOVETO
             path = Path(topology.points[np.concatenate(rings)], codes)
-            look: dict[str, Any] = {"linewidth": 0.2, "joinstyle": "bevel", "snap": False, "zorder": 1}
-            axes.add_artist(PathPatch(path, color=scale.palette[band], **look))
-    if label is not None:
-        colour_key(axes, scale, classes, label)
+            axes.add_artist(PathPatch(path, color=scale.palette[band], zorder=1, **SEAMLESS))
 
 
 def _paint_pixels(axes: Axes, topology: Topology, colours: NDArray[np.uint8]) -> None:
     """Not by `imshow`, which takes far longer since it resamples in floating point."""
     from matplotlib.image import NonUniformImage
 
-    opaque = np.column_stack([colours, np.full(len(colours), 255, np.uint8)]).view(np.uint32)
-    pixels = np.pad(np.append(opaque, np.uint32(0))[topology.raster], 1)  # the clear rim is repeated outwards
+    packed = np.append(colours.view(np.uint32), np.uint32(0))
+    pixels = np.pad(packed[topology.raster], 1)  # the clear rim is repeated outwards
     x, y = (
         low + (high - low) * (np.arange(count) - 0.5) / (count - 2)
         for low, high, count in zip(topology.low, topology.high, pixels.shape[::-1], strict=True)

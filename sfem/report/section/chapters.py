@@ -7,7 +7,6 @@ import numpy as np
 from sfem.report.blocks import Block, Chapter, Picture, Widget
 from sfem.report.section import method, tables
 from sfem.report.section.columns import MODES, best_columns, beta_columns, column, target_of
-from sfem.report.section.contours import contour_figure
 from sfem.report.section.interactive import map_markup
 from sfem.report.section.maps import column_figure, deformed_figure
 from sfem.report.section.shares import leaders, share_figure
@@ -79,13 +78,13 @@ def _failure_zones(findings: Findings, section: SectionFields) -> Chapter:
     if (zones := findings.summary.get("failure_zones")) is not None:
         text = "A failure zone is a connected region of elements whose β lies below a limit."
         blocks += [text + " This section has none." * (not zones), *tables.failure_zone_tables(zones)]
-    reading = "Colours are the elements' own values; contours are smoothed within each zone, never across its border."
+    reading = "It is drawn smoothly within each material, through each element's own value at its centre."
     if crisp := best_columns(section, *(f"pf_{mode}" for mode in MODES)):
         caption = f"The probability that an element yields, {column(crisp[0]).estimate}. {reading}"
-        blocks.append(Picture("failure_zones", caption, partial(contour_figure, findings, *crisp)))
+        blocks.append(Picture("failure_zones", caption, partial(column_figure, findings, *crisp)))
     if fuzzy := best_columns(section, "pf_fuzzy_gamma", "pf_fuzzy_normal", "pf_fuzzy_echelon"):
         caption = f"The fuzzy probability of failure in shear, {column(fuzzy[0]).estimate}. It counts near failure too."
-        blocks.append(Picture("failure_zones_fuzzy", caption, partial(contour_figure, findings, *fuzzy)))
+        blocks.append(Picture("failure_zones_fuzzy", caption, partial(column_figure, findings, *fuzzy)))
     return Chapter("Failure zones", blocks, [method.fuzzy(findings.summary.get("fuzzy"))] if fuzzy else [])
 
 

@@ -61,8 +61,12 @@ _ENDINGS = {
     "shift": "change from first order",
 }
 _SPREAD = ("#fcf6d9", "#c6dfa8", "#6fbfb0", "#2f89b5", "#27508f", "#161e55")
+_WET = ("#f7f4ea", "#cfe5f2", "#8fc1de", "#4a90c4", "#1f5c9e", "#12306b")
 _YIELDED = ("#fee8b0", "#fdbb6c", "#f26d3d", "#c62828", "#6d0019")
 _STRAIN = Scale((0.001, 0.01, 0.03, 0.1, 0.3, 1, 3), ("#f4f1ea", *scales.ramp(_YIELDED, 7)))
+_FIELDS = {
+    *(name for name, (_, unit) in _QUANTITIES.items() if unit in ("mm", "m", "kPa")), "safety_factor", "safety_ratio"
+} - {"cohesion", "tensile_strength"}  # fmt: skip
 _ESTIMATED = ("pf_shear", "pf_fuzzy_gamma")
 _FIRST = (
     "beta_shear", "plastic_strain_mean", "safety_factor", "shear_reserve_mean", "shear_reserve_std", "leading_variable",
@@ -106,6 +110,15 @@ class Column:
     def is_beta(self) -> bool:
         return self.quantity.startswith("beta_") and not {"shift", "method", "error"} & set(self.endings)
 
+    @property
+    def is_pf(self) -> bool:
+        return self.quantity.startswith("pf_") and "error" not in self.endings
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it is a field, and not a verdict on each element or a band as thin as one."""
+        return self.is_pf or self.quantity in _FIELDS
+
     def scale(self, values: NDArray[Any], target: float) -> Scale:
         if values.dtype.kind in "USO":
             return scales.category_scale(values)
@@ -119,9 +132,11 @@ class Column:
             return Scale((0.1, 0.2, 0.4, 0.6, 0.8), scales.ramp(_SPREAD, 6))
         if "shift" in self.endings:
             return scales.shift_scale()
+        if self.quantity == "pore_pressure":
+            return scales.value_scale(values, colours=_WET)
         if self.quantity in ("ux", "sigma_xy"):
             return scales.value_scale(values, diverging=True)
-        if self.quantity.startswith("pf_"):
+        if self.is_pf:
             return scales.probability_scale(target)
         if self.quantity == "safety_factor":
             return scales.safety_factor_scale()

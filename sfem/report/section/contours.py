@@ -1,63 +1,75 @@
-"""Failure zones, drawn as contours of the probability of failure."""
+"""Smooth maps: bands of colour between contours, and the lines that bound the failure zones."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.special import ndtri
 
 from sfem.arrays import Floats
-from sfem.report.section.canvas import section_panels
-from sfem.report.section.columns import column_of, section_of, target_of
-from sfem.report.section.legend import legend_below
-from sfem.report.section.maps import draw_column
-from sfem.report.section.topology import topology_of
+from sfem.report.scales import Scale
+from sfem.report.section.canvas import SEAMLESS, cell_map
+from sfem.report.section.smoothing import Surface, surface_for
 from sfem.report.style import INK
-from sfem.results.findings import Findings
 from sfem.results.section import SectionFields
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_REACH = 1.0
-"""β is cut off this far from a contour, so that one very safe neighbour cannot average a failing element away."""
 
 
-def contour_figure(findings: Findings, *names: str) -> Figure:
-    """Maps of these probabilities, with the contours of an even chance and of the target."""
-    section, target = section_of(findings), target_of(findings)
-    levels = ((0.0, "solid", "pf = 0.5"), (target, "dashed", "target"))
-    figure, panels = section_panels(section, [column_of(section, name).title for name in names], extra_height=0.2)
-    for axes, name in zip(panels, names, strict=True):
-        draw_column(axes, section, column_of(section, name), target)
-        for level, dashes, label in levels:
-            lines = contour(axes, section, section.elements[name], level)
-            axes.plot(*lines.T, color="white", linewidth=2.0, zorder=4)
+@dataclass(frozen=True)
+class Relief:
+    """A field as heights on a surface, with the height of each edge of its scale."""
+
+    surface: Surface
+    heights: Floats
+    levels: tuple[float, ...]
+
+
+def relief(section: SectionFields, values: Floats, scale: Scale, at_nodes: Floats | None = None) -> Relief:
+    """`at_nodes` are the solver's own values at the points of the parted section, where it has any."""
+    surface = surface_for(section, values)
+    if at_nodes is not None and np.isfinite(values).all() and np.isfinite(at_nodes).all():
+        return Relief(surface, np.append(at_nodes[surface.nodes], values[surface.cells]), scale.edges)
+    return Relief(surface, surface.through(values, scale.edges, scale.anchors), scale.edges)
+
+
+def probability_relief(section: SectionFields, pf: Floats, scale: Scale) -> Relief:
+    """Its heights are −β, which is near linear where pf changes a thousandfold from one cell to the next."""
+    surface, levels = surface_for(section, pf), tuple(ndtri(scale.edges))
+    return Relief(surface, surface.through(ndtri(np.clip(pf, 0, 1)), levels, ndtri(scale.anchors)), levels)
+
+
+def fill_bands(axes: Axes, section: SectionFields, values: Floats, field: Relief, scale: Scale) -> None:
+    """Cells whose value is infinite or undefined get that value's own colour."""
+    first, last = np.searchsorted(field.levels, [field.heights.min(), field.heights.max()], side="right")
+    beyond = 1 + 2 * np.abs(field.heights).max()
+    levels, colours = [-beyond, *field.levels[first:last], beyond], scale.colours[first : last + 1]
+    bands = axes.tricontourf(field.surface.triangulation, field.heights, levels, colors=colours, zorder=1)
+    bands.set(antialiased=True, edgecolor="face", **SEAMLESS)
+    if not (is_finite := np.isfinite(values)).all():
+        cell_map(axes, section, values, scale, label=None, only=~is_finite)
+
+
+def draw_zone_limits(axes: Axes, field: Relief, target: float) -> None:
+    """Where yield is as likely as not, and where the target is just met."""
+    for beta, dashes, label in ((0.0, "solid", "pf = 0.5"), (target, (0, (3, 1.5)), "target")):
+        if len(lines := contour(axes, field, -beta)):
+            if not beta:  # it runs between dark colours
+                axes.plot(*lines.T, color="white", linewidth=2.0, zorder=4)
             axes.plot(*lines.T, color=INK, linewidth=1.0, linestyle=dashes, zorder=5, label=label)
-        legend_below(axes, under_key=True)
-    return figure
 
 
-def contour(axes: Axes, section: SectionFields, pf: Floats, level: float) -> Floats:
-    """The lines along which pf = Φ(−level), as points (count, 2) with a row of NaN after each line.
+def contour(axes: Axes, field: Relief, level: float) -> Floats:
+    """The lines at this height, as points (count, 2) with a row of NaN after each line.
 
-    The cells' values are averaged to the nodes within each zone alone, and on the scale of β, which is near linear.
     matplotlib needs `axes` to trace them, and leaves nothing there.
     """
-    from matplotlib.tri import Triangulation
-    from scipy.special import ndtri
-
-    beta = np.clip(-ndtri(pf), level - _REACH, level + _REACH)[section.cell]
-    gap, defined = np.full((1, 2), np.nan), ~np.isnan(beta)
-    if not (beta < level).any() or not (beta > level).any():
-        return gap
-    zone = topology_of(section).zone[section.cell][defined, None].astype(np.int64)
-    nodes, triangles = np.unique(zone * len(section.points) + section.triangles[defined], return_inverse=True)
-    at_nodes = np.bincount(triangles.ravel(), np.repeat(beta[defined], 3)) / np.bincount(triangles.ravel())
-    x, y = section.points[nodes % len(section.points)].T
-    mesh = Triangulation(x, y, triangles.reshape(-1, 3))
-    traced = axes.tricontour(mesh, at_nodes, levels=[level], colors=INK)
+    surface, gap = field.surface, np.full((1, 2), np.nan)
+    if not field.heights.min() < level <= field.heights.max():
+        return gap[:0]
+    traced = axes.tricontour(surface.triangulation, field.heights, levels=[level], colors=INK)
     traced.remove()
-    (lines,) = traced.allsegs
-    return np.vstack([gap, *(part for line in lines for part in (line, gap))])
+    return np.vstack([gap[:0], *(part for line in traced.allsegs[0] if len(line) for part in (line, gap))])

@@ -26,7 +26,12 @@ def _inches_below(axes: Axes) -> Transform:
 
 
 def _width(axes: Axes) -> float:
-    return min(max(axes.bbox.width / axes.figure.dpi, 3.15), 6.6)
+    return min(max(axes.bbox.width / axes.figure.dpi, 5.0 if _is_centred(axes) else 3.15), 6.6)
+
+
+def _is_centred(axes: Axes) -> bool:
+    """Whether it has the figure's width to itself."""
+    return bool(abs(axes.bbox.intervalx.mean() / axes.figure.bbox.width - 0.5) < 0.1)
 
 
 def colour_key(axes: Axes, scale: Scale, classes: Integers, label: str) -> None:
@@ -78,9 +83,8 @@ def legend_below(axes: Axes, handles: Sequence[Any] | None = None, under_key: bo
     if not handles:
         return
     figure = cast("Figure", axes.figure)
-    centred = abs(axes.get_position().intervalx.mean() - 0.5) < 0.1
     column = 0.48 + 0.062 * max(len(str(handle.get_label())) for handle in handles)
-    columns = max(int((figure.get_figwidth() - 0.5 if centred else _width(axes)) / column), 1)
+    columns = max(int((figure.get_figwidth() - 0.5 if _is_centred(axes) else _width(axes)) / column), 1)
     top = _TOP - (0.42 if under_key else -0.04)
     axes.legend(
         handles=handles,

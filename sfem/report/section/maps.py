@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sfem.arrays import Floats
+from sfem.report.scales import Scale, target_probability
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, section_panels
 from sfem.report.section.columns import Column, column_of, section_of, target_of
-from sfem.report.section.legend import legend_below
+from sfem.report.section.contours import draw_zone_limits, fill_bands, probability_relief, relief
+from sfem.report.section.legend import colour_key, legend_below
+from sfem.report.section.near_field import near_field
 from sfem.report.section.topology import topology_of
 from sfem.report.style import BLUE, INK, fixed, literal, number
 from sfem.results.findings import Findings
@@ -23,23 +26,60 @@ if TYPE_CHECKING:
 
 def column_figure(findings: Findings, *names: str) -> Figure:
     """A map of each of these element columns, with the colours and the unit that suit it."""
-    section = section_of(findings)
+    section, target = section_of(findings), target_of(findings)
     columns = [column_of(section, name) for name in names]
-    figure, panels = section_panels(section, [literal(each.title, 70) for each in columns])
+    view = near_field(section, np.concatenate([_weak_places(section, each, target) for each in columns]))
+    extra_height = 0.2 * any(each.is_pf for each in columns)
+    figure, panels = section_panels(section, [literal(each.title, 70) for each in columns], None, extra_height, view)
     for axes, each in zip(panels, columns, strict=True):
-        draw_column(axes, section, each, target_of(findings))
+        draw_column(axes, section, each, target)
+        if each.is_pf:
+            legend_below(axes, under_key=True)
     return figure
 
 
-def draw_column(axes: Axes, section: SectionFields, shown: Column, target: float) -> None:
+def _weak_places(section: SectionFields, shown: Column, target: float) -> Floats:
+    """The x of the cells that no view may leave out."""
+    values, x = section.elements[shown.name], section.elements["x"]
+    if shown.is_beta:
+        least = np.fmin.reduce(values)
+        return np.append(x[values < target], x[np.nanargmin(values)] if np.isfinite(least) else [])
+    if shown.is_pf:
+        return x[values > target_probability(target)]
+    if shown.quantity == "plastic_strain":
+        return x[shown.scale(values, target).classify(shown.values(section)) > 0]
+    if shown.quantity.endswith(("_reserve", "safety_ratio", "safety_factor")):
+        return x[values < (shown.quantity == "safety_factor")]
+    return x[:0]
+
+
+def draw_column(axes: Axes, section: SectionFields, shown: Column, target: float, scale: Scale | None = None) -> None:
     values = shown.values(section)
-    label = "" if values.dtype.kind in "USO" else _key_label(shown, values, target)
-    cell_map(axes, section, values, shown.scale(values, target), label)
+    (start, end), x = axes.get_xlim(), section.elements["x"]
+    in_view = (x >= start) & (x <= end)
+    scale = scale or shown.scale(values[in_view] if in_view.any() and values.dtype.kind == "f" else values, target)
+    if values.dtype.kind in "USO":
+        cell_map(axes, section, values, scale)
+    elif shown.is_smooth and scale.edges:
+        _draw_smoothly(axes, section, shown, target, scale)
+    else:
+        cell_map(axes, section, values, scale, _key_label(shown, values, target))
     if shown.is_beta and np.isfinite(np.fmin.reduce(values)):
         worst = np.nanargmin(values)
         place = section.elements["x"][worst], section.elements["y"][worst]
         for colour, width in (("white", 2.4), (INK, 1.0)):
             axes.plot(*place, "o", markerfacecolor="none", markersize=8, color=colour, markeredgewidth=width, zorder=6)
+
+
+def _draw_smoothly(axes: Axes, section: SectionFields, shown: Column, target: float, scale: Scale) -> None:
+    values = shown.values(section)
+    at_nodes = shown.factor * section.parted().nodes[shown.name] if shown.name in section.nodes else None
+    field = probability_relief(section, values, scale) if shown.is_pf else relief(section, values, scale, at_nodes)
+    fill_bands(axes, section, values, field, scale)
+    if shown.is_pf:
+        draw_zone_limits(axes, field, target)
+    known = values if at_nodes is None else np.append(values, at_nodes)
+    colour_key(axes, scale, scale.classify(values), _key_label(shown, known, target))
 
 
 def _key_label(shown: Column, values: Floats, target: float) -> str:
@@ -57,14 +97,15 @@ def _key_label(shown: Column, values: Floats, target: float) -> str:
 
 
 def deformed_figure(section: SectionFields) -> Figure:
-    section = section.parted()
+    whole, section = section, section.parted()
     topology = topology_of(section)
     movement = np.column_stack([section.nodes["ux_mean"], section.nodes["uy_mean"]])
     greatest = float(np.hypot(*movement.T).max())
     size = topology.high - topology.low
     factor = _round_down(min(0.04 * size.max(), 0.15 * size.min()) / greatest) if greatest > 0 else 1.0
     moved = section.points + factor * movement
-    figure, axes = section_axes(section, f"Deformed mesh, displacements × {number(factor)}", include=moved)
+    view = near_field(whole, moved[[np.hypot(*movement.T).argmax()], 0], moved)
+    figure, axes = section_axes(section, f"Deformed mesh, displacements × {number(factor)}", moved, view=view)
     if len(section.triangles) <= 3 * POLYGON_LIMIT:
         draw_segments(axes, moved[topology.cell_edges], color=BLUE, alpha=0.55, linewidth=0.3, zorder=2)
     axes.plot([], [], color=INK, linewidth=0.7, label="as drawn")

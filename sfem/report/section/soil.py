@@ -12,6 +12,7 @@ from sfem.report.section import method
 from sfem.report.section.canvas import section_panels
 from sfem.report.section.columns import column, section_of, target_of
 from sfem.report.section.maps import draw_column
+from sfem.report.section.near_field import near_field
 from sfem.report.section.sketch import draw_water
 from sfem.results.findings import Findings
 from sfem.results.section import SectionFields
@@ -45,7 +46,9 @@ def _under_water(findings: Findings, *names: str) -> Figure:
     lines = [*section.sketch.water_lines, *(head for _, head in section.sketch.head_lines)]
     shown = np.vstack([section.points[:1], *lines])
     shown[:, 1] = np.maximum(shown[:, 1], section.points[:, 1].min())
-    figure, panels = section_panels(section, [column(name).title for name in names], shown)
+    figure, panels = section_panels(
+        section, [column(name).title for name in names], shown, view=near_field(section, include=shown)
+    )
     for axes, name in zip(panels, names, strict=True):
         draw_column(axes, section, column(name), target_of(findings))
         draw_water(axes, section.sketch)

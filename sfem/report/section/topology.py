@@ -1,9 +1,9 @@
 """Which lines of a mesh to draw, and which triangle each pixel shows."""
 
 import weakref
-from collections.abc import Iterator
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,9 @@ from sfem.results.section import SectionFields
 
 RASTER_PIXELS = 2200
 """Along the longer side, which is about twice what a figure shows."""
+_SLENDER = 6
+"""A section that is more slender gets more pixels, up to four times as many, since only a part may be shown."""
+Known = TypeVar("Known")
 
 
 class Topology:
@@ -23,7 +26,7 @@ class Topology:
         self.low, self.high = points.min(axis=0), points.max(axis=0)
 
     @cached_property
-    def _edges(self) -> tuple[Integers, Integers, Integers]:
+    def edges(self) -> tuple[Integers, Integers, Integers]:
         """Each edge once: its ends, the triangle on its left, and the one on its right or -1."""
         ends = self.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).astype(np.int64)
         keys = np.minimum(*ends.T) * len(self.points) + np.maximum(*ends.T)
@@ -31,19 +34,19 @@ class Topology:
         repeated = np.append(keys[order][1:] == keys[order][:-1], False)
         first = ~np.roll(repeated, 1)
         right = np.where(repeated, np.roll(order, -1) // 3, -1)
-        return ends[order[first]], order[first] // 3, right[first]
+        ends, left = ends[order[first]], order[first] // 3
+        (x1, y1), (x2, y2) = np.diff(self.points[self.triangles], axis=1).transpose(1, 2, 0)
+        is_clockwise = (x1 * y2 < x2 * y1)[left, None]
+        return np.where(is_clockwise, ends[:, ::-1], ends), left, right[first]
 
     def borders(self, labels: NDArray[Any]) -> Integers:
         """The edges on the boundary, and those between triangles of different labels."""
-        ends, left, right = self._edges
+        ends, left, right = self.edges
         return ends[(right < 0) | (labels[left] != labels[right])]
 
     def rings(self, labels: Integers) -> dict[int, list[list[int]]]:
         """For each label, the closed rings of points that have its triangles on their left."""
-        ends, left, right = self._edges
-        corners = self.points[self.triangles[left]]
-        (x1, y1), (x2, y2) = (corners[:, 1] - corners[:, 0]).T, (corners[:, 2] - corners[:, 0]).T
-        ends = np.where((x1 * y2 < x2 * y1)[:, None], ends[:, ::-1], ends)  # of a triangle that runs clockwise
+        ends, left, right = self.edges
         between = (right >= 0) & (labels[left] != labels[right])
         outer = between | (right < 0)
         sides = np.vstack([ends[outer], ends[between, ::-1]]).tolist()
@@ -56,7 +59,8 @@ class Topology:
     def raster(self) -> Integers:
         """The triangle under each pixel of the bounding box, or -1. The first row is the lowest."""
         size = self.high - self.low
-        shape = np.maximum(np.ceil(RASTER_PIXELS * size / size.max()), 1).astype(int)
+        pixels = RASTER_PIXELS * np.clip(size[0] / size[1] / _SLENDER, 1, 4)
+        shape = np.maximum(np.ceil(pixels * size / size.max()), 1).astype(int)
         corners = ((self.points - self.low) / size * shape - 0.5)[self.triangles]
         corners = np.take_along_axis(corners, np.argsort(corners[:, :, 1])[:, :, None], axis=1)
         triangle, row = _whole_numbers_between(corners[:, 0, 1], corners[:, 2, 1])
@@ -118,12 +122,20 @@ def encode(texts: NDArray[Any]) -> tuple[list[str], Integers]:
     return [str(text) for text in places], np.fromiter(map(places.__getitem__, listed), np.int32, len(listed))
 
 
-_known: dict[int, SectionTopology] = {}
+def once_per_section(work_out: Callable[[SectionFields], Known]) -> Callable[[SectionFields], Known]:
+    """Remembers the answer for as long as the section lives."""
+    known: dict[int, Known] = {}
+
+    @wraps(work_out)
+    def remembered(section: SectionFields) -> Known:
+        if id(section) not in known:
+            known[id(section)] = work_out(section)
+            weakref.finalize(section, known.pop, id(section))
+        return known[id(section)]
+
+    return remembered
 
 
+@once_per_section
 def topology_of(section: SectionFields) -> SectionTopology:
-    """Remembered for as long as the section lives."""
-    if id(section) not in _known:
-        _known[id(section)] = SectionTopology(section)
-        weakref.finalize(section, _known.pop, id(section))
-    return _known[id(section)]
+    return SectionTopology(section)

@@ -5,14 +5,16 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sfem.errors import InputError
 from sfem.report import style
+from sfem.report.atomic_folder import check_room
 from sfem.report.folder import read_results, write_results
+from sfem.report.formats import Formats, documents_for
 from sfem.report.summary_json import summary_of
 from sfem.results.findings import Columns, Findings, Verdict
 
@@ -26,7 +28,8 @@ class Result:
 
     findings: Findings
     """For sfem's own use; its layout may change between releases."""
-    _pages: Mapping[str, bytes] = field(default_factory=dict)
+    _pages: Mapping[str, bytes] | None = None
+    """Of results that were loaded."""
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -64,24 +67,27 @@ class Result:
         """The names that `plot` takes."""
         from sfem.report.plots import plot_names
 
-        saved = [Path(name).stem for name in self._pages if name.endswith(".png")]
+        saved = [Path(name).stem for name in self._pages or () if name.endswith(".png")]
         return list(dict.fromkeys([*plot_names(self.findings), *saved]))
 
     def plot(self, name: str | None = None) -> Figure:
         """A figure of the report, or the map of an element column, as a matplotlib figure."""
         from sfem.report.plots import for_notebooks, plot, plot_names
 
-        saved = self._pages.get(f"figures/{name}.png")
+        saved = (self._pages or {}).get(f"figures/{name}.png")
         if saved and name not in plot_names(self.findings):
             return for_notebooks(_picture(saved))
         return plot(self.findings, name)
 
-    def save(self, folder: str | os.PathLike[str], figures: bool = True) -> Path:
+    def save(self, folder: str | os.PathLike[str], figures: bool = True, *, formats: Formats = None) -> Path:
         """Write the results folder. It replaces earlier results there, and leaves all other files alone.
 
+        `formats` adds the report as "docx", "pdf" or both, also for results that were loaded.
         The result of `sfem.check` does not replace those of a run: that raises InputError.
         """
-        write_results(self.findings, Path(folder), figures, self._pages)
+        if documents := documents_for(formats):
+            check_room(Path(folder), documents)
+        write_results(self.findings, Path(folder), figures, self._pages, documents=documents)
         return Path(folder)
 
     def to_pyvista(self) -> Any:

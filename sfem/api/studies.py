@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from sfem.api.result import Result
+from sfem.errors import InputError
 from sfem.parallel.workers import Workers
 from sfem.report.folder import check_folder, loading_chores, write_results
+from sfem.report.formats import Formats, documents_for
 from sfem.report.work_folder import can_write_in
 from sfem.results.findings import Findings
 from sfem.runs.running import check_study, run_study
@@ -21,6 +23,7 @@ def run(
     *,
     out: str | os.PathLike[str] | None = None,
     figures: bool = True,
+    formats: Formats = None,
     seed: int | None = None,
     settings: Mapping[str, Any] | None = None,
     jobs: int | None = 1,
@@ -31,12 +34,15 @@ def run(
     Nothing is written unless `out` names a results folder. `settings` change inputs by their dotted keys, as in
     `{"materials.clay.cohesion.mean": 12}`. `jobs` is a number of local processes, or None for all cores in long work,
     and `scheduler` the address of a dask cluster; neither changes the answer. Bad input raises InputError. Look at the
-    result's `converged`.
+    result's `converged`. `formats` adds the report as "docx", "pdf" or both to the results folder.
     """
+    documents = documents_for(formats)
+    if documents and out is None:
+        raise InputError("formats needs out, the folder in which to write the report.")
     document, table = open_study(study, {**(settings or {}), **({} if seed is None else {"seed": seed})})
     checkpoints = None
     if out is not None:
-        check_folder(Path(out), table.kind == "section", table.sweep is not None, figures)
+        check_folder(Path(out), table.kind == "section", table.sweep is not None, figures, documents)
         checkpoints = _checkpoints_beside(Path(out))
     with Workers(jobs, scheduler) as workers:
         if out is not None:
@@ -44,7 +50,7 @@ def run(
         with document.naming():
             result = _result(run_study(table, document, workers, checkpoints), solved=True)
         if out is not None:  # a cluster's machines may lack this one's fonts
-            write_results(result.findings, Path(out), figures, workers=None if scheduler else workers)
+            write_results(result.findings, Path(out), figures, None, None if scheduler else workers, documents)
     if checkpoints:
         shutil.rmtree(checkpoints, ignore_errors=True)
     return result

@@ -13,7 +13,7 @@ from sfem.errors import InputError, SfemError
 from sfem.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (studies.run, studies.new, studies.check, mesh.mesh, view.view):
+for command in (studies.run, studies.new, studies.check, studies.report, mesh.mesh, view.view):
     app.command()(command)
 
 

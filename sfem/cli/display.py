@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -48,8 +49,26 @@ def showing_progress() -> Iterator[None]:
         else:
             done[news.task] = done.get(news.task, 0) + news.amount
 
-    with (_bars if sys.stderr.isatty() else _lines)(done), progress.heard_by(hear):
+    with _report_warnings(), (_bars if sys.stderr.isatty() else _lines)(done), progress.heard_by(hear):
         yield
+
+
+@contextmanager
+def _report_warnings() -> Iterator[None]:
+    """As sentences, where Python would show a line of code."""
+    from sfem.report.formats import ReportWarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is ReportWarning:
+            complain("Warning", str(message))
+        else:
+            usual(message, category, *place, **more)
+
+    usual, warnings.showwarning = warnings.showwarning, show
+    try:
+        yield
+    finally:
+        warnings.showwarning = usual
 
 
 def _steps(done: float, total: float | None) -> str:

@@ -1,4 +1,4 @@
-"""`sfem run`, `sfem check` and `sfem new`. Each imports its machinery only when called, so that --help is quick."""
+"""`sfem run`, `check`, `report` and `new`. Each imports its machinery only when called, so that --help is quick."""
 
 import sys
 from contextlib import redirect_stdout
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sfem.cli.display import NOT_CONVERGED, complain, showing_progress
+from sfem.errors import InputError
 
 if TYPE_CHECKING:
     from sfem.api.result import Result
@@ -17,6 +18,10 @@ Study = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print summary.json and nothing else.")]
 NoFigures = Annotated[bool, typer.Option("--no-figures", help="Write the report without figures, which is quicker.")]
+Formats = Annotated[
+    list[str] | None,
+    typer.Option("--format", metavar="docx,pdf", help="Write the report for Word or as PDF too. May be repeated."),
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change one input, as in mesh.size=0.5. May be repeated."),
@@ -30,6 +35,7 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The results folder. [default: results/NAME]")] = None,
     as_json: AsJson = False,
     no_figures: NoFigures = False,
+    formats: Formats = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Replaces the study's seed.")] = None,
     settings: Settings = None,
     scenario: Scenario = None,
@@ -46,9 +52,16 @@ def run(
     with showing_progress(), redirect_stdout(sys.stderr):
         changes = _parsed(settings, scenario, calculation)
         result = studies.run(
-            study, out=out, figures=not no_figures, seed=seed, settings=changes, jobs=jobs, scheduler=scheduler
+            study,
+            out=out,
+            figures=not no_figures,
+            formats=formats,
+            seed=seed,
+            settings=changes,
+            jobs=jobs,
+            scheduler=scheduler,
         )
-    _show(result, as_json, f"Report: {out / 'report.html'}")
+    _show(result, as_json, f"Report: {_reports(out, formats)}")
     if not result.converged:
         complain("Not converged", *result.findings.unconverged)
         raise typer.Exit(NOT_CONVERGED)
@@ -59,6 +72,7 @@ def check(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder. [default: results/NAME_check]")] = None,
     as_json: AsJson = False,
     no_figures: NoFigures = False,
+    formats: Formats = None,
     settings: Settings = None,
     scenario: Scenario = None,
     calculation: Calculation = None,
@@ -69,8 +83,25 @@ def check(
     out = out or Path("results", f"{_name(study, scenario, calculation)}_check")
     with showing_progress(), redirect_stdout(sys.stderr):
         result = studies.check(study, settings=_parsed(settings, scenario, calculation))
-        result.save(out, figures=not no_figures)
-    _show(result, as_json, f"The study is valid. Its input is shown in {out / 'report.html'}")
+        result.save(out, figures=not no_figures, formats=formats)
+    _show(result, as_json, f"The study is valid. Its input is shown in {_reports(out, formats)}")
+
+
+def report(
+    results: Annotated[
+        Path, typer.Argument(metavar="RESULTS", help="The folder that `sfem run` wrote.", readable=False)
+    ],
+    formats: Formats = None,
+) -> None:
+    """Write the report of an earlier run for Word or as PDF, without solving again."""
+    from sfem.report.folder import add_documents
+    from sfem.report.formats import documents_for
+
+    if not (documents := documents_for(formats)):
+        raise InputError("Say what to write: --format docx, --format pdf, or both.")
+    with showing_progress():
+        folder = add_documents(results, documents)
+    _print(f"Report: {_reports(folder, formats)}")
 
 
 def new(
@@ -87,6 +118,12 @@ def new(
     else:
         path = str(examples.new(example, file))
         _print(f"Wrote {path}. Next: sfem run " + (f'"{path}"' if " " in path else path))
+
+
+def _reports(folder: Path, formats: list[str] | None) -> str:
+    from sfem.report.formats import documents_for
+
+    return ", ".join(str(folder / name) for name in ["report.html", *documents_for(formats)])
 
 
 def _name(study: Path, scenario: int | None, calculation: int | None) -> str:

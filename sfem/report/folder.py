@@ -1,17 +1,25 @@
 """The results folder: writing it, and reading it back."""
 
+from __future__ import annotations
+
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sfem import progress
 from sfem.errors import InputError
 from sfem.parallel.workers import Workers
-from sfem.report import atomic_folder, csv_table, own_files, summary_json, vtu
+from sfem.report import atomic_folder, csv_table, formats, own_files, summary_json, vtu
 from sfem.results.findings import Findings
 
+if TYPE_CHECKING:
+    from sfem.report.document import Document
+
 ELEMENTS, REPORT = "elements.csv", "report.html"
+_SAVED_DOCUMENT = ".sfem-report"
+_STALE = "{} may not show these results: it was edited, or is not from sfem, so it was left alone. Rename or remove it."
 
 
 def loading_chores(figures: bool) -> list[Callable[[], None]]:
@@ -27,9 +35,11 @@ def loading_chores(figures: bool) -> list[Callable[[], None]]:
     return [load_page, *[load_matplotlib] * figures]
 
 
-def check_folder(folder: Path, has_section: bool, has_sweep: bool, figures: bool) -> None:
+def check_folder(
+    folder: Path, has_section: bool, has_sweep: bool, figures: bool, documents: Sequence[str] = ()
+) -> None:
     """Before solving: refuse a folder where the results would replace someone else's files."""
-    names = [summary_json.FILE_NAME, REPORT]
+    names = [summary_json.FILE_NAME, REPORT, *documents]
     names += [ELEMENTS, vtu.FILE_NAME] * has_section + ["figures/section.png"] * (has_section and figures)
     atomic_folder.check_room(folder, names + ["sweep.csv"] * has_sweep)
 
@@ -40,41 +50,97 @@ def write_results(
     figures: bool,
     pages: Mapping[str, bytes] | None = None,
     workers: Workers | None = None,
+    documents: Sequence[str] = (),
 ) -> None:
-    """`pages` are the report and figures of results that were read back, which cannot all be drawn again."""
+    """`pages` are the reports and figures of results that were read back, which cannot all be drawn again.
+
+    `documents` name the reports that are wanted beside report.html. A report that fails raises once the rest is safe.
+    """
     if not _is_solved(findings):
         _refuse_if_solved(folder)
+    document = _restored(pages, figures) if documents and pages is not None else None
+    crash = None
     with atomic_folder.replacing(folder) as new:
-        (new / summary_json.FILE_NAME).write_text(summary_json.summary_text(findings), encoding="ascii")
-        with progress.task("Writing the tables"):
-            for name, columns in findings.tables.items():
-                csv_table.write_table(columns, new / _file_name(name))
-            if findings.section:
-                csv_table.write_table(findings.section.elements, new / ELEMENTS)
-                vtu.write_fields(findings, new)
-        if not pages:
-            from sfem.report.page import write_report
+        _write_numbers(findings, new)
+        _write_files({name: data for name, data in (pages or {}).items() if figures or "/" not in name}, new)
+        try:
+            if not pages:
+                document = _write_page(findings, new, figures, workers, is_whole=pages is None)
+        except OSError:
+            raise
+        except Exception as error:  # a report is not worth the results of a long run
+            crash = error
+        failures, notices = formats.write_documents(document, documents, new) if document else ([], [])
+        others = [name for name in formats.DOCUMENTS if not (new / name).exists()]
+    notices += [_STALE.format(folder / name) for name in others if (folder / name).exists()]
+    formats.tell(notices, {REPORT: crash} if crash else failures, f"The other results are in {folder}.")
 
-            write_report(findings, new, figures, workers)
-        for name, content in (pages or {}).items():
-            if figures or name == REPORT:
-                (new / name).parent.mkdir(exist_ok=True)
-                (new / name).write_bytes(content)
+
+def add_documents(folder: Path, documents: Sequence[str]) -> Path:
+    """Write these reports into a results folder, whose other files stay as they are. Gives the folder."""
+    folder = folder.parent if folder.is_file() else folder
+    atomic_folder.recover(folder)
+    summary_json.read_summary(folder / summary_json.FILE_NAME)
+    document = _restored(_read_pages(folder), figures=True)
+    atomic_folder.check_room(folder, documents)
+    with atomic_folder.replacing(folder) as new:
+        _write_files({name: (folder / name).read_bytes() for name in own_files.ours(folder)}, new)
+        failures, notices = formats.write_documents(document, documents, new)
+    formats.tell(notices, failures, f"The results in {folder} are as they were.")
+    return folder
 
 
 def read_results(folder: Path) -> tuple[Findings, dict[str, bytes]]:
-    """The findings, and the report and figures by their paths in the folder."""
+    """The findings, and the reports and figures by their paths in the folder."""
     folder = folder.parent if folder.is_file() else folder
     atomic_folder.recover(folder)
     findings, tables = summary_json.read_summary(folder / summary_json.FILE_NAME)
     findings.tables = {name: csv_table.read_table(folder / _file_name(str(name))) for name in tables}
     if findings.summary.get("kind") == "section":
         findings.section = vtu.read_fields(folder)
+    return findings, _read_pages(folder)
+
+
+def _write_numbers(findings: Findings, folder: Path) -> None:
+    (folder / summary_json.FILE_NAME).write_text(summary_json.summary_text(findings), encoding="ascii")
+    with progress.task("Writing the tables"):
+        for name, columns in findings.tables.items():
+            csv_table.write_table(columns, folder / _file_name(name))
+        if findings.section:
+            csv_table.write_table(findings.section.elements, folder / ELEMENTS)
+            vtu.write_fields(findings, folder)
+
+
+def _write_page(findings: Findings, folder: Path, figures: bool, workers: Workers | None, is_whole: bool) -> Document:
+    from sfem.report.page import write_report
+    from sfem.report.saved_document import saved
+
+    document = write_report(findings, folder, figures, workers)
+    if is_whole:
+        (folder / _SAVED_DOCUMENT).write_bytes(saved(document, (folder / REPORT).read_bytes()))
+    return document
+
+
+def _write_files(files: Mapping[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+
+
+def _read_pages(folder: Path) -> dict[str, bytes]:
+    """A Word or PDF report that was edited, or that is not from this run, is not part of the results."""
     try:
-        pages = [*folder.glob(REPORT), *sorted(folder.glob("figures/*.png"))]
-        return findings, {path.relative_to(folder).as_posix(): path.read_bytes() for path in pages}
+        pages = [*folder.glob(REPORT), *folder.glob(_SAVED_DOCUMENT), *sorted(folder.glob("figures/*.png"))]
+        pages += [folder / name for name in own_files.ours(folder, among=formats.DOCUMENTS)]
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in pages}
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read ({error.strerror}).") from None
+
+
+def _restored(pages: Mapping[str, bytes], figures: bool) -> Document:
+    from sfem.report.saved_document import restored
+
+    return restored(pages.get(_SAVED_DOCUMENT), pages.get(REPORT), pages, figures)
 
 
 def _refuse_if_solved(folder: Path) -> None:

@@ -37,9 +37,9 @@ def recorded(folder: Path) -> dict[str, str]:
         return {}
 
 
-def ours(folder: Path) -> list[str]:
+def ours(folder: Path, among: Collection[str] | None = None) -> list[str]:
     """The files that an earlier run wrote, and that are still as it wrote them."""
-    sums = recorded(folder)
+    sums = {name: each for name, each in recorded(folder).items() if among is None or name in among}
     return [name for name in sums if (folder / name).is_file() and _checksum(folder / name) == sums[name]]
 
 

@@ -75,6 +75,11 @@ class Columns:
         """The uppermost trapezoid of each strip, and then the number of trapezoids."""
         return np.searchsorted(self.strip, np.arange(len(self.x)))
 
+    @property
+    def tops(self) -> Floats:
+        """(strips, 2, 2): the ground over each."""
+        return np.stack([np.column_stack([self.x[:-1], self.x[1:]]), self.top[self.starts[:-1]]], axis=2)
+
     @cached_property
     def centres(self) -> Floats:
         return np.column_stack([(self.x[:-1] + self.x[1:])[self.strip] / 2, (self.top + self.bottom).mean(axis=1) / 2])

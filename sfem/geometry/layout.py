@@ -74,11 +74,14 @@ class Layout:
         return ("zone " if len(names) == 1 else "zones ") + listed(names)
 
 
-def lay_out(zones: Sequence[tuple[str, ArrayLike]]) -> Layout:
-    """Snap named polygons together and cut out the lenses. Polygons of one name make one zone."""
+def lay_out(zones: Sequence[tuple[str, ArrayLike]], numbers: Sequence[int] = ()) -> Layout:
+    """Snap named polygons together and cut out the lenses. Polygons of one name make one zone.
+
+    `numbers` are their places among the study's zones, if some of those are left out.
+    """
     if not len(zones):
         raise InputError("The section has no zones; give at least one polygon.")
-    labels = [f"zones[{index}] ({name})" for index, (name, _) in enumerate(zones)]
+    labels = [f"zones[{index}] ({name})" for index, (name, _) in zip(numbers or range(len(zones)), zones, strict=True)]
     rings = _closed_rings(labels, [polygon for _, polygon in zones])
     tolerance = snap_tolerance(np.vstack(rings))
     _refuse(

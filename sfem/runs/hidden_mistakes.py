@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from sfem.analyses.context import Context
 from sfem.errors import InputError
 from sfem.runs.kinds import kind_named
+from sfem.study.constants import Constants
 from sfem.study.quantity import QuantityTable
 from sfem.study.reading import keys
 from sfem.study.reading.document import Document
@@ -26,7 +27,7 @@ def hidden_mistakes(document: Document, table: type[StudyBase]) -> list[str]:
     with suppress(Exception):  # whatever a patched study does, it must not hide the mistakes that are certain
         for _ in range(_ROUNDS):
             try:
-                study = table.model_validate(data)
+                study = table.model_validate(data, context=Constants(data))
                 kind_named(study.kind).check(study, Context.of(study, document))
                 break
             except ValidationError as error:

@@ -11,6 +11,7 @@ from sfem.errors import InputError
 from sfem.messages import chosen, nearest, quoted, suggestion
 from sfem.runs.extends import extended
 from sfem.runs.kinds import KINDS, kind_named
+from sfem.study.constants import Constants
 from sfem.study.reading.document import Document, Source, open_document, plain
 from sfem.study.reading.mistakes import mistakes_in
 from sfem.study.reading.settings import locate, with_value
@@ -62,7 +63,7 @@ def with_settings(document: Document, settings: Mapping[str, Any]) -> Document:
 def validated(data: dict[str, Any]) -> StudyBase:
     table = table_of(data)
     try:
-        return table.model_validate(data)
+        return table.model_validate(data, context=Constants(data))
     except ValidationError as error:
         raise InputError(*(mistake.sentence(data) for mistake in mistakes_in(error, data, table))) from None
 

@@ -12,10 +12,10 @@ from sfem.arrays import Floats
 from sfem.perturbation.linearised import Linearised, stacked
 from sfem.perturbation.random_vector import Realisation
 from sfem.probability.formula import Formula
+from sfem.study.coordinates import Coordinate, Line
 from sfem.study.inputs import Inputs
 from sfem.study.quantity import Quantity
 from sfem.study.ranges import Range
-from sfem.study.schema import Line
 
 
 def _runs_one_way(points: list[tuple[float, Any]]) -> list[tuple[float, Any]]:
@@ -30,7 +30,7 @@ OneWayLine: TypeAlias = Annotated[Line, AfterValidator(_runs_one_way)]
 AlongX: TypeAlias = (
     Quantity
     | Annotated[
-        list[tuple[float, Quantity]],
+        list[tuple[Coordinate, Quantity]],
         Field(min_length=1, max_length=limits.POLYGON_VERTICES),
         AfterValidator(_runs_one_way),
     ]

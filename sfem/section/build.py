@@ -1,16 +1,18 @@
 """From a validated study to its `Section`, in two steps: between them the analyses resolve their own quantities."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sfem.arrays import Floats
 from sfem.errors import InputError
+from sfem.geometry.mesh import Mesh
+from sfem.geometry.outline import Outline
 from sfem.perturbation.random_vector import RandomVector
 from sfem.probability.formula import Formula
-from sfem.section.edge_sets import EdgeSet, coordinates
+from sfem.section.edge_sets import SurfaceTable, coordinates
 from sfem.section.interfaces import Interface, resolve_interfaces
 from sfem.section.loads import Loading, resolve_loading
 from sfem.section.material_points import MaterialPoints
@@ -20,12 +22,12 @@ from sfem.section.random_fields import build_fields
 from sfem.section.reinforcements import Reinforcement, resolve_reinforcements, within_section
 from sfem.section.schema import SectionStudy
 from sfem.section.section import Section
-from sfem.section.shape import build_shape, named_polygons
+from sfem.section.shape import build_shape
 from sfem.section.soil.layers import Layer, resolve_fills, resolve_layers
 from sfem.section.soil.stages import StageInput, resolve_stage
 from sfem.section.supports import Supports
 from sfem.section.water.levels import WaterInput, resolve_water
-from sfem.section.zone_schema import zone_names
+from sfem.section.zone_schema import named_polygons, zone_names
 from sfem.study.inputs import Inputs
 from sfem.study.linked_files import LinkedFiles
 from sfem.study.ranges import POSITIVE
@@ -85,13 +87,16 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
     points += [spring.at for spring in loading.springs]
     if given.water:
         lines, points = [*lines, *given.water.lines], [*points, *given.water.points]
-    shape = build_shape(study.mesh, study.zones, list(given.materials), files, warnings, lines, points, study.fills)
-    by_zone = tuple(given.materials[name] for name in shape.materials)
-    supports = Supports(
-        tuple((each.fix, EdgeSet(f"supports[{i}]", each.line, each.group)) for i, each in enumerate(study.supports))
+    on_ground = [x for table in _takers_of_a_surface(study) for x in table.surface or ()]
+    shape = build_shape(
+        study.mesh, study.zones, list(given.materials), files, warnings, lines, points, study.fills, on_ground
     )
+    by_zone = tuple(given.materials[name] for name in shape.materials)
+    supports = Supports(tuple((each.fix, each.edge_set(f"supports[{i}]")) for i, each in enumerate(study.supports)))
     anchors = np.reshape([(spring.at, spring.direction) for spring in loading.springs], (-1, 2, 2))
     supports.check(shape.mesh, anchors[:, 0], anchors[:, 1])
+    if on_ground or any(load.surface for stage in given.stages for load in stage.table.loads):
+        given = _with_surfaces_found(given, shape.mesh, supports, warnings)
 
     layers = tuple(
         given.layers.get(name) or Layer.plain(name, material)
@@ -108,7 +113,7 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
         random_vector,
         study,
         supports,
-        loading,
+        given.loading,
         given.water,
         tuple(warnings),
         layers,
@@ -121,6 +126,30 @@ def build_section(given: SectionInput, inputs: Inputs, files: LinkedFiles) -> Se
     section.reinforcements_on(section.mesh)
     _check_properties_everywhere(section)
     return section
+
+
+def _takers_of_a_surface(study: SectionStudy) -> list[SurfaceTable]:
+    return [*study.loads, *(study.water.boundaries if study.water else ())]
+
+
+def _with_surfaces_found(given: SectionInput, mesh: Mesh, supports: Supports, warnings: list[str]) -> SectionInput:
+    """A stage has its own ground, or else that of the section without its fills."""
+    from sfem.section.surfaces import Surfaces
+
+    def on_its_ground(stage: StageInput) -> StageInput:
+        if not (stage.loading and any(load.surface for load in stage.table.loads)):
+            return stage
+        is_natural = np.array([name not in given.study.fills for name in mesh.zone_names])
+        outline = Outline.of_layout(stage.layout()) if stage.table.zones else Outline.of_mesh(mesh, is_natural)
+        return replace(stage, loading=Surfaces(outline, warnings).loading(stage.loading))
+
+    surfaces = Surfaces(Outline.of_mesh(mesh), warnings, mesh)
+    return replace(
+        given,
+        loading=surfaces.loading(given.loading),
+        water=given.water and surfaces.water(given.water, supports),
+        stages=tuple(map(on_its_ground, given.stages)),
+    )
 
 
 def _uses(layer: Layer, field: str) -> bool:

@@ -8,26 +8,14 @@ import shapely
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
-from sfem.arrays import Flags, Integers
+from sfem.arrays import Flags, Floats, Integers
 from sfem.errors import InputError
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import edge_keys
+from sfem.geometry.outline import Departure, departure
+from sfem.geometry.plane import edge_keys, length, place, project
 from sfem.messages import suggestion
-from sfem.study.schema import Line, Point
+from sfem.study.coordinates import Coordinate, Line, Point
 from sfem.study.table import Table
-
-
-class EdgeSetTable(Table):
-    """Something that lies along edges of the section."""
-
-    line: Line | None = Field(None, description="A polyline [[x, y], ...].")
-    group: str | None = Field(None, description="A named group of edges in the mesh file, in place of a line.")
-
-    @model_validator(mode="after")
-    def _has_one_place(self) -> Self:
-        if (self.line is None) == (self.group is None):
-            raise ValueError("give either line or group")
-        return self
 
 
 @dataclass(frozen=True)
@@ -37,6 +25,9 @@ class EdgeSet:
     key: str
     line: list[Point] | None
     group: str | None
+    surface: Point | None = None
+    """Two x, until the ground between them is known and has become the `line`."""
+    takes_surface: bool = False
 
     def edges(self, mesh: Mesh, boundary_only: bool) -> Integers:
         """Along a line, they are in its order and direction. A mesh may remember them as a group under the `key`."""
@@ -45,27 +36,88 @@ class EdgeSet:
         if self.key in mesh.edge_groups:
             return mesh.edge_groups[self.key]
         if not mesh.covers(self.line, boundary_only):
-            wanted = "the section's boundary" if boundary_only else "the section's boundary or mesh edges inside it"
-            raise InputError(
-                f"{self.key}.line = {coordinates(self.line)}: it must follow {wanted} over its whole length, to "
-                f"within {1000 * mesh.tolerance:.2g} mm, with a point at every bend. On a mesh file it must also "
-                "start and end at nodes."
-            )
+            raise InputError(f"{self.key}.line = {coordinates(self.line)}: {self._why_not_on(mesh, boundary_only)}")
         return mesh.edges_on(self.line, boundary_only)
 
     def outline(self, mesh: Mesh) -> shapely.Geometry:
         """Those on the boundary, joined into as few lines as can be."""
         return shapely.line_merge(shapely.multilinestrings(mesh.points[self.edges(mesh, boundary_only=True)]))
 
+    def _why_not_on(self, mesh: Mesh, boundary_only: bool) -> str:
+        line = np.array(self.line, dtype=float)
+        if length(np.diff(line, axis=0)).sum() <= mesh.tolerance:
+            return "it has no length."
+        edges = mesh.boundary_edges if boundary_only else mesh.edges
+        if off := departure(line, mesh.points[edges], 1.5 * mesh.tolerance):
+            is_outside = mesh.locate([off.farthest])[0] < 0
+            wanted = "the section's boundary" if boundary_only else "the section" if is_outside else "the mesh's edges"
+            return self.told_leaving(off, wanted, boundary_only)
+        for end in line[[0, -1]]:
+            if nodes := between_nodes(mesh, end, boundary_only):
+                return f"on a mesh file it must start and end at nodes, and {nodes}."
+        return "it doubles back, or has a bend that is not on a node of the mesh."
+
+    def told_leaving(self, off: Departure, wanted: str, is_ground: bool = True) -> str:
+        assert self.line
+        start = f"starts off {wanted}" if off.leaves is None else f"leaves {wanted} at {place(off.leaves)}"
+        gap = f"{off.gap:.3g} m" if off.gap >= 0.1 else f"{1000 * off.gap:.2g} mm"
+        ends = self.line[0][0], self.line[-1][0]
+        remedy = (
+            "Give it a point at every bend" if is_ground else "Keep it on them" if "edges" in wanted else "End it there"
+        )
+        if self.takes_surface and is_ground and ends[0] != ends[1]:
+            remedy += f", or write surface = {coordinates(ends)} in its place, which follows the ground"
+        return (
+            f"it {start}. At {place(off.farthest.round(3))} it is {gap} from the nearest point, "
+            f"{place(off.nearest.round(3))}. {remedy}."
+        )
+
     def _group_edges(self, mesh: Mesh, boundary_only: bool) -> Integers:
-        place = f'{self.key}.group = "{self.group}"'
+        given = f'{self.key}.group = "{self.group}"'
         if not len(edges := mesh.edge_groups.get(str(self.group), np.empty((0, 2), dtype=int))):
             if not mesh.edge_groups:
-                raise InputError(f"{place}: the mesh has no named edges; give a line instead.")
-            raise InputError(f"{place}: no such group of edges; {suggestion(str(self.group), list(mesh.edge_groups))}")
+                raise InputError(f"{given}: the mesh has no named edges; give a line instead.")
+            raise InputError(f"{given}: no such group of edges; {suggestion(str(self.group), list(mesh.edge_groups))}")
         if boundary_only and not np.isin(edge_keys(edges), edge_keys(mesh.boundary_edges)).all():
-            raise InputError(f"{place}: some of its edges lie inside the section, and it must lie on the boundary.")
+            raise InputError(f"{given}: some of its edges lie inside the section, and it must lie on the boundary.")
         return edges
+
+
+class EdgeSetTable(Table):
+    """Something that lies along edges of the section."""
+
+    line: Line | None = Field(None, description="A polyline [[x, y], ...].")
+    group: str | None = Field(None, description="A named group of edges in the mesh file, in place of a line.")
+
+    def edge_set(self, key: str) -> EdgeSet:
+        return EdgeSet(key, self.line, self.group)
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        places = [key for key in ("line", "surface", "group") if key in type(self).model_fields]
+        if sum(getattr(self, key) is not None for key in places) != 1:
+            raise ValueError(f"give either {' or '.join(places)}")
+        return self
+
+
+class SurfaceTable(EdgeSetTable):
+    """Something that may lie on the ground."""
+
+    surface: tuple[Coordinate, Coordinate] | None = Field(
+        None, description="[x1, x2], in place of a line: the ground from the one x to the other."
+    )
+
+    def edge_set(self, key: str) -> EdgeSet:
+        return EdgeSet(key, self.line, self.group, self.surface, takes_surface=True)
+
+
+def between_nodes(mesh: Mesh, point: Floats, boundary_only: bool = True) -> str | None:
+    """Words for the two nodes beside a point on an edge, unless it is a node itself."""
+    ends = mesh.points[mesh.boundary_edges if boundary_only else mesh.edges]
+    beside = ends[np.argmin(project(point, ends[:, 0], ends[:, 1])[1])]
+    if length(beside - point).min() <= 2 * mesh.tolerance:
+        return None
+    return f"{place(point)} lies between those at {' and '.join(map(place, sorted(beside.tolist())))}"
 
 
 def triangle_at(mesh: Mesh, point: Point, key: str, porous: Flags | None = None) -> int:

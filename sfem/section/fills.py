@@ -1,25 +1,40 @@
-"""Fills: polygons of added soil, less what is soil already."""
+"""The layout of a study's polygons: its zones, and its fills less what is soil already."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from sfem.errors import InputError
 from sfem.geometry.layout import Layout, lay_out
-from sfem.section.zone_schema import FillTable
+from sfem.geometry.plane import snap_tolerance
+from sfem.section.zone_schema import FillTable, ZoneTable, named_polygons
+from sfem.study.coordinates import Point, is_computed
+
+_LEFT_OUT = "{} with these constants, and is left out."
 
 
-def with_fills(polygons: Sequence[tuple[str, ArrayLike]], fills: Mapping[str, FillTable]) -> Layout:
-    """Each fill becomes a zone of its name, and lies on those before it."""
-    polygons, layout = list(polygons), lay_out(polygons)
+def with_fills(zones: Sequence[ZoneTable], fills: Mapping[str, FillTable]) -> Layout:
+    """Each fill becomes a zone of its name, and lies on those before it. Constants may shrink either to nothing."""
+    polygons = named_polygons(zones)
+    gone = [number for number, zone in enumerate(zones) if _has_vanished(zone.polygon or [])]
+    gone = gone if len(gone) < len(zones) else []
+    notes = [_LEFT_OUT.format(f"zones[{number}] ({polygons[number][0]}) has no area") for number in gone]
+    numbers = [number for number in range(len(zones)) if number not in gone]
+    polygons = [polygons[number] for number in numbers]
+    layout = lay_out(polygons, numbers)
     if not fills:
-        return layout
+        return replace(layout, repairs=(*notes, *layout.repairs)) if notes else layout
     gaps = layout.gaps()
     snapped = [repair for repair in layout.repairs if repair not in gaps]
     for name, fill in fills.items():
+        if _has_vanished(fill.polygon):
+            notes.append(_LEFT_OUT.format(f"fills.{name} has no area"))
+            continue
         outline = shapely.Polygon(fill.polygon)
+        if is_computed(fill.polygon) and not outline.is_valid:
+            outline = _without_spikes(outline)
         if not outline.is_valid or not outline.area:
             raise InputError(
                 f"fills.{name}.polygon crosses itself or has no area. List the corners in order around it."
@@ -28,6 +43,9 @@ def with_fills(polygons: Sequence[tuple[str, ArrayLike]], fills: Mapping[str, Fi
         rest, width = outline.difference(layout.section), 2 * layout.tolerance
         solid = rest.buffer(-width, join_style="mitre").buffer(2 * width, join_style="mitre", mitre_limit=50)
         parts = [part for part in shapely.get_parts(rest.intersection(solid)) if part.area > 10 * width**2]
+        if not parts and is_computed(fill.polygon):
+            notes.append(_LEFT_OUT.format(f"fills.{name} adds no soil"))
+            continue
         if not parts:
             raise InputError(f"fills.{name}.polygon lies wholly in the soil that is there, so it adds nothing.")
         if not all(shapely.dwithin(parts, layout.section, layout.tolerance)):
@@ -35,4 +53,18 @@ def with_fills(polygons: Sequence[tuple[str, ArrayLike]], fills: Mapping[str, Fi
         polygons += [(name, shapely.get_coordinates(part.exterior)[:-1]) for part in parts]
         layout = lay_out(polygons)
     # Where a fill meets the ground is worked out here, so a snap there is nothing that the user could mend.
-    return replace(layout, repairs=(*snapped, *layout.gaps()))
+    return replace(layout, repairs=(*notes, *snapped, *layout.gaps()))
+
+
+def _has_vanished(polygon: Sequence[Point]) -> bool:
+    """Whether formulas have made it thinner all over than points are snapped."""
+    if not is_computed(polygon):
+        return False
+    area = shapely.make_valid(shapely.Polygon(polygon), method="structure", keep_collapsed=False)
+    return bool(area.buffer(-snap_tolerance(np.array(polygon)) / 2).is_empty)
+
+
+def _without_spikes(outline: shapely.Polygon) -> shapely.Geometry:
+    """A part of width 0 leaves a line that runs out and back. A polygon that crosses itself stays as it is."""
+    mended = shapely.make_valid(outline, method="structure", keep_collapsed=False)
+    return mended if np.isclose(mended.area, outline.area, rtol=1e-6) else outline

@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from sfem.study.coordinates import Line
 from sfem.study.quantity import Quantity
-from sfem.study.schema import Line
 from sfem.study.table import Table
 
 

@@ -10,9 +10,9 @@ from sfem.probability.formula import Formula
 from sfem.section.consolidation import Consolidation, resolve_consolidation
 from sfem.section.edge_sets import EdgeSet
 from sfem.section.schema import AlongLine, SectionStudy, StageTable
+from sfem.study.coordinates import Point
 from sfem.study.inputs import Inputs
 from sfem.study.ranges import NON_NEGATIVE, POSITIVE, Range
-from sfem.study.schema import Point
 
 _SEISMIC = Range(at_least=-3, at_most=3)
 
@@ -102,7 +102,7 @@ def resolve_loads(tables: SectionStudy | StageTable, prefix: str, names: Collect
     """The tractions and line loads. `names` are those of the zones and materials that they may weigh on."""
     tractions, line_loads = [], []
     for index, table in enumerate(tables.loads):
-        edge_set, name = EdgeSet(f"{prefix}loads[{index}]", table.line, table.group), f"{prefix}loads.{index}"
+        edge_set, name = table.edge_set(f"{prefix}loads[{index}]"), f"{prefix}loads.{index}"
         consolidation = resolve_consolidation(table, name, edge_set.key, names, inputs)
         for kind in ("pressure", "shear", "vertical"):
             if (size := getattr(table, kind)) is not None:

@@ -14,7 +14,7 @@ from sfem.mechanics.space import CENTROID, ElementPoints, Space
 from sfem.perturbation.linearised import Linearised, mapped, remembered
 from sfem.section.edge_sets import triangle_at
 from sfem.section.material_points import MaterialPoints
-from sfem.study.schema import Point
+from sfem.study.coordinates import Point
 
 
 @dataclass(frozen=True, eq=False)

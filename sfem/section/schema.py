@@ -6,14 +6,15 @@ from pydantic import Field, field_validator, model_validator
 
 from sfem.section.along_x import AlongX, OneWayLine
 from sfem.section.consolidation import ConsolidationTable
-from sfem.section.edge_sets import EdgeSetTable
+from sfem.section.edge_sets import EdgeSetTable, SurfaceTable
 from sfem.section.interface_schema import InterfaceTable, ReinforcementTable
 from sfem.section.material_schema import MaterialTable
 from sfem.section.shape import MeshTable
 from sfem.section.water_schema import WaterTable
 from sfem.section.zone_schema import FillTable, ZoneTable
+from sfem.study.coordinates import Point
 from sfem.study.quantity import Quantity
-from sfem.study.schema import Point, StudyBase
+from sfem.study.schema import StudyBase
 from sfem.study.table import Table
 
 MOST_ITEMS = 1000
@@ -35,7 +36,7 @@ class SurchargeTable(ConsolidationTable):
     spread: float = Field(0.0, ge=0, lt=90, description="The angle from the vertical at which it spreads, in degrees.")
 
 
-class LoadTable(SurchargeTable, EdgeSetTable):
+class LoadTable(SurchargeTable, SurfaceTable):
     """A load spread over the boundary, in kPa: one quantity, which may use x and y, or [at start, at end]."""
 
     pressure: AlongLine | None = Field(None, description="Pushes on the boundary.")
@@ -48,7 +49,7 @@ class LoadTable(SurchargeTable, EdgeSetTable):
             raise ValueError("give pressure, shear or vertical")
         has_ends = isinstance(self.pressure, tuple) or isinstance(self.vertical, tuple)
         if self.group is not None and (self.shear is not None or has_ends):
-            raise ValueError("a group has no direction, so shear and [at start, at end] need a line")
+            raise ValueError("a group has no direction, so shear and [at start, at end] need a line or a surface")
         return self
 
 
@@ -111,8 +112,8 @@ class StageTable(Table):
             raise ValueError("the water of a stage cannot seep; give it a level, a phreatic_line or a pressure_mesh")
         if self.water and self.water.rest_level is not None:
             raise ValueError("rest_level belongs in the section's own [water]")
-        if any(zone.polygon is None for zone in self.zones) or any(load.line is None for load in self.loads):
-            raise ValueError("the zones of a stage need a polygon, and its loads a line")
+        if any(zone.polygon is None for zone in self.zones) or any(load.group is not None for load in self.loads):
+            raise ValueError("the zones of a stage need a polygon, and its loads a line or a surface")
         return self
 
 

@@ -13,6 +13,7 @@ from sfem.formats.length_units import LengthUnit
 from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout, size_for
+from sfem.geometry.outline import Outline
 from sfem.geometry.soundness import faults, loose_parts
 from sfem.section.fills import with_fills
 from sfem.section.zone_schema import FillTable, ZoneTable, unknown_materials, zone_names
@@ -82,17 +83,21 @@ def build_shape(
     lines: Sequence[ArrayLike] = (),
     points: Sequence[ArrayLike] = (),
     fills: Mapping[str, FillTable] | None = None,
+    on_ground: Sequence[float] = (),
 ) -> Shape:
-    """Mesh the polygons or the drawing, through `lines` and `points`, or read the mesh file."""
+    """Mesh the polygons or the drawing through `lines`, `points` and the x `on_ground`, or read the mesh file."""
     _check_zones(mesh_table, zones, material_names)
     layout, legend = None, _legend(zones, material_names)
     if mesh_table.file is None:
-        layout = with_fills(named_polygons(zones), fills or {})
+        layout = with_fills(zones, fills or {})
     else:
         from sfem.formats.mesh_files import is_drawing, read_layout, read_mesh
 
         if is_drawing(path := files.path(mesh_table.file, "mesh.file")):
             layout = read_layout(path, mesh_table.unit, mesh_table.layers, mesh_table.gap, legend)
+    if layout and on_ground:
+        outline = Outline.of_layout(layout)
+        points = [*points, *(point for x in on_ground for point in outline.ground_at(x))]
     mesh = mesh_layout(layout, mesh_table.size, lines, points) if layout else read_mesh(path, mesh_table.unit)
 
     source = f"{mesh_table.file}: " if mesh_table.file else ""
@@ -110,10 +115,6 @@ def build_shape(
     if layout:  # A drawing's layers do not overlap, so its zones stay as they are.
         return Shape(mesh, tuple(materials[names.index(name)] for name in mesh.zone_names), layout, lines, points)
     return Shape(replace(mesh, zone=zone[mesh.cell], zone_names=names), materials)
-
-
-def named_polygons(zones: Sequence[ZoneTable]) -> list[tuple[str, ArrayLike]]:
-    return [(name, zone.polygon or []) for name, zone in zip(zone_names(zones), zones, strict=True)]
 
 
 def _legend(zones: Sequence[ZoneTable], material_names: Collection[str]) -> Legend:

@@ -6,20 +6,32 @@ from pydantic import Field, NonNegativeInt, model_validator
 
 from sfem import limits
 from sfem.section.along_x import AlongX, OneWayLine
-from sfem.section.edge_sets import EdgeSetTable
+from sfem.section.edge_sets import EdgeSetTable, SurfaceTable
+from sfem.study.coordinates import Coordinate
 from sfem.study.quantity import Quantity
 from sfem.study.table import Table
 
 SEEPAGE = "a seepage analysis, which takes its fixed head from [[water.boundaries]] with a level"
 
 
-class BoundaryTable(EdgeSetTable):
+class BoundaryTable(SurfaceTable):
     """A part of the outline through which water may pass. The rest is closed."""
 
     level: Quantity | None = Field(
         None, description="The water level, in m: a fixed head below it, a possible seepage face above. None: a drain."
     )
     buried: bool = Field(False, description="Lets the line lie inside the soil, as a blanket drain or a filter does.")
+    side: bool | None = Field(
+        None, description="With a surface that reaches an end of the section: true adds the side there, to its base."
+    )
+
+    @model_validator(mode="after")
+    def _keys_suit_its_place(self) -> Self:
+        if self.surface is None and self.side is not None:
+            raise ValueError("side goes with surface; a line runs down the side by itself")
+        if self.surface is not None and self.buried:
+            raise ValueError("a surface is not buried; give a line")
+        return self
 
 
 class CutoffTable(EdgeSetTable):
@@ -37,7 +49,7 @@ class HeadLineTable(Table):
 class PressureMeshTable(Table):
     """Pore pressures from another program, linear in each triangle. Outside them the soil is dry."""
 
-    points: list[tuple[float, float, float]] = Field(
+    points: list[tuple[Coordinate, Coordinate, float]] = Field(
         min_length=3, max_length=3 * limits.ELEMENTS, description="[x, y, pore pressure in kPa]."
     )
     triangles: list[tuple[NonNegativeInt, NonNegativeInt, NonNegativeInt]] = Field(
@@ -57,7 +69,7 @@ class WaterTable(Table):
     unit_weight: Quantity = Field(9.81, description="The unit weight of water, in kN/m³.")
     level: Quantity | None = Field(None, description="The level of still water, inside and outside the soil, in m.")
     phreatic_line: (
-        Annotated[list[tuple[float, Quantity]], Field(min_length=2, max_length=limits.POLYGON_VERTICES)] | None
+        Annotated[list[tuple[Coordinate, Quantity]], Field(min_length=2, max_length=limits.POLYGON_VERTICES)] | None
     ) = Field(None, description="The water surface [[x, level], ...], level beyond its ends. Steps are allowed.")
     head_lines: list[HeadLineTable] = Field([], max_length=100, description="Beside a level or a phreatic line.")
     pressure_mesh: PressureMeshTable | None = None

@@ -3,13 +3,14 @@
 from collections.abc import Collection, Sequence
 from typing import Self
 
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from sfem import limits
 from sfem.messages import suggestion
 from sfem.section.consolidation import ConsolidationTable
+from sfem.study.coordinates import Coordinate, Point
 from sfem.study.quantity import Quantity
-from sfem.study.schema import Point
 
 _STATES = ("pop", "ocr", "yield_stress")
 
@@ -31,7 +32,7 @@ class ZoneTable(ConsolidationTable):
     name: str | None = Field(None, min_length=1, description="Sets a polygon apart from others of its material.")
     pop: Quantity | None = Field(None, description="In kPa, in place of the material's pop or ocr.")
     ocr: Quantity | None = Field(None, description="In place of the material's pop or ocr.")
-    yield_stress: tuple[float, float, Quantity] | None = Field(
+    yield_stress: tuple[Coordinate, Coordinate, Quantity] | None = Field(
         None, description="[x, y, kPa]: the yield stress at a point, whose pop then holds in the whole zone."
     )
 
@@ -77,6 +78,10 @@ def zone_names(zones: Sequence[ZoneTable]) -> list[str]:
         zone.name or (zone.material if zone.is_plain else f"{zone.material} ({number})")
         for number, zone in enumerate(zones)
     ]
+
+
+def named_polygons(zones: Sequence[ZoneTable]) -> list[tuple[str, ArrayLike]]:
+    return [(name, zone.polygon or []) for name, zone in zip(zone_names(zones), zones, strict=True)]
 
 
 def unknown_materials(wanted: Sequence[str], material_names: Collection[str]) -> list[str]:

@@ -70,6 +70,8 @@ class Inputs:
         self._result_keys: dict[str, str | None] = {}
         self._finished = False
         self._declare_variables()
+        for text in study.coordinate_formulas:
+            self.coordinate(text)
 
     def resolve(
         self,
@@ -89,9 +91,7 @@ class Inputs:
         with self._noting(key, quantity):
             if isinstance(quantity, str):
                 written = Formula.parse(quantity)
-                sources = input_checks.drawn_on(written.names, self._mentions) & self.study.variables.keys()
-                scaled = input_checks.in_unit(written, unit, self._units, set(filter(self._units.get, sources)))
-                formula = self._expanded(scaled if scaled is not written else self._timed(written, key, unit))
+                formula = self._in_unit(written, unit, key)
                 self._note(Use(key, written, formula, unit, allowed, spatial, tuple(extra_names)))
             else:
                 formula = self._declare(name, quantity, unit, key)
@@ -108,6 +108,13 @@ class Inputs:
             written = Formula.parse(text)
             formula = self._expanded(self._timed(written, key, None, ageing=TIME in extra_names))
             self._note(Use(key, written, formula, None, extra_names=tuple(extra_names)))
+        return formula
+
+    def coordinate(self, text: str) -> Formula:
+        """In m. Its mistakes are raised at once, since only the caller knows its place."""
+        key, written = f"The coordinate {quoted(text)}", Formula.parse(text)
+        formula = self._in_unit(written, "m", key)
+        self._note(Use(key, written, formula, "m"))
         return formula
 
     def mean(self, formula: Formula) -> float:
@@ -211,6 +218,11 @@ class Inputs:
         else:
             self._scalars[name] = distribution
         return Formula.variable(name)
+
+    def _in_unit(self, written: Formula, unit: str, key: str) -> Formula:
+        sources = input_checks.drawn_on(written.names, self._mentions) & self.study.variables.keys()
+        scaled = input_checks.in_unit(written, unit, self._units, set(filter(self._units.get, sources)))
+        return self._expanded(scaled if scaled is not written else self._timed(written, key, unit))
 
     def _timed(self, written: Formula, key: str, unit: str | None, ageing: bool = False) -> Formula:
         names = input_checks.drawn_on(written.names, self._mentions)

@@ -3,7 +3,7 @@
 from statistics import NormalDist
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, PrivateAttr, Tag, model_validator
 
 from sfem import limits
 from sfem.study.evidence import EvidenceTable
@@ -15,8 +15,6 @@ from sfem.study.title_block import ReportTable
 FORMAT = 1
 DEFAULT_TARGET_BETA = 3.8
 
-Point: TypeAlias = tuple[float, float]
-Line: TypeAlias = Annotated[list[Point], Field(min_length=2, max_length=limits.POLYGON_VERTICES)]
 Rho: TypeAlias = Annotated[
     Annotated[float, Field(ge=-1, le=1), Tag("<number>")] | Annotated[Literal["full"], Tag("<word>")],
     Discriminator(lambda value: "<word>" if value == "full" else "<number>"),
@@ -135,6 +133,15 @@ class StudyBase(Table):
     csv: CsvTable | None = None
     sweep: SweepTable | None = None
     inverse: InverseTable | None = None
+
+    _coordinate_formulas: tuple[str, ...] = PrivateAttr(())
+
+    def model_post_init(self, constants: Any, /) -> None:
+        self._coordinate_formulas = tuple(constants.coordinates) if constants else ()
+
+    @property
+    def coordinate_formulas(self) -> tuple[str, ...]:
+        return self._coordinate_formulas
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:

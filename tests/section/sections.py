@@ -3,8 +3,9 @@
 import numpy as np
 
 from sfem.analyses.context import Context
-from sfem.runs.section import Study, checked
+from sfem.runs.section import checked
 from sfem.runs.section import run as run_section
+from sfem.runs.validation import validated
 
 SOIL = {"young_modulus": 1e4, "poisson_ratio": 0.3, "unit_weight": 20, "cohesion": 10, "friction_angle": 25}
 CONCRETE = {"young_modulus": 3e7, "poisson_ratio": 0.2, "unit_weight": 23, "cohesion": 2000, "friction_angle": 45}
@@ -43,11 +44,11 @@ def wall(concrete=None, **tables):
 
 
 def run(study):
-    return run_section(Study.model_validate(study), Context())
+    return run_section(validated(study), Context())
 
 
 def model(study):
-    return checked(Study.model_validate(study), Context())[0]
+    return checked(validated(study), Context())[0]
 
 
 def differences(function, point, steps):

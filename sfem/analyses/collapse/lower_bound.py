@@ -38,7 +38,7 @@ from sfem.perturbation.linearised import (
 from sfem.section.along_x import rows_of
 from sfem.section.interfaces import PlacedInterfaces
 from sfem.section.material_points import MaterialPoints
-from sfem.study.schema import Point
+from sfem.study.coordinates import Point
 
 _ALL_BUT = 0.8
 _SHORE_ERROR = 0.05

@@ -22,7 +22,7 @@ from sfem.section.loads import Spring
 from sfem.section.material_points import MaterialPoints
 from sfem.section.section import Section
 from sfem.section.water.base import WaterState
-from sfem.study.schema import Point
+from sfem.study.coordinates import Point
 
 Strengths: TypeAlias = tuple[Linearised, Linearised, Linearised]
 """c, tan φ and the tensile strength."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypeAlias
 from pydantic import Field
 
 from sfem import limits
-from sfem.study.schema import Point
+from sfem.study.coordinates import Point
 from sfem.study.table import Table
 
 Polygon: TypeAlias = Annotated[list[Point], Field(min_length=3, max_length=limits.POLYGON_VERTICES)]

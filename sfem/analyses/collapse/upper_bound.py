@@ -19,7 +19,7 @@ from sfem.mechanics.collapse.warm_start import WarmStart
 from sfem.mechanics.space import CENTROID, GAUSS_POINTS, Space
 from sfem.perturbation.linearised import Linearised
 from sfem.section.material_points import MaterialPoints
-from sfem.study.schema import Point
+from sfem.study.coordinates import Point
 
 
 class UpperBound(CollapseModel):

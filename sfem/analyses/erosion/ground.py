@@ -39,8 +39,11 @@ def column_at(layering: Layering, water: SeepingWater, point: Sequence[float], d
     fractions, distances = project(np.array(point), ends[:, 0], ends[:, 1])
     near = np.flatnonzero((distances <= 1.5 * layering.tolerance) & layering.is_ground)
     if not len(near):
+        side = np.argmin(np.where(layering.is_ground, distances, np.inf))
+        nearest = ends[side, 0] + fractions[side] * (ends[side, 1] - ends[side, 0])
         raise InputError(
-            f"{place}: it must lie on the surface of the soil, to within {1000 * layering.tolerance:.2g} mm."
+            f"{place}: it must lie on the surface of the soil, and is {distances[side]:.3g} m from its nearest point, "
+            f"{coordinates(nearest.round(3))}."
         )
     levels = np.append(water.given.mean_levels, -np.inf)[layering.level[near]]
     slopes = np.abs([layering.slope(each) for each in near.tolist()])

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from sfem.probability.sellmeijer import GRAIN_WEIGHT
 from sfem.section import water_schema
+from sfem.study.coordinates import Point
 from sfem.study.quantity import Quantity
-from sfem.study.schema import Point
 from sfem.study.table import Table
 
 

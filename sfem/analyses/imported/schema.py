@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from sfem import limits
-from sfem.study.schema import Point
+from sfem.study.coordinates import Point
 from sfem.study.table import Table
 
 

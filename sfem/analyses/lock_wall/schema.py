@@ -5,10 +5,11 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from sfem.analyses.joints.concrete_joint import DEFAULT_FRICTION, SERVICE_TARGET_BETA
+from sfem.study.coordinates import Coordinate, Point
 from sfem.study.measures import CONCRETE_STRENGTH, JOINT_COHESION, JOINT_FRICTION, Measure
 from sfem.study.quantity import Quantity
 from sfem.study.ranges import NON_NEGATIVE, POSITIVE, Range
-from sfem.study.schema import Point, StudyBase
+from sfem.study.schema import StudyBase
 from sfem.study.table import Table
 
 MOST_CORNERS, MOST_JOINTS = 200, 50
@@ -87,7 +88,7 @@ class WallWaterTable(Table):
 class WallJointTable(Table):
     """A level joint. It takes from [wall] what it does not give itself."""
 
-    level: float = Field(description="In m.")
+    level: Coordinate = Field(description="In m.")
     compressive_strength: Annotated[Quantity | None, CONCRETE_STRENGTH] = Field(None, description="In kPa.")
     friction_coefficient: Annotated[Quantity | None, JOINT_FRICTION] = Field(None, description="Against sliding.")
     cohesion: Annotated[Quantity | None, JOINT_COHESION] = Field(None, description="Against sliding, in kPa.")

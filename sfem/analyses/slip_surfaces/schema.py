@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
-from sfem.study.schema import Point
+from sfem.study.coordinates import MayBeFormula, Point
 from sfem.study.table import Table
 
 WAYS = {"left": -1, "right": 1, None: 0}
-Coordinate: TypeAlias = Annotated[float, Field(gt=-1e9, lt=1e9)]
+Coordinate: TypeAlias = Annotated[float, Field(gt=-1e9, lt=1e9), MayBeFormula()]
 
 
 class SlipSurfaceTable(Table):

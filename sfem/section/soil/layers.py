@@ -8,8 +8,8 @@ from sfem.probability.formula import Formula
 from sfem.section.consolidation import Consolidation, resolve_consolidation
 from sfem.section.materials import PROPERTIES, Material
 from sfem.section.zone_schema import FillTable, ZoneTable, zone_names
+from sfem.study.coordinates import Point
 from sfem.study.inputs import Inputs
-from sfem.study.schema import Point
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sfem.errors import InputError
+from sfem.errors import InputError, naming
 from sfem.geometry.columns import Columns
-from sfem.geometry.layout import lay_out
+from sfem.geometry.layout import Layout
+from sfem.geometry.outline import departure
 from sfem.probability.formula import Formula
 from sfem.section.along_x import ascending, resolve_profile
 from sfem.section.edge_sets import coordinates
+from sfem.section.fills import with_fills
 from sfem.section.loads import Loading, resolve_loads
 from sfem.section.materials import PROPERTIES, Material
 from sfem.section.schema import StageTable
-from sfem.section.shape import named_polygons
 from sfem.section.soil.ground import Ground
 from sfem.section.soil.history import History, Stage
 from sfem.section.soil.layers import Layer, resolve_layers
@@ -39,6 +40,10 @@ class StageInput:
     water: WaterInput | None = None
     loading: Loading | None = None
     state_lines: tuple[KnownLine, ...] = ()
+
+    def layout(self) -> Layout:
+        with naming(self.prefix[:-1]):
+            return with_fills(self.table.zones, {})
 
 
 def resolve_stage(
@@ -94,10 +99,7 @@ def build_history(given: tuple[StageInput, ...], now: Ground, at_rest: WaterInpu
 def _own_ground(given: StageInput, natural: Ground) -> Ground:
     if not given.table.zones:
         return natural
-    try:
-        layout = lay_out(named_polygons(given.table.zones))
-    except InputError as error:
-        raise InputError(*(f"{given.prefix[:-1]}: {problem}" for problem in error.problems)) from None
+    layout = given.layout()
     layers = tuple(given.layers[name] for name in layout.zone_names)
     return replace(natural, columns=Columns.of_layout(layout), layers=layers)
 
@@ -112,5 +114,6 @@ def _misplaced(ground: Ground) -> Iterator[str]:
 def _floating_loads(ground: Ground) -> Iterator[str]:
     for each in ground.surcharges:
         x, y = each.segments.mean(axis=1).T
-        if (np.abs(ground.columns.ground(x) - y) > _ON_THE_GROUND)[np.diff(each.segments[..., 0])[:, 0] != 0].any():
-            yield f"{each.load.edge_set.key}.line: it must follow the ground of this stage, with a point at every bend."
+        is_off = (np.abs(ground.columns.ground(x) - y) > _ON_THE_GROUND) & (np.diff(each.segments[..., 0])[:, 0] != 0)
+        if is_off.any() and (off := departure(each.segments[np.argmax(is_off)], ground.columns.tops, _ON_THE_GROUND)):
+            yield f"{each.load.edge_set.key}.line: {each.load.edge_set.told_leaving(off, 'the ground of this stage')}"

@@ -14,7 +14,7 @@ from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import edge_keys
 from sfem.mechanics.seepage.domain import Domain
 from sfem.messages import listed
-from sfem.section.edge_sets import EdgeSet, coordinates
+from sfem.section.edge_sets import coordinates
 from sfem.section.water_schema import BoundaryTable, CutoffTable, WaterTable
 from sfem.section.zones import Zones
 
@@ -40,9 +40,9 @@ def place_lines(table: WaterTable, mesh: Mesh) -> WaterLines:
     def placed(key: str, line: BoundaryTable | CutoffTable) -> PlacedLine:
         buried = not isinstance(line, BoundaryTable) or line.buried
         try:
-            return PlacedLine(key, EdgeSet(key, line.line, line.group).edges(mesh, boundary_only=not buried), buried)
+            return PlacedLine(key, line.edge_set(key).edges(mesh, boundary_only=not buried), buried)
         except InputError as error:
-            problems.append(f"{error}" if buried else f"{error} For a drain inside the soil, add buried = true.")
+            problems.append(f"{error}{_more_advice(line, mesh) if isinstance(line, BoundaryTable) else ''}")
             return PlacedLine(key, np.empty((0, 2), dtype=int), buried)
 
     boundaries = [placed(f"water.boundaries[{index}]", each) for index, each in enumerate(table.boundaries)]
@@ -61,6 +61,16 @@ def place_lines(table: WaterTable, mesh: Mesh) -> WaterLines:
         [line for line, drain in zip(boundaries, is_drain, strict=True) if drain],
         cutoffs,
     )
+
+
+def _more_advice(table: BoundaryTable, mesh: Mesh) -> str:
+    if table.buried or not table.line:
+        return ""
+    x, ends = np.array(table.line)[:, :1], [mesh.points[:, 0].min(), mesh.points[:, 0].max()]
+    at_end = np.abs(x - ends) <= mesh.tolerance
+    if (at_end[1:] & at_end[:-1]).any() and not at_end.all(axis=0).any():
+        return " With surface, side = true keeps the part that runs down the section's side."
+    return " For a drain inside the soil, add buried = true."
 
 
 def pervious_domain(lines: WaterLines, zones: Zones) -> Domain:

@@ -51,9 +51,11 @@ class Mistake:
 def mistakes_in(error: ValidationError, data: dict[str, Any], table: type[StudyBase]) -> list[Mistake]:
     found = [_mistake(details, data, table) for details in error.errors(include_url=False)[:_MOST]]
     explained = {(*mistake.place[:-1], mistake.meant) for mistake in found if mistake.meant}
+    first_to_give = {mistake.reason: mistake for mistake in reversed(found)}
     merged: dict[Place, Mistake] = {}
     for mistake in found:
-        if mistake.place in explained or _is_beside_the_point(mistake, found):
+        is_echo = mistake.kind == "coordinate" and first_to_give[mistake.reason] is not mistake
+        if is_echo or mistake.place in explained or _is_beside_the_point(mistake, found):
             continue
         earlier = merged.setdefault(mistake.place, mistake)
         if mistake.kind in _WRONG_TYPE and (option := mistake.reason.removeprefix("must be ")) not in earlier.reason:

@@ -213,7 +213,7 @@ def test_every_derivative_matches_differences_both_ways(water):
         ({"fills": {"clay": zone("sand", rectangle(2, 0, 5, 1))}}, "a zone has this name"),
         (
             {"fills": {"berm": zone("sand", rectangle(2, 0, 15, 1))}, "loads": [STRIP]},
-            "must follow the section's boundary",
+            "starts off the section's boundary",
         ),
     ],
 )

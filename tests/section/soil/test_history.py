@@ -166,7 +166,10 @@ def test_advice(clay, tables, message):
         ({"history": {"a": clay_up_to(0, ocr="sqrt(y + 4)")}}, r"history.a.zones\[0\].ocr = .*at least 1"),
         ({"history": {"a": {"zones": [BASE, zone("clay", rectangle(0, -7, 20, 0))]}}}, "history.a: .*overlap"),
         ({"history": {"a": {"zones": [zone("peat", rectangle(0, 0, 1, 1))]}}}, r"history.a.zones\[0\].material"),
-        ({"history": {"a": {"loads": [{"line": [[0, 1], [5, 1]], "pressure": 9}]}}}, "follow the ground of this stage"),
+        (
+            {"history": {"a": {"loads": [{"line": [[0, 1], [5, 1]], "pressure": 9}]}}},
+            "starts off the ground of this stage",
+        ),
         ({"zones": [BASE | {"name": "a"}, zone("clay", rectangle(0, -6, 20, 0), name="a")]}, "a name of its own"),
         (
             {"materials": {"clay": {"unit_weight": 16, "strength_ratio": 0.3}, "sand": SAND}},

@@ -69,21 +69,27 @@ class Body:
         self.size = int(column.max()) + 1
         self.motions = sparse.csr_array((weight, (np.arange(len(column)), column)), shape=(len(column), self.size))
         """From the free motions to all unknowns."""
-        self._blocks = [part.blocks * weight[part.unknowns][:, None, None, :] for part in parts]
+        weighted = [part.blocks * weight[part.unknowns][:, None, None, :] for part in parts]
+        self._blocks = [np.ascontiguousarray(np.moveaxis(each, 0, -1)) for each in weighted]
+        """With the long axis last, along which numpy is quick."""
         self._strain = sparse.vstack(
             [
                 _rows(blocks[:, :, component], column[part.unknowns], self.size)
                 for component in range(3)
-                for blocks, part in zip(self._blocks, parts, strict=True)
+                for blocks, part in zip(weighted, parts, strict=True)
             ],
             format="csr",
         )
+        self._strain.eliminate_zeros()
         self._balance = self._strain.T
         self._upper, keys = [], []
         for part in parts:
-            free, columns = weight[part.unknowns] != 0, column[part.unknowns]
-            across, down = columns[:, :, None], columns[:, None, :]
-            self._upper.append(np.flatnonzero((down <= across) & free[:, :, None] & free[:, None, :]))
+            first, second = np.triu_indices(part.unknowns.shape[1])
+            free, columns = weight[part.unknowns.T] != 0, column[part.unknowns.T]
+            down, across = np.minimum(columns[first], columns[second]), np.maximum(columns[first], columns[second])
+            counts = free[first] & free[second]
+            twice = counts & (down == across) & (first < second)[:, None]  # two unknowns share one motion
+            self._upper.append(np.concatenate([np.flatnonzero(counts), np.flatnonzero(twice)]))
             keys.append((across * self.size + down).ravel()[self._upper[-1]])
         entries, self._slots = np.unique(np.concatenate(keys), return_inverse=True)
         starts = np.searchsorted(entries, self.size * np.arange(self.size + 1))
@@ -116,13 +122,12 @@ class Body:
 
     def stiffness(self, root: Floats) -> sparse.csc_array:
         """The upper triangle of the stiffness for the moduli rootᵀ root, with `root` of shape (3, 3, points)."""
-        roots, start, entries = np.ascontiguousarray(root.transpose(2, 0, 1)), 0, []
+        start, entries = 0, []
         for work, upper in zip(self._blocks, self._upper, strict=True):
-            count, points, _, width = work.shape
-            blocks = (roots[start : (start := start + count * points)] @ work.reshape(-1, 3, width)).reshape(
-                count, -1, width
-            )
-            entries.append((np.ascontiguousarray(blocks.transpose(0, 2, 1)) @ blocks).ravel()[upper])
+            points, _, width, count = work.shape
+            own = root[..., start : (start := start + count * points)].reshape(3, 3, count, points)
+            rows = np.einsum("pijc,pjwc->piwc", np.ascontiguousarray(own.transpose(3, 0, 1, 2)), work)
+            entries.append(_upper_products(rows.reshape(-1, width, count)).take(upper))
         data = np.bincount(self._slots, np.concatenate(entries))
         return sparse.csc_array((data, *self._pattern), shape=(self.size, self.size))
 
@@ -131,6 +136,17 @@ def free_columns(owner: Integers, weight: Floats) -> Integers:
     """The free motion of each unknown, where unknowns with one `owner` share theirs. Those of no weight get any."""
     free = np.unique(owner[weight != 0])
     return np.minimum(np.searchsorted(free, owner), len(free) - 1)
+
+
+def _upper_products(rows: Floats) -> Floats:
+    """The upper triangle of rowsᵀ rows, for each of many, as (entries, count)."""
+    _, width, count = rows.shape
+    if count < 4 * width:  # too few to be worth a call for each row
+        return np.einsum("kic,kjc->ijc", rows, rows)[~np.tri(width, k=-1, dtype=bool)]
+    products, start = np.empty((width * (width + 1) // 2, count)), 0
+    for row in range(width):
+        np.einsum("kc,kwc->wc", rows[:, row], rows[:, row:], out=products[start : (start := start + width - row)])
+    return products
 
 
 def _rows(blocks: Floats, columns: Integers, size: int) -> sparse.csr_array:

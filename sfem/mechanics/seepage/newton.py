@@ -16,8 +16,8 @@ from sfem.mechanics.seepage.jacobian import Factors
 from sfem.mechanics.seepage.network import Network
 from sfem.mechanics.seepage.step_limit import over_the_weirs
 
-HEAD_TOLERANCE = 1e-8
-"""Of the last step, over the section's height or the range of its heads."""
+HEAD_TOLERANCE = 1e-6
+"""Of the last step, over the section's height or the range of its heads. The error after it is far smaller."""
 WORST_IMBALANCE = 1e-3
 MOST_STEPS, MOST_FROM_GUESS = 80, 24
 BOLD_STEPS = 16

@@ -6,6 +6,8 @@ from sfem.arrays import Flags, Floats
 from sfem.mechanics.seepage.balance import Balance
 
 _FEW_NODES = 40
+_ROUND_OFF = 1e-12
+"""In m. A node whose step is as small never settles to a share of it."""
 
 
 def over_the_weirs(balance: Balance, step: Floats, least: Floats) -> Floats:
@@ -31,7 +33,7 @@ def over_the_weirs(balance: Balance, step: Floats, least: Floats) -> Floats:
         limited[nodes] = rise = np.minimum(
             np.maximum(before - (value - targets[nodes]) / slope, least[nodes]), step[nodes]
         )
-        moving = np.abs(before - rise) > 1e-4 * np.abs(rise)
+        moving = np.abs(before - rise) > 1e-4 * np.abs(rise) + _ROUND_OFF
         if not moving.any():
             break
         if len(nodes) > _FEW_NODES and 4 * np.count_nonzero(moving) < len(nodes):

@@ -9,24 +9,49 @@ from scipy import special
 
 from sfem.arrays import Floats, Integers
 from sfem.report.scales import Scale
-from sfem.report.section.canvas import draw_segments, section_axes, triangle_map, view_about
-from sfem.report.section.sketch import draw_connections, draw_water
+from sfem.report.section.canvas import cell_map, draw_segments, section_axes, triangle_map, view_about
+from sfem.report.section.legend import note_under_key
+from sfem.report.section.sketch import draw_connections, draw_open_water, draw_water
+from sfem.report.section.topology import topology_of
+from sfem.report.section.zone_colours import CONCRETE, zone_colours
 from sfem.report.style import BLUE, GREY, INK, LIGHT, RED, literal, new_figure, probability
 from sfem.results.collapse import FragilityDrawing, MechanismDrawing
-from sfem.results.section import SectionFields
+from sfem.results.section import SectionFields, Sketch
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _SHEAR = Scale((0.03, 0.1, 0.3, 1, 3), ("#f4f1ea", "#fee8b0", "#fdbb6c", "#f26d3d", "#c62828", "#6d0019"))
 _SLIP = "#0057e7"
 _ARROWS = 90
+_DILATION = (
+    "In limit analysis, what slips on an interface also lifts off at its friction angle. Real slip hardly lifts."
+)
 
 
 def mechanism_figure(section: SectionFields, mechanism: MechanismDrawing, with_water: bool) -> Figure:
-    moving = np.flatnonzero(np.hypot(*mechanism.velocities.T) > 0.1)
-    view = view_about(section.points, [mechanism.points[mechanism.triangles[moving].ravel()]])
-    figure, axes = section_axes(section, mechanism.title, view=view)
+    view, slips = view_about(section.points, [moving_corners(mechanism)]), len(mechanism.slipping) > 0
+    figure, axes = section_axes(section, mechanism.title, extra_height=0.2 * slips, view=view)
+    draw_mechanism(axes, section, mechanism, view, with_water)
+    if slips:
+        note_under_key(axes, _DILATION)
+    return figure
+
+
+def moving_corners(mechanism: MechanismDrawing) -> Floats:
+    return mechanism.points[mechanism.triangles[_moving(mechanism)].ravel()]
+
+
+def _moving(mechanism: MechanismDrawing) -> Integers:
+    return np.flatnonzero(np.hypot(*mechanism.velocities.T) > 0.1)
+
+
+def draw_mechanism(
+    axes: Axes, section: SectionFields, mechanism: MechanismDrawing, view: Floats | None, with_water: bool
+) -> None:
+    is_concrete = np.isin(zone_colours(section), CONCRETE)[topology_of(section).zone]
+    cell_map(axes, section, is_concrete.astype(float), Scale((0.5,), (_SHEAR.colours[0], CONCRETE[0])), label=None)
     label = "rate of shear, relative to the band"
     triangle_map(axes, mechanism.points, mechanism.triangles, mechanism.shear, _SHEAR, label)
     if len(mechanism.slipping):
@@ -35,14 +60,14 @@ def mechanism_figure(section: SectionFields, mechanism: MechanismDrawing, with_w
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="best", fontsize=7.5)
     if with_water:
-        draw_water(axes, section.sketch)
-    shown, spacing = _evenly_spread(mechanism, moving, mechanism.points if view is None else view)
+        draw_water(axes, Sketch(water_lines=section.sketch.water_lines, cutoffs=section.sketch.cutoffs))
+        draw_open_water(axes, section)
+    shown, spacing = _evenly_spread(mechanism, _moving(mechanism), mechanism.points if view is None else view)
     velocities = mechanism.velocities[shown]
     velocities = 0.8 * spacing * velocities / np.maximum(np.hypot(*velocities.T) / 1.5, 1)[:, None]
     places = mechanism.points[mechanism.triangles[shown]].mean(axis=1)
     style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.0018, "headwidth": 4}
     axes.quiver(*places.T, *velocities.T, color=INK, pivot="middle", zorder=5, **style)
-    return figure
 
 
 def _evenly_spread(mechanism: MechanismDrawing, moving: Integers, view: Floats) -> tuple[Integers, float]:

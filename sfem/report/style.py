@@ -26,6 +26,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = PALETTE = (
 )  # fmt: skip
 INK, GREY, LIGHT = "#1c2430", "#6b7480", "#dde1e6"
 SAFE, UNSAFE, WATER = BLUE, RED, BLUE
+OPEN_WATER = "#dceefa"
 
 MISSING = "–"
 _FALLBACK_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei")
@@ -75,11 +76,11 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float = WIDTH, height: float = 3.6) -> Figure:
-    """An empty figure, in inches, that lays out its own axes and is unknown to pyplot."""
+def new_figure(width: float = WIDTH, height: float = 3.6, lays_itself_out: bool = True) -> Figure:
+    """An empty figure, in inches, that is unknown to pyplot."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), dpi=DPI, layout="constrained")
+    return Figure(figsize=(width, height), dpi=DPI, layout="constrained" if lays_itself_out else None)
 
 
 def literal(text: str, longest: int = 48) -> str:

@@ -42,6 +42,8 @@ class Sketch:
     """The segments of each."""
     reinforcements: dict[str, Floats] = field(default_factory=dict)
     """The polyline of each."""
+    materials: tuple[tuple[str, str, str], ...] = ()
+    """Each zone, its material, and whether that is "solid", "granular" or "cohesive"."""
 
 
 @dataclass(frozen=True)

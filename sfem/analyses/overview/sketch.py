@@ -47,6 +47,10 @@ def _sketch(model: ElasticModel, water: WaterState | None) -> Sketch:
         reinforcements={name: np.array(table.line) for name, table in section.study.reinforcements.items()},
         probes={name: np.array(point) for name, point in section.study.probes.items()},
         cuts={name: np.array(ends) for name, ends in section.study.cuts.items()},
+        materials=tuple(
+            (zone, each.name, "solid" if not each.porous else "granular" if each.is_cohesionless else "cohesive")
+            for zone, each in zip(section.mesh.zone_names, section.materials, strict=True)
+        ),
         **(section.water.sketch(water) if section.water else {}),
     )
 

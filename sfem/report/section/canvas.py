@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sfem.arrays import Floats, Integers
 from sfem.report.scales import Scale, category_scale, rgb, value_scale
-from sfem.report.section.legend import colour_key
-from sfem.report.section.topology import Topology, topology_of
-from sfem.report.style import DPI, INK, WIDTH, fixed
+from sfem.report.section.legend import colour_key, grow_downwards
+from sfem.report.section.topology import SectionTopology, Topology, topology_of
+from sfem.report.style import INK, WIDTH, fixed, new_figure
 from sfem.results.section import SectionFields
 
 if TYPE_CHECKING:
@@ -51,7 +51,10 @@ def view_about(points: Floats, shown: list[Floats]) -> Floats | None:
     low, high = np.vstack(shown).min(axis=0), np.vstack(shown).max(axis=0)
     width = max(high[0] - low[0], 2 * (points[:, 1].max() - low[1]))
     margin = np.array([width - (high[0] - low[0]) / 2, 0.2 * width])
-    return np.clip([low - margin, [high[0] + margin[0], np.inf]], points.min(axis=0), points.max(axis=0))
+    view = np.clip([low - margin, [high[0] + margin[0], np.inf]], points.min(axis=0), points.max(axis=0))
+    if np.ptp(view[:, 0]) > 0.8 * np.ptp(points[:, 0]):  # too little to be worth cutting off
+        view[:, 0] = points[:, 0].min(), points[:, 0].max()
+    return view
 
 
 def section_panels(
@@ -60,21 +63,23 @@ def section_panels(
     include: Floats | None = None,
     extra_height: float = 0.0,
     view: Floats | None = None,
+    sections: Sequence[SectionFields] | None = None,
+    sized_for: int = 0,
 ) -> tuple[Figure, list[Axes]]:
     """A panel with the zones' outlines for each title: stacked for a dike, side by side for a wall.
 
     The view takes in the points `include` too, or is `view`, from corner to corner. Under each panel is room for a
     colour key or two rows of legend, and `extra_height` inches more. Maps lie at z-order 1 and the outlines at 3.
+    With `sections`, each panel outlines its own. The panels have the size that `sized_for` of them would have.
     """
-    from matplotlib.figure import Figure
-
     topology = topology_of(section)
     shown = np.vstack([topology.low, topology.high, *([] if include is None else [np.reshape(include, (-1, 2))])])
     low, high = (shown.min(axis=0), shown.max(axis=0)) if view is None else view
     extent = high - low + 0.025 * (high - low).max()
-    columns = 2 if len(titles) > 1 and extent[0] < 1.8 * extent[1] else 1
-    rows = math.ceil(len(titles) / columns)
-    tallest = min(4.2, 9.0 / rows - _ABOVE - _BELOW) if rows <= 3 else 1.8
+    count = max(len(titles), sized_for)
+    columns = 2 if count > 1 and extent[0] < 1.8 * extent[1] else 1
+    rows, most_rows = math.ceil(len(titles) / columns), math.ceil(count / columns)
+    tallest = min(4.2, 9.0 / most_rows - _ABOVE - _BELOW) if most_rows <= 3 else 1.8
     y_digits = max(len(f"{edge:.0f}") for edge in (low[1], high[1])) + 2 * (extent[1] < 8)
     margin = max(_LEFT, 0.38 + 0.07 * y_digits)
     room = np.array([WIDTH / columns - margin - _RIGHT, tallest])
@@ -83,20 +88,40 @@ def section_panels(
     limits = (low + high) / 2 + np.outer([-0.5, 0.5], size / inches_a_metre)
     pitch = np.array([WIDTH / columns, size[1] + _ABOVE + _BELOW + extra_height])
     paper = pitch * [columns, rows]
-    figure = Figure(figsize=tuple(paper), dpi=DPI)
-    outlines, panels = section.points[topology.outlines], []
-    points_apart = 72 * size.prod() / (inches_a_metre * np.linalg.norm(np.diff(outlines, axis=1), axis=2).sum())
-    pen = float(np.clip(points_apart / 15, 0.2, 0.7))  # or the borders of many layers would hide the map
-    for index, title in enumerate(titles):
+    figure, panels = new_figure(*paper, lays_itself_out=False), []
+    for index, (title, own) in enumerate(zip(titles, sections or [section] * len(titles), strict=True)):
         row, column = divmod(index, columns)
         left = column * pitch[0] + max((pitch[0] - size[0]) / 2, margin)
         corner = np.array([left, paper[1] - row * pitch[1] - _ABOVE - size[1]])
         axes = figure.add_axes((*(corner / paper), *(size / paper)))
         _frame(axes, limits, size, margin, title)
-        draw_segments(axes, outlines, color=INK, linewidth=pen, zorder=3)
-        _say_if_cut(axes, topology)
+        _outline(axes, topology_of(own), size, inches_a_metre)
         panels.append(axes)
     return figure, panels
+
+
+def whole_below(axes: Axes, section: SectionFields, include: Floats) -> Axes:
+    """Under a figure's only panel, which shows a part: the whole section, with the points `include`."""
+    figure, (low, high) = cast("Figure", axes.figure), (include.min(axis=0), include.max(axis=0))
+    width, extent = axes.bbox.width / figure.dpi, high - low + 0.012 * (high - low).max()
+    size = np.array([width, max(width * extent[1] / extent[0], 0.4)])
+    grow_downwards(figure, size[1] + 0.75)
+    paper, left = figure.get_size_inches(), axes.bbox.x0 / figure.dpi
+    whole = figure.add_axes((*([left, _BELOW] / paper), *(size / paper)))
+    _frame(whole, (low + high) / 2 + np.outer([-0.5, 0.5], size * extent[0] / width), size, left, "The whole section")
+    _outline(whole, topology_of(section), size, width / extent[0])
+    return whole
+
+
+def _outline(axes: Axes, topology: SectionTopology, inches: Floats, inches_a_metre: float) -> None:
+    outlines, (start, end) = topology.points[topology.outlines], axes.get_xlim()
+    seen = np.clip(outlines, [start, -np.inf], [end, np.inf])
+    points_apart = 72 * inches.prod() / (inches_a_metre * np.linalg.norm(np.diff(seen, axis=1), axis=2).sum())
+    pen = float(np.clip(points_apart / 15, 0.2, 0.7))  # or the borders of many layers would hide the map
+    draw_segments(axes, outlines, color=INK, linewidth=pen, zorder=3)
+    left, right = topology.low[0], topology.high[0]
+    if start > left or end < right:
+        axes.xaxis.label.set_text(f"x (m), of a section from {fixed(left, 0)} to {fixed(right, 0)}")
 
 
 def _frame(axes: Axes, limits: Floats, inches: Floats, margin: float, title: str) -> None:
@@ -117,12 +142,6 @@ def _frame(axes: Axes, limits: Floats, inches: Floats, margin: float, title: str
     axes.set_title(
         title, y=1.0, loc="center" if narrow else "left", size=9.5 if len(title) < 38 or inches[0] > 4 else 8
     )
-
-
-def _say_if_cut(axes: Axes, topology: Topology) -> None:
-    (start, end), left, right = axes.get_xlim(), topology.low[0], topology.high[0]
-    if start > left or end < right:
-        axes.xaxis.label.set_text(f"x (m), of a section from {fixed(left, 0)} to {fixed(right, 0)}")
 
 
 def draw_segments(axes: Axes, segments: Floats, **style: Any) -> None:
@@ -151,9 +170,10 @@ def cell_map(
 
 
 def triangle_map(axes: Axes, points: Floats, triangles: Integers, values: Floats, scale: Scale, label: str) -> None:
-    """`cell_map` on a mesh other than the section's own, with one value a triangle."""
+    """`cell_map` on a mesh other than the section's own, with one value a triangle. The lowest band stays clear."""
     classes = scale.classify(values)
-    _paint(axes, Topology(points, triangles), classes, scale)
+    if (is_shown := classes > 0).any():
+        _paint(axes, Topology(points, triangles[is_shown]), classes[is_shown], scale)
     colour_key(axes, scale, classes, label)
 
 

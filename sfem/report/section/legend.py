@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from sfem.arrays import Integers
 from sfem.report.scales import Scale
-from sfem.report.style import INK, literal
+from sfem.report.style import GREY, INK, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,6 +65,10 @@ def colour_key(axes: Axes, scale: Scale, classes: Integers, label: str) -> None:
     axes.text(0, bottom - 0.29, label, ha="center", size=8, transform=place)
 
 
+def note_under_key(axes: Axes, text: str) -> None:
+    axes.text(0, _TOP - _THICKNESS - 0.47, text, ha="center", size=8, color=GREY, transform=_inches_below(axes))
+
+
 def _fitting_labels(scale: Scale, band: float) -> list[str]:
     """The edges' labels, anchors first, with those left out that would run into one already placed."""
     labels, placed = scale.labels, list[int]()
@@ -98,10 +102,10 @@ def legend_below(axes: Axes, handles: Sequence[Any] | None = None, under_key: bo
     )
     missing = math.ceil(len(handles) / columns) * _ROW + 0.1 - top - axes.bbox.y0 / figure.dpi
     if missing > 0:
-        _grow_downwards(figure, missing)
+        grow_downwards(figure, missing)
 
 
-def _grow_downwards(figure: Figure, inches: float) -> None:
+def grow_downwards(figure: Figure, inches: float) -> None:
     kept = figure.get_figheight() / (figure.get_figheight() + inches)
     boxes = [axes.get_position().bounds for axes in figure.axes]
     figure.set_figheight(figure.get_figheight() + inches)

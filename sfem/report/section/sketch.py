@@ -8,11 +8,13 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.report.scales import Scale
-from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes
+from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, whole_below
 from sfem.report.section.legend import legend_below
 from sfem.report.section.loads import Arrows, load_arrows, spaced
+from sfem.report.section.near_field import near_field
 from sfem.report.section.topology import topology_of
-from sfem.report.style import BLUE, GREEN, INK, ORANGE, PURPLE, RED, SKY, WATER, literal
+from sfem.report.section.zone_colours import are_distinct, zone_colours
+from sfem.report.style import BLUE, GREEN, INK, OPEN_WATER, ORANGE, PURPLE, RED, SKY, WATER, literal
 from sfem.results.section import SectionFields, Sketch
 
 if TYPE_CHECKING:
@@ -21,7 +23,6 @@ if TYPE_CHECKING:
 
 Style: TypeAlias = dict[str, Any]
 
-ZONE_COLOURS = ("#efdcab", "#c3d8b6", "#e4e2e6", "#e3c0a8", "#cfc3e0", "#f8f3d0", "#b7d9d6", "#efccd4", "#c4b498")
 _SUPPORTS = {"xy": "fixed", "x": "rollers, held in x", "y": "rollers, held in y"}
 _OF_HEADS: Style = {"color": PURPLE, "linewidth": 1.1, "zorder": 4}
 _DARK_ORANGE = "#8c5a00"
@@ -31,34 +32,45 @@ _NEIGHBOURS = 12
 
 def sketch_figure(section: SectionFields) -> Figure:
     sketch, topology = section.sketch, topology_of(section)
-    size = float((topology.high - topology.low).max())
+    near = near_field(section)
+    size = float(np.ptp([topology.low, topology.high] if near is None else near, axis=0).max())
     loads = load_arrows(section, size)
     outside = [*sketch.water_lines, *(end for _, end in sketch.springs), *sketch.cuts.values()]
     outside += [head for _, head in sketch.head_lines]
     outside += [ends for load in loads for ends in (load.tails, load.tips)]
     shown = np.vstack([topology.low, topology.high, *(points.reshape(-1, 2) for points in outside)])
-    figure, axes = section_axes(section, "Section", np.vstack([shown - 0.006 * size, shown + 0.018 * size]))
-    draw_zones(axes, section, labelled=True)
+    shown = np.vstack([shown - 0.006 * size, shown + 0.018 * size])
+    view = near_field(section, np.array([far[0] for _, far in sketch.springs]), shown)
+    figure, axes = section_axes(section, "Section", shown, view=view)
+    _draw_model(axes, section, size, labelled=True)
     if len(section.triangles) <= POLYGON_LIMIT:
-        draw_segments(axes, section.points[topology.cell_edges], color=INK, alpha=0.22, linewidth=0.25, zorder=2)
-    draw_water(axes, sketch)
-    _draw_supports(axes, sketch, size)
+        draw_segments(axes, section.points[topology.cell_edges], color=INK, alpha=0.18, linewidth=0.25, zorder=2)
     _draw_loads(axes, loads)
     draw_connections(axes, sketch)
     _name_interfaces_and_reinforcements(axes, sketch)
     _draw_gauges(axes, sketch)
-    legend_below(axes)
+    handles = axes.get_legend_handles_labels()[0]
+    if view is not None:
+        axes = whole_below(axes, section, np.vstack([topology.low, topology.high, view]))
+        _draw_model(axes, section, float(np.ptp(section.points[:, 0])))
+    legend_below(axes, handles)
     return figure
 
 
+def _draw_model(axes: Axes, section: SectionFields, size: float, labelled: bool = False) -> None:
+    draw_zones(axes, section, labelled)
+    draw_water(axes, section.sketch)
+    draw_open_water(axes, section)
+    _draw_supports(axes, section.sketch, size)
+
+
 def draw_zones(axes: Axes, section: SectionFields, labelled: bool = False) -> None:
-    """Fill the zones with pale colours, and with `labelled` enter them in the legend."""
-    topology = topology_of(section)
-    colours = tuple(ZONE_COLOURS[index % len(ZONE_COLOURS)] for index in range(len(topology.zone_names)))
+    """Fill the zones with the colours of their materials, and with `labelled` enter them in the legend."""
+    topology, colours = topology_of(section), zone_colours(section)
     cell_map(axes, section, topology.zone, Scale(tuple(range(1, len(colours))), colours), label=None)
     if not labelled:
         return
-    numbered = len(colours) > len(ZONE_COLOURS)  # the colours repeat, so numbers tell the zones apart
+    numbered = not are_distinct(colours)
     for index, name in enumerate(topology.zone_names[:_NAMED_ZONES]):
         label = (f"{index + 1} " if numbered else "") + literal(name, 24)
         axes.fill([], [], facecolor=colours[index], edgecolor=INK, linewidth=0.5, label=label)
@@ -74,8 +86,11 @@ def _number_zone(axes: Axes, centres: Floats, number: int) -> None:
     room = 0.17 * np.ptp(axes.get_xlim()) * axes.figure.dpi / axes.bbox.width  # 0.17 inches, in metres
     earlier = np.reshape([text.get_position() for text in axes.texts], (-1, 1, 2))
     crowded = (np.abs(centres - earlier).max(axis=2) < room).any(axis=0)
-    x, y = centres[np.lexsort((np.linalg.norm(centres - centres.mean(axis=0), axis=1), crowded))[0]]
-    axes.text(x, y, str(number), size=7, ha="center", va="center")
+    start, end = axes.get_xlim()
+    if (in_view := (centres[:, 0] > start) & (centres[:, 0] < end)).any():
+        centres, crowded = centres[in_view], crowded[in_view]
+        x, y = centres[np.lexsort((np.linalg.norm(centres - centres.mean(axis=0), axis=1), crowded))[0]]
+        axes.text(x, y, str(number), size=7, ha="center", va="center")
 
 
 def draw_water(axes: Axes, sketch: Sketch) -> None:
@@ -91,6 +106,23 @@ def draw_water(axes: Axes, sketch: Sketch) -> None:
     for lines, label, style in kinds:
         for index, line in enumerate(lines):
             axes.plot(*line.T, label=None if index else label, solid_capstyle="butt", **style)
+
+
+def draw_open_water(axes: Axes, section: SectionFields) -> None:
+    """A column of water on each wet edge of the ground. What reaches into the soil is covered by the zones."""
+    from matplotlib.collections import PolyCollection
+
+    ends, _, right = topology_of(section).edges
+    outline = section.points[ends[right < 0]]
+    ground = outline[outline[:, 1, 0] < outline[:, 0, 0] - 1e-9]  # it runs to the left
+    for line in section.sketch.water_lines:
+        line = line[np.argsort(line[:, 0], kind="stable")]
+        floor = np.clip(ground, [line[0, 0], -np.inf], [line[-1, 0], np.inf])
+        level = np.dstack([floor[..., 0], np.interp(floor[..., 0], *line.T)])
+        is_wet = (level[..., 1] > floor[..., 1] + 1e-6).any(axis=1) & (floor[:, 1, 0] < floor[:, 0, 0])
+        if is_wet.any():
+            columns = np.concatenate([floor, level[:, ::-1]], axis=1)[is_wet]
+            axes.add_collection(PolyCollection(list(columns), color=OPEN_WATER, lw=0.5, zorder=0.5), autolim=False)
 
 
 def _draw_supports(axes: Axes, sketch: Sketch, size: float) -> None:

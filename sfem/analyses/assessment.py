@@ -1,21 +1,22 @@
 """Analyse limit states, and write their estimates, verdicts and warnings into an analysis's own findings."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from sfem.analyses.context import Context
-from sfem.analyses.verdict import verdict
+from sfem.analyses.verdict import failing_by_any, verdict
 from sfem.errors import ConvergenceError
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.reliability.advice import MISLED, misleading
+from sfem.reliability.advice import BRIEF_SEARCH, MORE_CALLS
 from sfem.reliability.analysis import analyse
 from sfem.reliability.estimate import Estimate, Settings
 from sfem.reliability.limit_state import LimitState
 from sfem.reliability.standard_space import UndefinedLimitState
 from sfem.reliability.systems.parallel import parallel
 from sfem.reliability.systems.series import series
-from sfem.results.findings import Findings
+from sfem.results.findings import Findings, Verdict
 from sfem.study.schema import StudyBase
 
 SYSTEM = "system"
@@ -44,7 +45,7 @@ def assess(
     first_verdict = len(findings.verdicts)
     for name, estimate in estimates.items():
         record(name, replace(estimate, warnings=()), targets.get(name, study.target), findings)
-    findings.warn(*merged_warnings(estimates))
+    findings.warn(*merged_warnings(estimates, findings, study))
     names = system if isinstance(system, Sequence) else estimates if system else ()
     members = [each for each in limit_states if each.name in names]
     if not members or any(math.isnan(estimates[each.name].pf) for each in members):
@@ -54,8 +55,9 @@ def assess(
     findings.summary[SYSTEM] = whole.summary() | {"arrangement": "series", "target_beta": target}
     findings.handover[SYSTEM] = whole
     if len(members) > 1:
-        findings.verdicts.insert(first_verdict, verdict(SYSTEM, whole, target, "Any limit state failing. "))
-        _note(SYSTEM, whole, findings)
+        judged = verdict(SYSTEM, whole, target, failing_by_any([each.name for each in members]))
+        findings.verdicts.insert(first_verdict, judged)
+        _note(whole, judged, findings)
     return {SYSTEM: whole} | estimates
 
 
@@ -80,7 +82,7 @@ def record_parallel(
             for each in findings.verdicts
         ),
     ]
-    _note(SYSTEM, whole, findings)
+    _note(whole, findings.verdicts[0], findings)
 
 
 def record(name: str, estimate: Estimate, target_beta: float | None, findings: Findings) -> None:
@@ -89,37 +91,43 @@ def record(name: str, estimate: Estimate, target_beta: float | None, findings: F
     findings.summary.setdefault("limit_states", {})[name] = entry
     findings.estimates[name] = estimate
     findings.verdicts.append(judged)
-    _note(name, estimate, findings)
+    _note(estimate, judged, findings)
 
 
 def _attempt(limit_state: LimitState, joint: JointDistribution, settings: Settings) -> Estimate:
     """One limit state without an answer leaves the others theirs. An undefined formula is a mistake in the input."""
     try:
-        return analyse(limit_state, joint, settings)
+        estimate = analyse(limit_state, joint, settings)
     except (ConvergenceError, UndefinedLimitState) as error:
         if isinstance(error, UndefinedLimitState) and not limit_state.max_calls:
             raise
         return Estimate(math.nan, math.nan, settings.method, converged=False, warnings=(str(error),))
+    if not limit_state.max_calls:
+        return estimate
+    # That holds for every costly limit state, so the report says it with the method.
+    return replace(estimate, warnings=tuple(each for each in estimate.warnings if each != BRIEF_SEARCH))
 
 
-def merged_warnings(estimates: Mapping[str, Estimate]) -> list[str]:
-    """What holds for several limit states is said once."""
-    names: dict[str, list[str]] = {}
+def merged_warnings(estimates: Mapping[str, Estimate], findings: Findings, study: StudyBase) -> list[str]:
+    """Of estimates that `findings` has recorded. What holds for several is said once."""
+    verdicts, names = {each.name: each for each in findings.verdicts}, defaultdict(list)
     for name, estimate in estimates.items():
-        for sentence in estimate.warnings:
-            if not sentence.startswith(MISLED):
-                names.setdefault(sentence, []).append(name)
-    merged = [f"{', '.join(concerned)}: {sentence}" for sentence, concerned in names.items()]
-    misled = [f"For {name}, {wrong}." for name, each in estimates.items() if (wrong := misleading(each))]
-    return [*merged, " ".join([f"{MISLED}.", *misled])] if misled else merged
+        for sentence in _worth_saying(estimate, verdicts[name], study.reliability.target_cov is not None):
+            names[sentence].append(name)
+    return [f"{', '.join(concerned)}: {sentence}" for sentence, concerned in names.items()]
 
 
-def _note(name: str, estimate: Estimate, findings: Findings) -> None:
-    findings.warn(*(f"{name}: {sentence}" for sentence in estimate.warnings))
+def _worth_saying(estimate: Estimate, judged: Verdict, has_own_aim: bool) -> Iterator[str]:
+    """A verdict says how sure its β is. If it is settled all the same, more calls would change nothing."""
+    is_settled = estimate.converged and (judged.met is not None or judged.target_beta is None)
+    for sentence in estimate.warnings:
+        is_idle = sentence.endswith(MORE_CALLS) and is_settled and not has_own_aim
+        if not (is_idle or (sentence == BRIEF_SEARCH and judged.met is False)):
+            yield sentence.replace("Raise max_calls", "Raise reliability.max_calls")
+
+
+def _note(estimate: Estimate, judged: Verdict, findings: Findings) -> None:
+    name = judged.name
+    findings.warn(*(f"{name}: {sentence}" for sentence in _worth_saying(estimate, judged, has_own_aim=False)))
     if not estimate.converged:
         findings.unconverged.append(f"the limit state {name}" if name != SYSTEM else "the system of limit states")
-
-
-def without_quick_methods(warnings: Sequence[str]) -> list[str]:
-    """For a rule of our own that is sampled anyway. FOSM is always off for a flood, and there is nothing to act on."""
-    return [each for each in warnings if not each.startswith(MISLED)]

@@ -1,11 +1,16 @@
 """From an estimate and a target to a verdict."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+from sfem.messages import in_a_row
+from sfem.probability.wording import between
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.results.findings import Verdict
+
+_MOST_NAMED = 6
 
 
 def verdict(name: str, estimate: Estimate, target_beta: float | None, opening: str = "") -> Verdict:
@@ -26,6 +31,13 @@ def doubted(judged: Verdict, estimate: Estimate, doubt: float, withheld: str) ->
     return replace(judged, met=None, statement=f"{judged.statement} {withheld}") if withheld else judged
 
 
+def failing_by_any(members: Sequence[str]) -> str:
+    """Opens the verdict on a series system. It names its members, since other rows may stand beside them."""
+    if len(members) > _MOST_NAMED:
+        return f"Failing by any of the {len(members)} limit states of the system. "
+    return f"Failing by {in_a_row(members, 'or')}. "
+
+
 def _judgement(estimate: Estimate, target_beta: float | None) -> tuple[bool | None, str]:
     if not estimate.converged:
         return None, "The analysis did not converge, so there is no verdict."
@@ -37,9 +49,9 @@ def _judgement(estimate: Estimate, target_beta: float | None) -> tuple[bool | No
             return True, "No failure was found."
         return None, f"No failure was found, but the samples show only that pf is below {high:.1e}."
     if low < limit < high:
-        return None, f"Too close to the target to call: pf lies between {low:.3g} and {high:.3g}."
+        return None, f"Too close to the target to call: pf is {between(low, high, 3)}."
     if estimate.doubt and high <= limit < high + estimate.doubt:
-        return None, "The budget was too small to rule out a β below the target. Raise reliability.max_calls."
+        return None, "Too few calls to rule out a β below the target. Raise reliability.max_calls."
     return bool(estimate.beta >= target_beta), _basis(estimate)
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sfem.analyses.verdict import doubted, verdict
+from sfem.analyses.verdict import doubted, failing_by_any, verdict
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
@@ -36,7 +36,7 @@ def judged_whole(
             statement = f"There is no sure β for {unknown[0]}, but the others alone miss the target."
             return Verdict(name, statement, met=False, target_beta=target)
         return Verdict(name, f"There is no sure β for {unknown[0]}, and so none for the whole.", target_beta=target)
-    opening = f"Any {'mechanism' if name == OVERALL else 'limit state'} failing. "
+    opening = "Any mechanism failing. " if name == OVERALL else failing_by_any(members)
     leader = max(members, key=outcome.shares.__getitem__)
     if name == OVERALL and outcome.shares[leader] and len(members) > 1:
         opening += f"Of pf, {100 * outcome.shares[leader]:.0f} % is due to {leader}. "

@@ -16,6 +16,14 @@ def probability_text(probability: float, digits: int = 3) -> str:
     return f"{probability:.3g}" if text == "1" else text
 
 
+def between(low: float, high: float, digits: int = 2) -> str:
+    """An interval of a probability, after "is": between 0.001 and 0.002, or one bound where only that tells."""
+    lower, upper = (probability_text(each, digits) for each in (low, high))
+    if lower[0] == "<":
+        return f"below {upper.lstrip('<> ')}" if upper[0] != ">" else "anywhere between 0 and 1"
+    return f"above {lower.lstrip('> ')}" if upper[0] == ">" else f"between {lower} and {upper}"
+
+
 def beta_text(beta: float) -> str:
     """3.42, > 8 or < -8. A β that was capped at ±8 counts as beyond."""
     if abs(beta) >= LARGEST_BETA:

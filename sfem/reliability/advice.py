@@ -5,10 +5,16 @@ from dataclasses import replace
 
 from scipy import special
 
+from sfem.probability.wording import between
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.standard_space import Model
 
-MISLED = "A first-order method would have misled, by more than a factor 2 in pf"
+MORE_CALLS = "Raise max_calls for a surer answer."
+"""Ends each remark on an answer that is only rough. It matters where that leaves a verdict open."""
+BRIEF_SEARCH = (
+    "With so few calls the search for other failure regions was brief, and one that is small or hard to reach may "
+    "have been missed. Raise max_calls if there can be one."
+)
 _NEGLIGIBLE = 1e-10
 _NEAR_MISS = 0.05
 _UNDEFINED_SHARE, _UNDEFINED_PROBABILITY = 0.05, 1e-6
@@ -19,37 +25,6 @@ def differ(beta: float, other: float) -> bool:
     sense = -1.0 if beta < 0 else 1.0
     low, high = sorted(float(special.ndtr(-sense * each)) for each in (beta, other))
     return high > 2 * low and high > _NEGLIGIBLE
-
-
-def misleading(estimate: Estimate) -> str:
-    """The quick methods whose pf is off by more than a factor 2 from a sampled one, with their β. Empty if none."""
-    if not (estimate.converged and (estimate.cov or estimate.confirmed)) or estimate.method == "form":
-        return ""
-    if estimate.undefined > _UNDEFINED_SHARE * estimate.pf:
-        return ""
-    form, single, wrong = estimate.form, estimate.single_start, []
-    if estimate.fosm and differ(estimate.beta, estimate.fosm.beta):
-        wrong.append(f"FOSM gives β = {estimate.fosm.beta:.3g}" if estimate.fosm.std else "FOSM sees no spread")
-    if form and form.converged and differ(estimate.beta, form.beta):
-        wrong.append(f"FORM gives β = {form.beta:.3g}")
-    elif single and single.converged and differ(estimate.beta, single.beta):
-        wrong.append(f"FORM from a single start gives β = {single.beta:.3g}")
-    sampled = f"gives {estimate.beta:.3g}" if math.isfinite(estimate.beta) else "finds no other outcome"
-    return f"{' and '.join(wrong)}, where sampling {sampled}" if wrong else ""
-
-
-def on_quick_methods(estimate: Estimate) -> list[str]:
-    sentences = [f"{MISLED}: {wrong}."] if (wrong := misleading(estimate)) else []
-    if estimate.form and not estimate.form.converged and estimate.cov:
-        sentences.append(f"FORM does not apply here ({estimate.form.reason}), so pf rests on sampling alone.")
-    return sentences
-
-
-def brief_search(model: Model) -> str:
-    return (
-        f"On a budget of {int(model.max_calls):,} calls, the search for other failure regions was brief. "
-        "One that is small or hard to reach may have been missed."
-    )
 
 
 def with_shortfall(estimate: Estimate, target_cov: float, strict: bool) -> Estimate:
@@ -71,11 +46,9 @@ def with_shortfall(estimate: Estimate, target_cov: float, strict: bool) -> Estim
     near_miss = not strict and estimate.cov <= _NEAR_MISS
     estimate = replace(estimate, converged=near_miss, confirmed=near_miss)
     if estimate.pf > 0.5:
-        return estimate.warning("Failure is likely. Sampling saw too few safe outcomes to fix the negative β closely.")
-    return estimate.warning(
-        f"Sampling stopped after {estimate.calls:,} calls with a coefficient of variation of {estimate.cov:.1%}, "
-        f"short of target_cov = {target_cov:g}: pf lies between {low:.2g} and {high:.2g}."
-    )
+        return estimate.warning(f"Failure is likely, and too few samples were safe to fix β closely. {MORE_CALLS}")
+    aim = f", short of target_cov = {target_cov:g}" * strict
+    return estimate.warning(f"Sampling only puts pf {between(low, high)}{aim}. {MORE_CALLS}")
 
 
 def undefined_points(model: Model, estimate: Estimate) -> list[str]:

@@ -44,8 +44,7 @@ def analyse(limit_state: LimitState, joint: JointDistribution, settings: Setting
             raise ConvergenceError(f"max_calls = {budget} is too few for method = {settings.method!r}.") from None
     estimate = replace(estimate, calls=model.calls, solves=(*model.linearised, *model.sampled))
     estimate = advice.with_shortfall(estimate, target_cov(settings, model), strict=settings.target_cov is not None)
-    misleading = advice.on_quick_methods(estimate) if settings.method == "auto" else []
-    return estimate.warning(*advice.undefined_points(model, estimate), *misleading)
+    return estimate.warning(*advice.undefined_points(model, estimate))
 
 
 def target_cov(settings: Settings, model: Model) -> float:

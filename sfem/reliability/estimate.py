@@ -74,8 +74,6 @@ class Estimate:
     form: DesignPoint | None = field(default=None, repr=False)
     sorm: Sorm | None = field(default=None, repr=False)
     design_points: tuple[DesignPoint, ...] = field(default=(), repr=False)
-    single_start: DesignPoint | None = field(default=None, repr=False)
-    """Where the textbook search from the origin ended."""
     proposal: Mixture | None = field(default=None, repr=False)
     """The density that importance sampling drew from, which a system of limit states uses again."""
     doubt: float = 0.0

@@ -27,7 +27,7 @@ def by_auto(model: Model, random: np.random.Generator, target_cov: float) -> Est
     estimate, regions = (auto_for_cheap if cheap else auto_for_costly)(model, random, target_cov)
     estimate = _with_regions(estimate, regions)
     if cheap and model.max_calls < _AMPLE_BUDGET and estimate.converged and model.size > 1:
-        estimate = estimate.warning(advice.brief_search(model))
+        estimate = estimate.warning(advice.BRIEF_SEARCH)
     if cheap and not model.limit_state.max_calls and model.size <= 200:
         return _with_sorm(model, estimate)
     return estimate
@@ -115,7 +115,7 @@ def _first_order(model: Model, random: np.random.Generator, share: float) -> Est
 
 def _with_regions(estimate: Estimate, regions: Regions) -> Estimate:
     points = tuple(point for point in regions.minima if abs(point.beta) < abs(regions.points[0].beta) + 2)
-    return replace(estimate, form=regions.nearest, design_points=points, single_start=regions.from_origin)
+    return replace(estimate, form=regions.nearest, design_points=points)
 
 
 def _with_sorm(model: Model, estimate: Estimate) -> Estimate:

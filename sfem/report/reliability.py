@@ -29,7 +29,7 @@ _METHOD = (
     "the means. FORM replaces the failure surface by a plane at the design point, its likeliest point, and SORM adds "
     "the curvature there. These three are approximations without an error estimate. Sampled values come with a 95 % "
     "interval, which covers sampling error only: not the error of the model or of its distributions, and not a "
-    "failure region too small for the search to find."
+    "failure region too small for the search to find. That search is brief where each call is a solve of the section."
 )
 
 

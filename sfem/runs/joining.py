@@ -7,20 +7,27 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from sfem import progress
 from sfem.analyses.context import Context
 from sfem.analyses.evidence import Evidence
 from sfem.analyses.limit_states.on_section import output_margin
 from sfem.analyses.overall import join
 from sfem.analyses.section_analysis import SectionAnalysis
+from sfem.messages import in_a_row
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
 from sfem.results.findings import Findings
 from sfem.runs.fragility import add_fragility, fragility_variable
 from sfem.section.elastic import ElasticState
+from sfem.section.section import Section
 from sfem.study.reach import REACH
 
+_LEVEL = 0.02
+"""Of the section's height."""
 _OWN_TARGET = "Uplift and heave count in full, despite their lower target. With [piping] they need erosion as well."
+_SERVICE_STATES = "A joint that only opens has not failed."
 _MINOR_SLIDE = "It counts the deep slide, and not the skin slide or local one of collapse."
 _MINOR_SLIDE_FAILS = " That one misses the target and may start a larger one, so the whole is not called met."
 
@@ -49,7 +56,7 @@ def join_mechanisms(
     if evidence:
         _restate(facts, findings)
     if OVERALL in findings.summary:
-        _say_what_counts(joined, study, findings)
+        _say_what_counts(joined, section, findings)
         if not context.verdicts_only and (variable := fragility_variable(joined, study, findings)):
             with progress.task("Fragility curves"):
                 add_fragility(joined, variable, findings)
@@ -66,11 +73,14 @@ def _restate(facts: dict[str, str | None], findings: Findings) -> None:
     ]
 
 
-def _say_what_counts(joined: Joined, study: Any, findings: Findings) -> None:
-    left_out = findings.summary[OVERALL]["left_out"] = list(_not_asked_for(study))
-    sentences = [f"It leaves out {_listed(left_out)}, which the study does not ask for."] if left_out else []
+def _say_what_counts(joined: Joined, section: Section, findings: Findings) -> None:
+    study: Any = section.study
+    left_out = findings.summary[OVERALL]["left_out"] = list(_not_asked_for(study, _is_a_terrace(section)))
+    sentences = [f"It leaves out {in_a_row(left_out)}, which the study does not ask for."] if left_out else []
     if "heave" in joined.counted and (joined.mechanisms["heave"].target or 0.0) < study.target:
         sentences.append(_OWN_TARGET)
+    if study.joints:
+        sentences.append(_SERVICE_STATES)
     is_open = False
     if "collapse" in joined.mechanisms and "collapse" not in joined.counted:
         minor = f"{REACH}.collapse" if study.reach else "collapse"
@@ -86,18 +96,25 @@ def _say_what_counts(joined: Joined, study: Any, findings: Findings) -> None:
             entry["met"] = None
 
 
-def _not_asked_for(study: Any) -> Iterator[str]:
+def _not_asked_for(study: Any, is_terrace: bool) -> Iterator[str]:
     if study.collapse is None:
         yield "collapse"
     elif study.collapse.direction:
         yield f"collapse to the {'left' if study.collapse.direction == 'right' else 'right'}"
-    if study.water and (study.seeps or study.water.phreatic_line):
+    if study.water and (study.seeps or (study.water.phreatic_line and not is_terrace)):
         is_unchecked = not study.seeps or (study.water.toe and not study.water.toe.check)
         if study.piping is None:
             yield "piping" if is_unchecked else "backward erosion"
-    if study.water and study.overflow is None:
+    if study.water and study.overflow is None and not is_terrace:
         yield "overflow"
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _is_a_terrace(section: Section) -> bool:
+    """Whether a wall or a bank holds up ground that runs on at its top, so that no land lies lower behind it."""
+    mesh = section.mesh
+    if section.study.seeps and section.porous.all():
+        return False  # it may be half a dam, or one with upright faces
+    x, y = mesh.points.T
+    soil = np.unique(mesh.triangles[section.porous[mesh.zone]])
+    is_at_an_end = np.minimum(x[soil] - x.min(), x.max() - x[soil]) <= mesh.tolerance
+    return bool((y[soil][is_at_an_end] >= y.max() - _LEVEL * np.ptp(y)).any())

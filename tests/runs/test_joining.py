@@ -228,3 +228,18 @@ def test_a_joint_that_opens_is_no_failure_of_the_wall():
     overall = run(study).summary["overall"]
     assert set(overall["shares"]) == {"foot.overturning", "foot.compression", "foot.sliding"}
     assert overall["beta"] == pytest.approx((0.3 * 23 * 3 - 13) / 3, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("outline", "left_out"),
+    [
+        ([[0, 0], [20, 0], [20, 2], [14, 2], [8, 6], [0, 6]], ["collapse"]),
+        ([[0, 0], [20, 0], [20, 2], [16, 2], [11, 6], [9, 6], [4, 2], [0, 2]], ["collapse", "piping", "overflow"]),
+    ],
+    ids=["bank", "dike"],
+)
+def test_overall_names_as_left_out_only_what_can_apply(outline, left_out):
+    soil = SOIL | {"cohesion": normal(10, 1)}
+    water = {"phreatic_line": [[0, 4], [20, 2]]}
+    study = section({"soil": (soil, outline)}, water=water, limit_states={"g": "soil.cohesion - 7"}, **NO_MAPS)
+    assert run(study).summary["overall"]["left_out"] == left_out

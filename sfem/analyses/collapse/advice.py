@@ -96,7 +96,7 @@ def on_slide(solution: Solution, bracket: Bracket | None, when: str) -> dict[str
 def on_error(bracket: Bracket) -> str:
     problem, size = bracket.upper.model.problem, len(bracket.upper.mesh.triangles)
     amount = f"about {100 * bracket.error:.1f} %" if np.isfinite(bracket.error) else "an unknown amount"
-    cause = bracket.failure or f"Refinement stopped at {size:,} triangles; see max_elements."
+    cause = bracket.failure or f"Raise max_elements under [collapse]: the mesh stopped at {size:,} triangles."
     if bracket.lower_has_settled:
         cause = f"The lower bound has settled at {bracket.bound:.3f}; use that."
     subject = f"The {problem.factor_name}"
@@ -105,7 +105,10 @@ def on_error(bracket: Bracket) -> str:
 
 def on_no_mechanism(bracket: Bracket) -> str:
     if bracket.lowers:
-        return f"No mechanism forms at the means, even with the strength divided by {GREATEST_FACTOR:g}."
+        return (
+            f"No mechanism forms at the means, even with the strength divided by {GREATEST_FACTOR:g}. Check the loads, "
+            "the supports and the units of the strengths."
+        )
     return "No mechanism forms on the coarse mesh. Without the lower bound, that does not show that the section stands."
 
 
@@ -142,7 +145,7 @@ def _wide(bracket: Bracket, when: str) -> str:
         bracket.failure
         or "Look there for uplift, a sharp corner or a load on soil without cohesion, or raise max_elements."
     )
-    where = f" No stress field was found for more in the soil {place(lower)}." if lower.limit.mechanism else ""
+    where = f" The lower bound is held down by the soil {place(lower)}." if lower.limit.mechanism else ""
     return f"The bracket {when} is wide: F is only known to lie {span}.{where} {cause}"
 
 

@@ -18,7 +18,9 @@ from sfem.messages import listed
 UNTRUSTED_ERROR = 0.03
 """An error above both this and the tolerance makes the safety factor unconverged, unless a bracket holds it."""
 _TIGHT = 0.03
-"""Within a bracket as narrow as this, or for a minor slide that takes place anyway, the error is nothing to act on."""
+"""Within a bracket as narrow as this, the error is nothing to act on."""
+_AMPLE = 2.0
+"""No code asks for so large a safety factor."""
 
 
 def add_safety_factor(slides: Slides, answer: Answer) -> None:
@@ -44,7 +46,7 @@ def add_safety_factor(slides: Slides, answer: Answer) -> None:
         **({"added_share": solution.added_share} if solution.added_share else {}),
         **_sensitivities(solution),
     }
-    is_idle = converged and (bracket.width < _TIGHT or (solution.fails and problem.is_minor(solution.slide)))
+    is_idle = converged and (bracket.width < _TIGHT or _is_plain(bracket))
     if bracket.error > bracket.tolerance and not (bracket.is_wide or is_idle or bracket.lacks_bound):
         findings.warn(advice.on_error(bracket))
     if not converged:
@@ -84,6 +86,11 @@ def stated(bracket: Bracket, shallower_ratio: float) -> str:
     return f"{value}." + " It is that of a minor slide." * is_minor
 
 
+def _is_plain(bracket: Bracket) -> bool:
+    """Whether every F in the bracket leads to the same decision. The verdict gives both its ends."""
+    return bracket.upper.fails or (bool(bracket.lowers) and bracket.bound > _AMPLE * bracket.upper.needed)
+
+
 def _down(factor: float) -> float:
     """A bound stays one when it is rounded."""
     return math.floor(100 * factor) / 100 if math.isfinite(factor) else factor
@@ -100,7 +107,10 @@ def _add_slides(slides: Slides, answer: Answer) -> None:
     answer.has_minor_slide = any(slides.problem.is_minor(each.slide) for each in (shown, bracket.decisive))
     if answer.has_minor_slide and not slides.problem.is_skin(local := bracket.decisive.slide):
         answer.minor_slide = local.outline if slides.problem.is_minor(local) else None
-    answer.advise(advice.on_slide(shown, bracket, "at the means"))
+    said = advice.on_slide(shown, bracket, "at the means")
+    if answer.summary["converged"] and _is_plain(bracket):
+        said.pop("wide at the means", None)
+    answer.advise(said)
     answer.drawings.at_means = mechanism.drawing(
         shown, f"{'Deep slide' if is_deep else 'Collapse mechanism'} at the means"
     )

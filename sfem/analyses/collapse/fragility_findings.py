@@ -12,6 +12,7 @@ from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.fragility import Fragility, fragility_curve
 from sfem.analyses.context import Context
 from sfem.arrays import Flags
+from sfem.probability.wording import LEAST_PROBABILITY, in_words, probability_text
 from sfem.reliability.advice import differ
 from sfem.reliability.estimate import Estimate
 from sfem.results.collapse import FragilityDrawing
@@ -54,7 +55,7 @@ def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
         summary["annual_pf"],
         summary["extrapolated_share"] <= _MOST_EXTRAPOLATED,
     )
-    if not is_covered and pf > 1e-15:
+    if not is_covered and pf > LEAST_PROBABILITY:
         answer.findings.warn(
             f"{answer.name}: {100 * summary['extrapolated_share']:.0f} % of the annual pf comes from beyond the "
             "fragility curve's levels, where it is extrapolated. Widen collapse.fragility.levels."
@@ -68,8 +69,9 @@ def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
     if differs and not (is_better and is_resolved):
         other = "FORM" if estimate.method == "form" else "the limit state"
         answer.findings.warn(
-            f"{answer.name}: the fragility curve gives pf = {pf:.2g}, and {other} "
-            f'{estimate.pf:.2g}. They should agree: add levels, or set method = "importance" under [reliability].'
+            f"{answer.name}: the fragility curve gives a pf of {in_words(probability_text(pf, 2))}, and {other} "
+            f"{in_words(probability_text(estimate.pf, 2))}. They should agree: add levels, or set "
+            'method = "importance" under [reliability].'
         )
     if not is_better:
         return estimate

@@ -113,8 +113,7 @@ def _beside_form(
     estimate = advice.with_shortfall(estimate, target_cov, strict=True)
     if not is_asked_for and sampled.error < 0.5:  # the default budget promises an interval, and no more
         estimate = replace(estimate, converged=True)
-    # FOSM on a ratio is nearly always off, and there is nothing in that to act on.
-    return estimate.warning(*advice.on_quick_methods(replace(estimate, fosm=None)))
+    return estimate
 
 
 def _sampled(first_order: Probability, context: Context) -> Probability:

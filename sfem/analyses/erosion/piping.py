@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sfem import progress
-from sfem.analyses.assessment import merged_warnings, record, without_quick_methods
+from sfem.analyses.assessment import merged_warnings, record
 from sfem.analyses.context import Context
 from sfem.analyses.erosion.bases import cover_bases
 from sfem.analyses.erosion.exits import CRACK_LOSS, Exits
@@ -78,7 +78,7 @@ def judge_piping(
     likeliest = joint.from_standard(point.standard) if point and abs(point.beta) < FARTHEST else water.telling[-1].x
     row = int(np.argmin(margins.at_exits(PIPING, likeliest[None])[0]))
     summary = own.summary[PIPING] = _described(margins, row)
-    own.warn(*without_quick_methods(merged_warnings(estimates)), *on_the_rule(margins.exits, row, summary))
+    own.warn(*merged_warnings(estimates, own, study), *on_the_rule(margins.exits, row, summary))
     own.verdicts[0] = replace(own.verdicts[0], statement=f"{_where(summary)} {own.verdicts[0].statement}")
     own.handover[f"facts of {PIPING}"] = _where(summary)
     if doubts and not own.verdicts[1].met:

@@ -12,6 +12,7 @@ from sfem.arrays import Flags, Floats, Integers
 from sfem.errors import ConvergenceError
 from sfem.perturbation.linearised import Linearised
 from sfem.probability.joint_distribution import JointDistribution
+from sfem.probability.wording import between
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.linearised_systems import series_probability
 from sfem.reliability.estimate import Estimate
@@ -99,7 +100,7 @@ class Places:
         if not estimate.interval:
             return replace(estimate, method="first_order", confirmed=False)
         low, high = estimate.interval[0] + more / DOUBT, min(estimate.interval[1] + more * DOUBT, 1.0)
-        before, after = ("between {:.2g} and {:.2g}".format(*each) for each in (estimate.interval, (low, high)))
+        before, after = between(*estimate.interval), between(low, high)
         warnings = [each.replace(before, after) for each in estimate.warnings]
         if more > MOST_ADDED * pf:  # what was said of FORM and the samples is true of one place alone
             instead = (

@@ -103,7 +103,8 @@ def _estimates(
         form = estimates[name].form
         found[name] = estimates[name].beta, form.standard if form and form.converged else places.design_point
     is_judged = getattr(study, "piping", None) is None
-    findings.warn(*merged_warnings({name: each for name, each in estimates.items() if is_judged or not each.converged}))
+    telling = {name: each for name, each in estimates.items() if is_judged or not each.converged}
+    findings.warn(*merged_warnings(telling, findings, study))
     return found
 
 

@@ -35,4 +35,3 @@ def record_joint(name: str, load: JointLoad, findings: Findings, **more: Any) ->
         cause = "the resultant lies outside the joint"
     statement = f"The wall {condition} at joint {name} already at the mean values: {cause}."
     findings.verdicts.append(Verdict(f"{name}.equilibrium", statement, met=False))
-    findings.warn(f"The wall {condition} at joint {name}, so that joint has no compressed depth and no stress.")

@@ -1,30 +1,22 @@
 """`[maps]`: first order always, sampling where it is asked for, and the failure zones of the better of the two."""
 
-from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from sfem.analyses.context import Context
+from sfem.analyses.maps.advice import on_maps
 from sfem.analyses.maps.failure_zones import first_yield
 from sfem.analyses.maps.first_order import MODES, first_order, without_maps
 from sfem.analyses.maps.sampled.memory_need import require_sampling_memory
 from sfem.analyses.maps.schema import PLASTIC_SAMPLES, MapsTable
 from sfem.analyses.section_analysis import SectionAnalysis
-from sfem.arrays import Floats
 from sfem.results.findings import Findings
 from sfem.section.elastic import ElasticModel, ElasticState
 from sfem.section.materials import STIFFNESSES
 from sfem.section.section import Section
 from sfem.study.inputs import Inputs
-
-LARGE_COV = 0.25
-_MANY_TESTS = 30
-"""With fewer, Student's t lowers a β of 3.8 by 0.4 or more."""
-LARGE_DISPLACEMENT = 0.05
-"""Of the section's height."""
 
 
 class Maps(SectionAnalysis):
@@ -70,7 +62,7 @@ class Maps(SectionAnalysis):
         findings = Findings({"probes": {}, "cuts": {}, "springs": {}} | maps.forces)
         if has_maps:
             findings.summary["fuzzy"] = asdict(memberships)
-            findings.warn(*_doubts(section, self.table, maps.nodes))
+            on_maps(section, self.table, maps.nodes, findings)
         if has_maps and self.table.method == "sampling":
             from sfem.analyses.maps.sampled.sampled_maps import sampled_maps
 
@@ -89,42 +81,3 @@ class Maps(SectionAnalysis):
 
             findings.verdicts = qualified(findings.verdicts, model, maps.elements)
         return findings
-
-
-def _doubts(section: Section, table: MapsTable, nodes: dict[str, Floats]) -> Iterator[str]:
-    largest = np.hypot(nodes["ux_mean"], nodes["uy_mean"]).max()
-    if largest > LARGE_DISPLACEMENT * np.ptp(section.mesh.points[:, 1]):
-        yield (
-            f"The section moves by up to {largest:.3g} m, over {100 * LARGE_DISPLACEMENT:g} % of its height, while the "
-            "analysis assumes small displacements. Check the moduli and their units."
-        )
-    formulas = [*section.loading.formulas, *(each for m in section.materials for each in m.formulas.values())]
-    used = {name for formula in formulas for name in formula.names}
-    fields = {name: field.distribution for name, field in section.random_vector.fields.items()}
-    covs = {
-        name: variable.std / abs(variable.mean)
-        for name, variable in {**section.random_vector.scalars.variables, **fields}.items()
-        if name in used and variable.std > LARGE_COV * abs(variable.mean) > 0
-    }
-    heavy = [name for name, each in section.random_vector.scalars.variables.items() if not each.has_moments]
-    if table.method == "sampling" and (heavy := [name for name in heavy if name in used]):
-        yield (
-            f"Heavy tails leave {', '.join(heavy[:5])} without a mean, so the sampled means and deviations that depend "
-            "on them never settle. Read the probabilities and quantiles, or truncate with lower and upper."
-        )
-    predictions = {
-        name: getattr(each, "prediction", None) for name, each in section.random_vector.scalars.variables.items()
-    }
-    tested = [name for name, each in predictions.items() if name in used and each and each.freedom < _MANY_TESTS]
-    if tested and not covs and table.method == "first_order":
-        yield (
-            f"The maps are first-order results, and miss the heavy tails that few tests give {', '.join(tested[:5])}. "
-            'An element\'s β can then be far too high. Set method = "sampling" in [maps].'
-        )
-    if covs and table.method == "first_order":
-        largest_first = [f"{name} ({covs[name]:.2f})" for name in sorted(covs, key=lambda name: -covs[name])]
-        yield (
-            "The maps are first-order results, and some coefficients of variation are large: "
-            f"{', '.join(largest_first[:5])}{' and more' * (len(covs) > 5)}. An element's β can then be off by 1 or "
-            'more. Set method = "sampling" in [maps] for the true distributions.'
-        )

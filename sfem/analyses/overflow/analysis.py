@@ -56,7 +56,7 @@ class Overflow(SectionAnalysis):
         return findings
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
-        from sfem.analyses.assessment import assess, without_quick_methods
+        from sfem.analyses.assessment import assess
         from sfem.reliability.limit_state import LimitState
 
         section, means, margin = at_means.model.section, self._means, self._inputs.mean(self.margin)
@@ -67,7 +67,6 @@ class Overflow(SectionAnalysis):
             assess(
                 [LimitState.of_formula(self.margin, joint, NAME)], joint, section.study, context, findings, system=False
             )
-            findings.warnings = without_quick_methods(findings.warnings)
             return findings
         fact = f"The water stands at {means['level']:.2f} m, and the dike can take {summary['critical_level']:.2f} m"
         if margin > 0:

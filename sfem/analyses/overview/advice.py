@@ -7,12 +7,15 @@ from itertools import compress
 
 import numpy as np
 
+from sfem.analyses.map_notes import asks_for_maps, tell_of_maps, uses_stresses
 from sfem.analyses.overview.soil_advice import on_shansep
 from sfem.geometry.plane import project
-from sfem.messages import listed
+from sfem.messages import in_a_row, listed
+from sfem.results.findings import Findings
 from sfem.section.edge_sets import coordinates
 from sfem.section.elastic import ElasticModel
 from sfem.section.material_points import MaterialPoints
+from sfem.section.materials import Material
 from sfem.section.result_points import triangles_around
 from sfem.section.section import Section
 from sfem.section.supports import base
@@ -21,23 +24,43 @@ _GRAVEL, _ROCKFILL = 1e-3, 0.1
 """The permeabilities at which they begin, in m/s."""
 
 
-def on_materials(section: Section, has_maps: bool) -> Iterator[str]:
+def _typical_values(section: Section) -> Iterator[tuple[Material, dict[str, float], float]]:
+    """Each material with its median properties at the means, and the depth to which it reaches."""
     mesh, means = section.mesh, section.random_vector.at_means()
     depths = mesh.points[:, 1].max() - mesh.centroids[:, 1]
     for material in {material.name: material for material in section.materials}.values():
         own = np.flatnonzero(np.array([each.name == material.name for each in section.materials])[mesh.zone])
         points = MaterialPoints.within(mesh, own, mesh.centroids[own])
-        typical = {key: float(np.median(section.material(key, points, means).value)) for key in material.formulas}
+        values = {key: float(np.median(section.material(key, points, means).value)) for key in material.formulas}
+        yield material, values, depths[own].max()
+
+
+def on_materials(section: Section, has_maps: bool, findings: Findings) -> None:
+    too_loose = []
+    for material, typical, depth in _typical_values(section):
         stated = material.stated_units
-        doubts = [
-            *_unit_doubts(typical, stated),
-            *_permeability_doubts(typical, stated),
-            *on_shansep(typical),
-            *(_level_ground_doubts(typical, depths[own].max()) if has_maps and not material.is_undrained else ()),
-        ]
+        doubts = [*_unit_doubts(typical, stated), *_permeability_doubts(typical, stated), *on_shansep(typical)]
         if section.study.mesh.order == 1 and typical.get("poisson_ratio", 0) > 0.45:
             doubts.append("three-node triangles are far too stiff at this Poisson ratio. Use order = 2.")
-        yield from (f"Material {material.name}: {doubt}" for doubt in doubts)
+        if has_maps and not material.is_undrained and (ratios := _yielding_at_rest(typical, depth)):
+            ratio, active = ratios
+            if "k0" in typical:
+                doubts.append(
+                    f"k0 = {ratio:.2g} lies outside the active and passive limits, {active:.2g} and {1 / active:.2g}, "
+                    "so the ground yields at rest."
+                )
+            else:
+                too_loose.append(f"{material.name} ({ratio:.2g} against {active:.2g})")
+        findings.warn(*(f"Material {material.name}: {doubt}" for doubt in doubts))
+    if too_loose:
+        doubt = (
+            f"The Poisson ratio puts σh/σv below the active limit in {in_a_row(too_loose)}, so the maps show yield "
+            "there even under level ground. Give natural ground its k0."
+        )
+        tell_of_maps({"level_ground": doubt}, asks_for_maps(section.study) or uses_stresses(section.study), findings)
+
+
+def on_unused_materials(section: Section) -> Iterator[str]:
     used = {material.name for material in section.all_materials}
     if idle := [name for name in section.study.materials if name not in used]:
         yield (
@@ -84,24 +107,14 @@ def _permeability_doubts(values: dict[str, float], stated: dict[str, str]) -> It
         )
 
 
-def _level_ground_doubts(values: dict[str, float], depth: float) -> Iterator[str]:
-    """Whether the material would fail under level ground, at the ratio σh/σv that it starts with."""
+def _yielding_at_rest(values: dict[str, float], depth: float) -> tuple[float, float] | None:
+    """The ratio σh/σv that the material starts with and its active limit, if it would yield under level ground."""
     angle, poisson = np.radians(values["friction_angle"]), values["poisson_ratio"]
     ratio = values.get("k0", poisson / (1 - poisson))
     excess = (abs(1 - ratio) - (1 + ratio) * np.sin(angle)) / 2
     if excess * values["unit_weight"] * depth <= values["cohesion"] * np.cos(angle):
-        return
-    active = (1 - np.sin(angle)) / (1 + np.sin(angle))
-    if "k0" in values:
-        yield (
-            f"k0 = {ratio:.2g} lies outside the active and passive limits, {active:.2g} and {1 / active:.2g}, so the "
-            "ground yields at rest."
-        )
-    else:
-        yield (
-            f"its Poisson ratio of {poisson:.2g} gives σh/σv = {ratio:.2g} under gravity, below the active limit of "
-            f"{active:.2g}, so the maps show it failing even under level ground. If it is natural ground, give it k0."
-        )
+        return None
+    return ratio, (1 - np.sin(angle)) / (1 + np.sin(angle))
 
 
 def on_interfaces(section: Section) -> Iterator[str]:

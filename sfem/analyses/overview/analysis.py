@@ -35,7 +35,9 @@ class Overview(SectionAnalysis):
             name: _properties(used[name]) for name in section.study.materials if name in used
         }
         findings.summary["mesh"] = section.mesh.describe() | {"order": section.study.mesh.order}
-        findings.warn(*section.warnings, *advice.on_materials(section, self._has_maps), *advice.on_layout(model))
+        findings.warn(*section.warnings)
+        advice.on_materials(section, self._has_maps, findings)
+        findings.warn(*advice.on_unused_materials(section), *advice.on_layout(model))
         findings.warn(*soil_advice.on_history(section), *soil_advice.on_pore_pressure(section))
         findings.warn(*soil_advice.on_idle_keys(section), *on_bonded_walls(section), *on_uplift(section))
         findings.warn(*advice.on_interfaces(section))

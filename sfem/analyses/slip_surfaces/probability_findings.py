@@ -19,7 +19,6 @@ from sfem.analyses.slip_surfaces.ground import Conditions
 from sfem.analyses.slip_surfaces.probability import LeastBeta, limit_state
 from sfem.analyses.slip_surfaces.search import CircleSearch
 from sfem.analyses.slip_surfaces.sliding_bodies import SlidingBodies
-from sfem.reliability.advice import MISLED, differ
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.overall.mechanisms import CostlyMargin, Mechanism
 from sfem.results.findings import Findings, Verdict
@@ -47,7 +46,7 @@ def add_probability(bodies: SlidingBodies, answer: Answer, context: Context) -> 
         and min(point.beta, estimate.beta) > _REMOTE
     ):
         estimate = Estimate(point.beta, point.pf, "form", calls=estimate.calls, form=point)
-    record(answer.name, replace(estimate, warnings=_worth_saying(estimate)), study.target, answer.findings)
+    record(answer.name, estimate, study.target, answer.findings)
     answer.findings.handover[f"slices of {answer.name}"] = bodies.slices, answer.method, answer.direction, scales
     _at_design_point(bodies, estimate, answer)
     verdict = answer.findings.verdicts[0]
@@ -79,16 +78,6 @@ def surface_mechanisms(placed: Mapping[str, GivenSurface | CircleSearch], findin
             withheld=_ONE_SURFACE,
             withholds_whole=not of_collapse,
         )
-
-
-def _worth_saying(estimate: Estimate) -> tuple[str, ...]:
-    """FOSM on a ratio is nearly always off, and failure elsewhere is what the verdict leaves open anyway."""
-    form_holds = estimate.form and estimate.form.converged and not differ(estimate.beta, estimate.form.beta)
-    return tuple(
-        each
-        for each in estimate.warnings
-        if "search for other failure regions was brief" not in each and not (each.startswith(MISLED) and form_holds)
-    )
 
 
 def _at_design_point(bodies: SlidingBodies, estimate: Estimate, answer: Answer) -> None:

@@ -58,8 +58,6 @@ def add_ageing(
     factor = largest_factor(lambda each: _beta(margins, each, joint, fine, findings), lifetime.beta[0], study.target)
     rate = findings.summary["ageing"]["max_stress_growth"] = None if factor is None else (factor - 1) / years
     findings.verdicts.append(Verdict("max_stress_growth", _statement(rate, years)))
-    if rate is None:
-        findings.warn("No rate of stress growth can keep the target, since the new joint already misses it.")
 
 
 def _growing(margins: Margins, growth: Formula) -> dict[str, OverTime]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sfem.reliability.advice import brief_search
+from sfem.probability.wording import between
+from sfem.reliability.advice import BRIEF_SEARCH, MORE_CALLS
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.linearised_systems import series_probability
 from sfem.reliability.approximations.multiple_design_points import Regions
@@ -68,14 +69,13 @@ def auto_for_costly(model: Model, random: np.random.Generator, target_cov: float
         sampled = line_sampling(model, points[0], random, target_cov, min(model.remaining, 400 + model.remaining / 4))
     if sampled is None and model.remaining >= 30 and abs(points[0].beta) < 25:
         sampled, proposal = sample_about(model, points, random, target_cov, model.remaining)
-    estimate = _choose(points, sampled, target_cov, int(model.max_calls))
+    estimate = _choose(points, sampled, target_cov)
     if regions.unfinished:
         estimate = replace(estimate, confirmed=False, converged=estimate.converged and len(points) < 4).warning(
-            f"On a budget of {int(model.max_calls):,} calls, the search for failure regions ended before it had "
-            "explained every failure that it met. pf may be too low."
+            "The search met failures that it could not follow up, so pf may be too low. Raise max_calls."
         )
     elif model.size > 1:
-        estimate = estimate.warning(brief_search(model))
+        estimate = estimate.warning(BRIEF_SEARCH)
     if regions.unfinished or not (estimate.confirmed or _is_usable(sampled)) or _rests_on_few_lines(sampled):
         estimate = estimate.doubted()
     return replace(estimate, proposal=proposal), regions
@@ -89,25 +89,24 @@ def _rests_on_few_lines(sampled: Sampled | None) -> bool:
     return sampled is not None and sampled.method == "line_sampling" and is_scattered(sampled)
 
 
-def _choose(points: list[DesignPoint], sampled: Sampled | None, target_cov: float, budget: int) -> Estimate:
+def _choose(points: list[DesignPoint], sampled: Sampled | None, target_cov: float) -> Estimate:
     """Sampling has the last word, unless it is so rough that FORM within its interval is the better guess."""
     if sampled and sampled.error <= target_cov:
         return Estimate.of_samples(sampled, target_cov)
     first_order = _first_order(points)
     if sampled is None or (sampled.pf == 0 and sampled.samples < 100) or sampled.pf == 1:
-        return first_order.warning(f"The budget of {budget:,} calls left FORM unconfirmed by sampling.")
+        return first_order.warning(f"This is FORM's β, unconfirmed by sampling. {MORE_CALLS}")
     low, high = sampled.interval
     usable = _is_usable(sampled)
     agrees = low <= first_order.pf <= (sampled.pf * math.exp(2 * sampled.cov) if usable else high)
-    left = f"The budget of {budget:,} calls ended before sampling reached target_cov = {target_cov:g}."
     if first_order.converged and agrees and sampled.error > 0.15 and sampled.pf > 0:
         return replace(first_order, interval=sampled.interval, undefined=sampled.undefined).warning(
-            f"{left} It puts pf between {low:.2g} and {high:.2g}, which agrees with FORM but does not confirm it."
+            f"Sampling puts pf {between(low, high)}, which agrees with FORM but does not confirm it. {MORE_CALLS}"
         )
     if sampled.pf == 0:
-        return replace(first_order, converged=False).warning(f"{left} No sample about the design point failed.")
+        return replace(first_order, converged=False).warning(f"No sample about the design point failed. {MORE_CALLS}")
     return Estimate.of_samples(sampled, target_cov, converged=usable).warning(
-        f"{left} Its coefficient of variation is {sampled.cov:.0%}: pf lies between {low:.2g} and {high:.2g}."
+        f"Sampling only puts pf {between(low, high)}. {MORE_CALLS}"
     )
 
 
@@ -126,7 +125,9 @@ def _without_design_point(
     start = regions.from_origin
     lost = f"FORM found no design point ({start.reason or 'it passed through a thin region'})"
     if model.remaining < 10:
-        return Estimate(start.beta, start.pf, "form", converged=False).warning(f"{lost}, and no calls are left.")
+        return Estimate(start.beta, start.pf, "form", converged=False).warning(
+            f"{lost}, and no calls are left. Raise max_calls."
+        )
     if model.remaining >= 1000:
         sampled = subset(model, random, target_cov, model.remaining)[0]
     else:
@@ -138,6 +139,5 @@ def _without_design_point(
     estimate = Estimate.of_samples(sampled, target_cov, converged=sampled.cov <= _ROUGH)
     # A few short runs of subset simulation can all follow g away from the likeliest region.
     return (estimate.doubted() if sampled.method == "subset" else estimate).warning(
-        f"{lost}, so the budget of {int(model.max_calls):,} calls went to sampling, which reached a coefficient of "
-        f"variation of {sampled.cov:.0%}."
+        f"{lost}, and sampling alone puts pf {between(*sampled.interval)}. {MORE_CALLS}"
     )

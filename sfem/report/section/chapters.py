@@ -49,6 +49,7 @@ def _element_reliability(findings: Findings, section: SectionFields) -> Chapter:
         "hand its load on to its neighbours. That alone does not bring the section down, so no number in this chapter "
         "is the probability of collapse."
     ]
+    blocks += findings.summary.get("map_notes", {}).values()
     if is_plastic := "plastic_strain_mean" in section.elements:
         share = percent(findings.summary["plasticity"]["yielded_share"])
         blocks.append(f"The soil is plastic and does hand its load on. At the means, {share} of the area has yielded.")

@@ -7,7 +7,7 @@ from sfem.perturbation.linearised import Linearised
 from sfem.probability.distributions import Normal
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.estimate import Estimate
-from tests.analyses.erosion.polders import CLAY, polder, warned
+from tests.analyses.erosion.polders import CLAY, polder
 from tests.section.sections import normal, rectangle, run
 from tests.section.water import dams
 
@@ -91,13 +91,6 @@ def test_ground_that_is_far_from_heaving_is_not_sampled():
     assert heave["beta"] > 12
     assert heave["calls"] < 10
     assert not [sentence for sentence in findings.warnings if "heave" in sentence]
-
-
-def test_warnings_quote_the_beta_that_is_reported():
-    """FOSM is far off for a lognormal weight, and the second place adds a fifth to pf."""
-    findings = run(three_fields(dams.lognormal(40, 0.3), dams.lognormal(45, 0.3), 30))
-    (warning,) = warned(findings, "would have misled")
-    assert f"where sampling gives {findings.summary['limit_states']['uplift']['beta']:.3g}." in warning
 
 
 def test_warnings_quote_the_interval_that_is_reported():

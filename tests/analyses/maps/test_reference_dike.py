@@ -29,4 +29,4 @@ def test_the_dike_is_weakest_in_its_middle_and_its_sand_falls_into_the_poisson_t
     weakest = np.argmin(np.where(zone == "fill", beta, np.inf))
     assert (dike.elements["x"][weakest], dike.elements["y"][weakest]) == pytest.approx((47.4, 0), abs=2)
     assert beta[zone == "sand"].max() < 0
-    assert [warning[:13] for warning in dike.warnings if "active limit" in warning] == ["Material sand"]
+    assert ["in sand (0.11 against 0.32), so" in each for each in dike.warnings if "active limit" in each] == [True]

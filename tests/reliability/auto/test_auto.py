@@ -80,11 +80,11 @@ def test_meets_a_tighter_target():
     assert estimate.pf == pytest.approx(PROBLEMS["RP22"].pf, rel=0.004)
 
 
-def test_says_which_quick_methods_mislead():
-    (warning,) = solve(PROBLEMS["RP28"]).warnings
-    assert "FOSM gives β = 3.87" in warning and "FORM gives β = 5.33" in warning
-    assert solve(PROBLEMS["R-S"]).warnings == ()
-    assert any("FORM does not apply" in warning for warning in solve(PROBLEMS["sign only"]).warnings)
+@pytest.mark.parametrize("name", ["RP28", "sign only"])
+def test_does_not_warn_of_a_method_that_gave_no_answer(name):
+    estimate = solve(PROBLEMS[name])
+    assert estimate.confirmed and estimate.warnings == ()
+    assert not estimate.form.converged or abs(estimate.form.pf / estimate.pf - 1) > 0.5
 
 
 def test_no_failure_gives_a_bound_and_claims_no_proof():

@@ -7,6 +7,7 @@ import numpy as np
 
 from sfem.analyses.maps.sampled.training_samples import ROUND
 from sfem.analyses.maps.sampled.unresolved import unresolved
+from sfem.messages import counted
 from sfem.results.findings import Columns, Findings
 
 _FEW = 0.01
@@ -17,12 +18,7 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
     findings = Findings()
     if "resolved_beta" in summary:
         findings.warn(*_on_plastic_samples(summary))
-    elif summary["model"] == "full":
-        findings.warn(
-            f"Each of the {summary['samples']:,} samples of the maps was solved in full, because {summary['reason']}. "
-            "FORM then runs only for the elements that look weakest."
-        )
-    elif summary["error"] > summary["tolerance"]:
+    elif summary["model"] != "full" and summary["error"] > summary["tolerance"]:
         missed = max(np.count_nonzero(elements["reduced_model_error"] > summary["tolerance"]), 1)
         findings.warn(
             f"The reduced model misses maps.tolerance = {summary['tolerance']:g} in {missed:,} of the elements, where "
@@ -51,8 +47,8 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
         is_settled = (best[~is_open] < target).any()
         if (count := np.count_nonzero(is_open)) > is_settled * _FEW * len(best):
             findings.warn(
-                f"Neither sampling nor FORM resolves the β in {mode} of {count:,} elements near the target. Theirs is "
-                f"the first-order value or a bound, as beta_{mode}_method shows. More maps.samples would reach further."
+                f"Neither sampling nor FORM resolves the β in {mode} of {counted(count, 'element')} near the target. "
+                f"The map has the first-order value or a bound there, as beta_{mode}_method shows. Raise maps.samples."
             )
     return findings
 

@@ -101,7 +101,7 @@ def test_a_stiffness_field_is_solved_in_full_and_says_so():
     result = sfem.run(study)
     elements, exact = result.elements, exact_beta(result.elements["y"])
     assert result.summary["sampling"]["model"] == "full"
-    assert any("solved in full, because the stiffness varies" in warning for warning in result.warnings)
+    assert result.summary["sampling"]["reason"].startswith("the stiffness varies")
     assert elements["pf_shear_sampled"] == pytest.approx(special.ndtr(-exact), abs=0.1)
     searched = ~np.isnan(elements["beta_shear_form"])
     assert 1 <= searched.sum() <= 2

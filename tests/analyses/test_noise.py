@@ -38,7 +38,7 @@ def test_the_poisson_ratio_is_a_warning_wherever_the_stresses_are_wanted(more):
 
 
 def test_a_quick_method_that_is_far_off_is_no_warning():
-    result = sfem.run(FORMULAS | {"limit_states": {"g": "R - S**2"}})
+    result = sfem.run(FORMULAS | {"limit_states": {"g": "3*R - S**2"}})
     state = result.summary["limit_states"]["g"]
     assert state["pf"] > 2 * state["fosm"]["pf"]
     assert result.warnings == []

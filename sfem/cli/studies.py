@@ -76,15 +76,27 @@ def check(
     settings: Settings = None,
     scenario: Scenario = None,
     calculation: Calculation = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Draw it again at each save, until Ctrl-C.")] = False,
 ) -> None:
     """Validate a study without solving it, and draw it."""
     from sfem.api import studies
 
     out = out or Path("results", f"{_name(study, scenario, calculation)}_check")
-    with showing_progress(), redirect_stdout(sys.stderr):
-        result = studies.check(study, settings=_parsed(settings, scenario, calculation))
-        result.save(out, figures=not no_figures, formats=formats)
-    _show(result, as_json, f"The study is valid. Its input is shown in {_reports(out, formats)}")
+    changes, closing = _parsed(settings, scenario, calculation), f"Its input is shown in {_reports(out, formats)}"
+
+    def once() -> None:
+        with showing_progress(), redirect_stdout(sys.stderr):
+            result = studies.check(study, settings=changes)
+            result.save(out, figures=not no_figures, formats=formats)
+        _show(result, as_json, f"The study is valid. {closing}")
+        sys.stdout.flush()
+
+    if watch:
+        from sfem.cli.watch import watch as keep_checking
+
+        keep_checking(study, out, once)
+    else:
+        once()
 
 
 def report(

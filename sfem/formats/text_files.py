@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from sfem.errors import InputError
+from sfem.formats import watched_files
 from sfem.messages import nearest
 
 _MARKS = (
@@ -40,6 +41,7 @@ def find_file(text: str, folder: Path) -> Path:
     """Follow a path as Windows and macOS would: either kind of slash, and any letter case if only one file fits."""
     try:
         path = folder / os.path.expanduser(text.strip().replace("\\", "/"))  # noqa: PTH111  (Path's raises for ~name)
+        watched_files.note(path, _matching)
         found = _matching(path)
         if found.is_file():
             return found

@@ -57,12 +57,12 @@ def write_results(
     `documents` name the reports that are wanted beside report.html. A report that fails raises once the rest is safe.
     """
     if not _is_solved(findings):
-        _refuse_if_solved(folder)
+        refuse_if_solved(folder)
     document = _restored(pages, figures) if documents and pages is not None else None
     crash = None
     with atomic_folder.replacing(folder) as new:
         _write_numbers(findings, new)
-        _write_files({name: data for name, data in (pages or {}).items() if figures or "/" not in name}, new)
+        write_files({name: data for name, data in (pages or {}).items() if figures or "/" not in name}, new)
         try:
             if not pages:
                 document = _write_page(findings, new, figures, workers, is_whole=pages is None)
@@ -84,7 +84,7 @@ def add_documents(folder: Path, documents: Sequence[str]) -> Path:
     document = _restored(_read_pages(folder), figures=True)
     atomic_folder.check_room(folder, documents)
     with atomic_folder.replacing(folder) as new:
-        _write_files({name: (folder / name).read_bytes() for name in own_files.ours(folder)}, new)
+        write_files({name: (folder / name).read_bytes() for name in own_files.ours(folder)}, new)
         failures, notices = formats.write_documents(document, documents, new)
     formats.tell(notices, failures, f"The results in {folder} are as they were.")
     return folder
@@ -121,7 +121,7 @@ def _write_page(findings: Findings, folder: Path, figures: bool, workers: Worker
     return document
 
 
-def _write_files(files: Mapping[str, bytes], folder: Path) -> None:
+def write_files(files: Mapping[str, bytes], folder: Path) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
@@ -143,7 +143,7 @@ def _restored(pages: Mapping[str, bytes], figures: bool) -> Document:
     return restored(pages.get(_SAVED_DOCUMENT), pages.get(REPORT), pages, figures)
 
 
-def _refuse_if_solved(folder: Path) -> None:
+def refuse_if_solved(folder: Path) -> None:
     """A check has no answers, so it may replace another check but never a run."""
     atomic_folder.recover(folder)
     if not own_files.ours(folder):

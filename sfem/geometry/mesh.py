@@ -73,6 +73,11 @@ class Mesh:
     def centroids(self) -> Floats:
         return self.points[self.triangles].mean(axis=1)
 
+    @property
+    def longest_sides(self) -> Floats:
+        corners = self.points[self.triangles]
+        return length(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+
     @cached_property
     def cell_zone(self) -> Integers:
         return self.zone[np.searchsorted(self.cell, np.arange(len(self.cell_areas)))]

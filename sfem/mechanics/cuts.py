@@ -59,9 +59,9 @@ def cut_through(space: Space, ends: Floats, held: Flags) -> Cut | None:
 
 def _along_edges(space: Space, ends: Floats, edges: Integers, held: Flags) -> Cut:
     # On a boundary with nothing on its left, the right part receives the opposite of what it exerts.
-    sign = 1.0 if (space.sides(edges) >= 0).any() else -1.0
+    sign = 1.0 if (space.mesh.sides_of(edges) >= 0).any() else -1.0
     edges = edges if sign > 0 else edges[:, ::-1]
-    edges = edges[space.sides(edges) >= 0]
+    edges = edges[space.mesh.sides_of(edges) >= 0]
     fans = _Fans(space, edges, held)
     triangles, local = np.array(sorted(fans.members)).T
     levers = sign * _levers(ends, space.nodes[space.element_nodes[triangles, local]])
@@ -91,7 +91,7 @@ class _Fans:
         self.facing, parted_vertices = _bonded_sides(space)
         self._on_boundary = {*self.mesh.boundary_edges.ravel().tolist(), *parted_vertices.tolist()}
         starts, ends = set(edges[:, 0].tolist()), set(edges[:, 1].tolist())
-        for (start, end), side in zip(edges.tolist(), space.sides(edges).tolist(), strict=True):
+        for (start, end), side in zip(edges.tolist(), space.mesh.sides_of(edges).tolist(), strict=True):
             triangle, corner = divmod(side, 3)
             if space.order == 2:
                 self.members.add((triangle, 3 + corner))

@@ -104,9 +104,6 @@ class Space:
         starts = np.r_[0, np.cumsum(np.tile([1, 1, 2], len(triangles)))] * across.shape[1]
         return sparse.csr_array((values.ravel(), columns.ravel(), starts), shape=(3 * len(triangles), self.size))
 
-    def sides(self, edges: Integers) -> Integers:
-        return self.mesh.sides_of(edges)
-
     def side_nodes(self, sides: Integers) -> Integers:
         """Its triangle's nodes at the start of each side, at its end and, for order 2, in its middle."""
         triangle, first = np.divmod(sides, 3)
@@ -115,7 +112,7 @@ class Space:
 
     def edge_nodes(self, edges: Integers) -> Integers:
         """All nodes on these edges, seen from both sides, with repeats."""
-        sides = np.r_[self.sides(edges), self.sides(edges[:, ::-1])]
+        sides = np.r_[self.mesh.sides_of(edges), self.mesh.sides_of(edges[:, ::-1])]
         return self.side_nodes(sides[sides >= 0])
 
     def barycentric(self, triangles: Integers, points: Floats) -> Floats:

@@ -38,11 +38,11 @@ class PlacedTraction:
         lengths = np.hypot(*(space.mesh.points[edges[:, 1]] - space.mesh.points[edges[:, 0]]).T)
         reached = np.r_[0, np.cumsum(lengths)] / lengths.sum()
         fractions = np.column_stack([reached[:-1], reached[1:]])
-        backward = space.sides(edges)[:, None] < 0
+        backward = space.mesh.sides_of(edges)[:, None] < 0
         self.edges = np.where(backward, edges[:, ::-1], edges)
         self.ends: Floats = space.mesh.points[self.edges]
         self._fractions = np.where(backward, fractions[:, ::-1], fractions).ravel()
-        self.sides = space.sides(self.edges)
+        self.sides = space.mesh.sides_of(self.edges)
         self._matrix: Any = traction_matrix(space, self.sides, along=traction.is_shear)
         self._jumps, self._tolerance = jumps, space.mesh.tolerance
         self._signs = np.repeat(np.where(backward & traction.is_shear, -1.0, 1.0), 2)

@@ -14,6 +14,7 @@ from sfem.geometry.plane import length
 from sfem.mechanics.collapse.links import Links, Unknowns, anchor, contact, tie
 from sfem.mechanics.collapse.safety_factor import ONE_WAY
 from sfem.mechanics.collapse.strength import Strength
+from sfem.mechanics.earth_pressure import at_rest_coefficient
 from sfem.perturbation.linearised import Linearised, chain, chosen, clipped, product
 from sfem.section.interfaces import PlacedInterfaces
 from sfem.section.loads import Spring
@@ -112,8 +113,9 @@ class Friction(_Contact):
         """The effective pressure on each face."""
         section, points = scenario.section, self.points
         soil = section.soil(points, scenario.realisation, scenario.water)
-        angle = np.radians(soil.friction_angle.value)
-        jaky = clipped(chain(1 - np.sin(angle), (-np.radians(np.cos(angle)), soil.friction_angle)), 0, _MOST_AT_REST)
+        angle = soil.friction_angle
+        slope = -np.radians(np.cos(np.radians(angle.value)))
+        jaky = clipped(chain(at_rest_coefficient(angle.value), (slope, angle)), 0, _MOST_AT_REST)
         k0 = chosen(section.has("k0")[points.zone], clipped(section.material("k0", points, scenario.realisation)), jaky)
         return product(chain(1 + (k0.value - 1) * self._rise**2, (self._rise**2, k0)), soil.effective_stress)
 

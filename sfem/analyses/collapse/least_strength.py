@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sfem.analyses.collapse.problem import Scenario
+from sfem.analyses.collapse.problem import Scenario, Strengths
 from sfem.arrays import Flags, Integers
 from sfem.geometry.mesh import Mesh
 from sfem.mechanics.space import GAUSS_POINTS
@@ -31,7 +31,7 @@ class LeastStrength:
         self._points = MaterialPoints.at(mesh, np.vstack([JUST_INSIDE, self._inner]))
         self._rows = np.arange(len(self._points)).reshape(len(mesh.triangles), -1)
 
-    def at_corners(self, scenario: Scenario) -> tuple[Linearised, Linearised, Linearised]:
+    def at_corners(self, scenario: Scenario) -> Strengths:
         """c, tan φ, and the tensile strength or the cap.
 
         A triangle that the phreatic line crosses must obey the strengths of both sides. Where one is undrained, that

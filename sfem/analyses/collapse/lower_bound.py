@@ -12,8 +12,8 @@ from scipy import sparse
 from sfem.analyses.collapse.connections import connections
 from sfem.analyses.collapse.least_strength import JUST_INSIDE, LeastStrength
 from sfem.analyses.collapse.passing_over import Strengthening
-from sfem.analyses.collapse.problem import Problem, Scenario
-from sfem.analyses.collapse.solution import CollapseModel, Strengths
+from sfem.analyses.collapse.problem import Problem, Scenario, Strengths
+from sfem.analyses.collapse.solution import CollapseModel
 from sfem.analyses.collapse.spreading import Spreading
 from sfem.arrays import Floats, Integers
 from sfem.geometry.mesh import Mesh

@@ -5,7 +5,7 @@ If each point took its own side's, F would jump as the water passes it, and the 
 
 import numpy as np
 
-from sfem.analyses.collapse.problem import Scenario
+from sfem.analyses.collapse.problem import Scenario, Strengths
 from sfem.mechanics.buoyancy import wet_shares
 from sfem.perturbation.linearised import Linearised, chain, clipped
 from sfem.section.actions import Actions
@@ -13,9 +13,7 @@ from sfem.section.material_points import MaterialPoints
 from sfem.section.water.surface import phreatic_level
 
 
-def mixed_strengths(
-    actions: Actions, points: MaterialPoints, scenario: Scenario
-) -> tuple[Linearised, Linearised, Linearised]:
+def mixed_strengths(actions: Actions, points: MaterialPoints, scenario: Scenario) -> Strengths:
     """c, tan φ and the tensile strength. Each of `points` stands for the part of its triangle towards one corner."""
     section, realisation, water = scenario.section, scenario.realisation, scenario.water
     assert water is not None

@@ -142,9 +142,8 @@ def _about_minor_slide(problem: Problem, mesh: Mesh) -> Mesh:
         return mesh
     size = max(problem.least_depth, np.sqrt(outline.area) / 4)
     for _ in range(3):
-        corners = mesh.points[mesh.triangles]
-        is_coarse = length(corners - np.roll(corners, 1, axis=1)).max(axis=1) > 2 * size
-        if not (is_coarse := is_coarse & shapely.intersects(outline, shapely.polygons(corners))).any():
+        is_near = shapely.intersects(outline, shapely.polygons(mesh.points[mesh.triangles]))
+        if not (is_coarse := is_near & (mesh.longest_sides > 2 * size)).any():
             break
         mesh = refine(mesh, is_coarse)
     return mesh

@@ -8,8 +8,8 @@ import numpy as np
 
 from sfem.analyses.collapse.connections import connections
 from sfem.analyses.collapse.mixed_strength import mixed_strengths
-from sfem.analyses.collapse.problem import Problem, Scenario
-from sfem.analyses.collapse.solution import CollapseModel, Solution, Strengths
+from sfem.analyses.collapse.problem import Problem, Scenario, Strengths
+from sfem.analyses.collapse.solution import CollapseModel, Solution
 from sfem.arrays import Flags, Floats
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length

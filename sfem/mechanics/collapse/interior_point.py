@@ -114,8 +114,10 @@ class Iterate:
     @cached_property
     def is_admissible(self) -> bool:
         """Whether the stresses are in equilibrium and nowhere past yield, which proves that the body stands."""
+        if not self.imbalance < 10 * ADMISSIBLE:
+            return False
         excess = np.hypot(*self.true_slack[1:]) - self.true_slack[0]
-        return self.imbalance < 10 * ADMISSIBLE and bool((excess / self.programme.scale).max() < ADMISSIBLE)
+        return bool((excess / self.programme.scale).max() < ADMISSIBLE)
 
 
 def cold_start(programme: Programme, parameter: float) -> Iterate:
@@ -218,7 +220,7 @@ class _Step:
         now, least = self.iterate.parameter, self.iterate.programme.least
         change = -np.vdot(self.scaled_growth, direction.flow) / np.vdot(self.scaled_growth, self.per_parameter.flow)
         wanted = max(now + direction.parameter + float(change), now / 2, least)
-        direction = direction.plus(self.per_parameter.scaled(wanted - now - direction.parameter))
+        direction = direction.plus(self.per_parameter, wanted - now - direction.parameter)
         return direction, self.scaling.reach(direction.slack, direction.flow)
 
 

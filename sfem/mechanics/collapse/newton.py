@@ -30,17 +30,14 @@ class Direction:
     flow: Floats
     parameter: float = 0.0
 
-    def plus(self, other: Direction) -> Direction:
+    def plus(self, other: Direction, by: float = 1.0) -> Direction:
         return Direction(
-            self.motion + other.motion,
-            self.stress + other.stress,
-            self.slack + other.slack,
-            self.flow + other.flow,
-            self.parameter + other.parameter,
+            self.motion + by * other.motion,
+            self.stress + by * other.stress,
+            self.slack + by * other.slack,
+            self.flow + by * other.flow,
+            self.parameter + by * other.parameter,
         )
-
-    def scaled(self, by: float) -> Direction:
-        return Direction(by * self.motion, by * self.stress, by * self.slack, by * self.flow, by * self.parameter)
 
 
 class NewtonSystem:

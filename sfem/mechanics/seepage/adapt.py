@@ -58,9 +58,8 @@ class Adapted:
         """With edges no longer than `size` near one point or several, and growing with the distance."""
         mesh = self.mesh
         for _ in range(MOST_LOCAL_ROUNDS):
-            corners = mesh.points[mesh.triangles]
-            longest = length(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-            coarse = longest > np.maximum(size, GRADING * length(mesh.centroids[:, None] - points).min(axis=1))
+            distances = length(mesh.centroids[:, None] - points).min(axis=1)
+            coarse = mesh.longest_sides > np.maximum(size, GRADING * distances)
             if not coarse.any():
                 break
             mesh = refine(mesh, coarse)

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused, well above real use. They are listed in docs/limits.md."""
+"""Sizes past which input is refused, well above real use. They are listed in docs/reference/limits.md."""
 
 STUDY_FILE_BYTES = 5_000_000
 EXTENDED_FILES = 50

@@ -1,4 +1,4 @@
-"""The JSON Schema of a study file, for editors: `python -m sfem.study.json_schema > docs/study.schema.json`."""
+"""The JSON Schema of a study file, for editors. `python docs/keys.py` writes it into the manual."""
 
 import json
 from typing import Any

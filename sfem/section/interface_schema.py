@@ -18,7 +18,7 @@ class InterfaceTable(Table):
     friction_angle: Quantity = Field(description="In degrees. 0 is smooth.")
     cohesion: Quantity = Field(0.0, description="Adhesion, in kPa.")
     name: str | None = Field(
-        None, pattern=r"^[A-Za-z_]\w*$", description="For results and formulas. By default interface_0, interface_1, …"
+        None, pattern=r"^[A-Za-z_]\w*$", description="For results and formulas. By default interface_0 and so on."
     )
 
     @model_validator(mode="after")

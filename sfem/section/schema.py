@@ -101,7 +101,7 @@ class StageTable(Table):
     """An earlier state of the ground, which left its yield stress behind."""
 
     zones: list[ZoneTable] = Field([], description="Polygons. By default the section's zones, without its fills.")
-    water: WaterTable | None = Field(None, description="By default still water at the rest level.")
+    water: WaterTable | None = Field(None, description="Without seepage. By default still water at the rest level.")
     loads: list[LoadTable] = Field([], max_length=MOST_ITEMS)
     line_loads: list[LineLoadTable] = Field([], max_length=MOST_ITEMS)
     state_lines: list[StateLineTable] = Field([], max_length=100)

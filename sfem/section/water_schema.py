@@ -18,7 +18,8 @@ class BoundaryTable(SurfaceTable):
     """A part of the outline through which water may pass. The rest is closed."""
 
     level: Quantity | None = Field(
-        None, description="The water level, in m: a fixed head below it, a possible seepage face above. None: a drain."
+        None,
+        description="A fixed head below it and a possible seepage face above, in m. Without it the line is a drain.",
     )
     buried: bool = Field(False, description="Lets the line lie inside the soil, as a blanket drain or a filter does.")
     side: bool | None = Field(
@@ -41,7 +42,7 @@ class CutoffTable(EdgeSetTable):
 class HeadLineTable(Table):
     """A line on which the head is known, such as the top of an aquifer. Between lines it is linear in y."""
 
-    line: OneWayLine = Field(description="A polyline [[x, y], ...], level beyond its ends.")
+    line: OneWayLine = Field(description="A polyline, level beyond its ends.")
     head: AlongX = Field(description="In m: one quantity, or [[x, level], ...].")
     head_above: AlongX | None = Field(None, description="Just above the line, if the head jumps there.")
 
@@ -71,9 +72,13 @@ class WaterTable(Table):
     phreatic_line: (
         Annotated[list[tuple[Coordinate, Quantity]], Field(min_length=2, max_length=limits.POLYGON_VERTICES)] | None
     ) = Field(None, description="The water surface [[x, level], ...], level beyond its ends. Steps are allowed.")
-    head_lines: list[HeadLineTable] = Field([], max_length=100, description="Beside a level or a phreatic line.")
+    head_lines: list[HeadLineTable] = Field(
+        [], max_length=100, description="Lines on which the head is known, beside a level or a phreatic line."
+    )
     pressure_mesh: PressureMeshTable | None = None
-    boundaries: list[BoundaryTable] = Field([], description="Asks for a seepage analysis between these boundaries.")
+    boundaries: list[BoundaryTable] = Field(
+        [], description="Parts of the outline that are open to water. They ask for a seepage analysis."
+    )
     cutoffs: list[CutoffTable] = Field([], description="Thin impervious walls in the seepage analysis.")
     rest_level: Quantity | None = Field(
         None, description="The still water at rest, for k0 and the yield stress. By default, the lowest level."

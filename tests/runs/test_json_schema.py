@@ -22,7 +22,7 @@ def _keys(schema):
 
 def test_the_published_schema_is_current():
     Draft202012Validator.check_schema(PUBLISHED)
-    assert _keys(PUBLISHED) == _keys(study_schema()), "python -m sfem.study.json_schema > docs/study.schema.json"
+    assert _keys(PUBLISHED) == _keys(study_schema()), "python docs/keys.py"
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "studies").glob("*.toml")), ids=lambda path: path.stem)

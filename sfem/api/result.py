@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from sfem.errors import InputError
 from sfem.report import style
 from sfem.report.atomic_folder import check_room
+from sfem.report.case_folders import case_folders, within
 from sfem.report.folder import read_results, write_results
 from sfem.report.formats import Formats, documents_for
 from sfem.report.summary_json import summary_of
@@ -62,12 +63,20 @@ class Result:
         """The other CSV files, by name."""
         return self.findings.tables
 
+    @cached_property
+    def cases(self) -> dict[str, Result]:
+        """The result of each of the study's [cases], by name."""
+        return {
+            name: Result(self.findings.cases[name], None if self._pages is None else within(place, self._pages))
+            for name, place in case_folders(self.summary.get("cases", ())).items()
+        }
+
     @property
     def figures(self) -> list[str]:
         """The names that `plot` takes."""
         from sfem.report.plots import plot_names
 
-        saved = [Path(name).stem for name in self._pages or () if name.endswith(".png")]
+        saved = [Path(name).stem for name in self._pages or () if name.startswith("figures/")]
         return list(dict.fromkeys([*plot_names(self.findings), *saved]))
 
     def plot(self, name: str | None = None) -> Figure:
@@ -97,8 +106,11 @@ class Result:
         return to_pyvista(self.findings)
 
     def __repr__(self) -> str:
+        from sfem.report.verdict import on_cases
+
         lines = [f"{self.summary.get('title')} ({self.summary.get('kind')})"]
         lines += [f"  {verdict.name}: {verdict.statement}" for verdict in self.findings.verdicts]
+        lines += [f"  {sentence}" for sentence in on_cases(self.findings)]
         lines += [f"  Not converged: {sentence}" for sentence in self.findings.unconverged]
         return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings])
 

@@ -12,7 +12,6 @@ from sfem.parallel.workers import Workers
 from sfem.report.folder import check_folder, loading_chores, write_results
 from sfem.report.formats import Formats, documents_for
 from sfem.report.work_folder import can_write_in
-from sfem.results.findings import Findings
 from sfem.runs.running import check_study, run_study
 from sfem.runs.validation import open_study
 from sfem.study.reading.document import Source
@@ -42,13 +41,13 @@ def run(
     document, table = open_study(study, {**(settings or {}), **({} if seed is None else {"seed": seed})})
     checkpoints = None
     if out is not None:
-        check_folder(Path(out), table.kind == "section", table.sweep is not None, figures, documents)
+        check_folder(Path(out), table.kind == "section", table.sweep is not None, figures, documents, table.cases or ())
         checkpoints = _checkpoints_beside(Path(out))
     with Workers(jobs, scheduler) as workers:
         if out is not None:
             workers.chores += loading_chores(figures)
         with document.naming():
-            result = _result(run_study(table, document, workers, checkpoints), solved=True)
+            result = Result(run_study(table, document, workers, checkpoints))
         if out is not None:  # a cluster's machines may lack this one's fonts
             write_results(result.findings, Path(out), figures, None, None if scheduler else workers, documents)
     if checkpoints:
@@ -60,12 +59,7 @@ def check(study: Source, *, settings: Mapping[str, Any] | None = None) -> Result
     """Validate a study without solving it. The result has its warnings and, for a section, `plot("section")`."""
     document, table = open_study(study, settings or {})
     with document.naming():
-        return _result(check_study(table, document), solved=False)
-
-
-def _result(findings: Findings, solved: bool) -> Result:
-    findings.summary["solved"] = solved
-    return Result(findings)
+        return Result(check_study(table, document))
 
 
 def _checkpoints_beside(folder: Path) -> Path:

@@ -162,7 +162,8 @@ def _move(source: Path, target: Path) -> None:
 
 
 def _remove_emptied(folder: Path, names: Iterable[str]) -> None:
-    for emptied in {(folder / name).parent for name in names} - {folder}:
+    inner = {folder / parent for name in names for parent in Path(name).parents} - {folder}
+    for emptied in sorted(inner, reverse=True):  # each before the one that holds it
         with suppress(OSError):
             emptied.rmdir()
 

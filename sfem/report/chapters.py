@@ -8,6 +8,7 @@ from sfem.report.blocks import Chapter
 from sfem.results.findings import Findings
 
 _TOPICS = {
+    "cases": ("cases",),
     "equilibrium": ("plasticity",),
     "reach": ("reach",),
     "overall": ("overall", "updating"),
@@ -30,7 +31,7 @@ _TOPICS = {
     "sweep": ("sweep", "inverse"),
 }
 """Each module with a function `chapters`, and the keys of the summary or of the drawings that call for it."""
-_UPDATED = {"overall", "fragility", "reach", "sweep"}
+_UPDATED = {"cases", "overall", "fragility", "reach", "sweep"}
 """These topics see what the evidence has made of the limit states. All others see them as they were before."""
 _WITHOUT_BETA = {"imported"}
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ from sfem import progress
 from sfem.errors import InputError
 from sfem.parallel.workers import Workers
 from sfem.report import atomic_folder, csv_table, formats, own_files, summary_json, vtu
+from sfem.report.case_folders import case_folders, folders_of, within
 from sfem.results.findings import Findings
 
 if TYPE_CHECKING:
@@ -36,12 +37,18 @@ def loading_chores(figures: bool) -> list[Callable[[], None]]:
 
 
 def check_folder(
-    folder: Path, has_section: bool, has_sweep: bool, figures: bool, documents: Sequence[str] = ()
+    folder: Path,
+    has_section: bool,
+    has_sweep: bool,
+    figures: bool,
+    documents: Sequence[str] = (),
+    cases: Collection[str] = (),
 ) -> None:
     """Before solving: refuse a folder where the results would replace someone else's files."""
     names = [summary_json.FILE_NAME, REPORT, *documents]
     names += [ELEMENTS, vtu.FILE_NAME] * has_section + ["figures/section.png"] * (has_section and figures)
-    atomic_folder.check_room(folder, names + ["sweep.csv"] * has_sweep)
+    names += [place + name for place in case_folders(cases).values() for name in names]
+    atomic_folder.check_room(folder, names + ["sweep.csv"] * has_sweep + ["cases.csv"] * bool(cases))
 
 
 def write_results(
@@ -58,35 +65,44 @@ def write_results(
     """
     if not _is_solved(findings):
         refuse_if_solved(folder)
-    document = _restored(pages, figures) if documents and pages is not None else None
-    crash = None
+    parts = folders_of(findings)
+    kept = {} if pages is None else {place: within(place, pages) for place in parts}
+    restored = {place: _restored(own, figures) for place, own in kept.items() if documents}
+    failures, notices = dict[str, Exception](), list[str]()
     with atomic_folder.replacing(folder) as new:
-        _write_numbers(findings, new)
-        write_files({name: data for name, data in (pages or {}).items() if figures or "/" not in name}, new)
-        try:
-            if not pages:
-                document = _write_page(findings, new, figures, workers, is_whole=pages is None)
-        except OSError:
-            raise
-        except Exception as error:  # a report is not worth the results of a long run
-            crash = error
-        failures, notices = formats.write_documents(document, documents, new) if document else ([], [])
-        others = [name for name in formats.DOCUMENTS if not (new / name).exists()]
+        for place, part in parts.items():
+            (new / place).mkdir(parents=True, exist_ok=True)
+            _write_numbers(part, new / place)
+            own = kept.get(place, {})
+            write_files({name: data for name, data in own.items() if figures or "/" not in name}, new / place)
+            try:
+                page = restored.get(place) if own else _write_page(part, new / place, figures, workers, pages is None)
+            except OSError:
+                raise
+            except Exception as error:  # a report is not worth the results of a long run
+                failures[place + REPORT], page = error, None
+            if page:
+                _write_documents(page, documents, new, place, failures, notices)
+        others = [place + name for place in parts for name in formats.DOCUMENTS if not (new / place / name).exists()]
     notices += [_STALE.format(folder / name) for name in others if (folder / name).exists()]
-    formats.tell(notices, {REPORT: crash} if crash else failures, f"The other results are in {folder}.")
+    formats.tell(dict.fromkeys(notices), failures, f"The other results are in {folder}.")
 
 
 def add_documents(folder: Path, documents: Sequence[str]) -> Path:
     """Write these reports into a results folder, whose other files stay as they are. Gives the folder."""
     folder = folder.parent if folder.is_file() else folder
     atomic_folder.recover(folder)
-    summary_json.read_summary(folder / summary_json.FILE_NAME)
-    document = _restored(_read_pages(folder), figures=True)
-    atomic_folder.check_room(folder, documents)
+    summary = summary_json.read_summary(folder / summary_json.FILE_NAME)[0].summary
+    places = ["", *case_folders(summary.get("cases", ())).values()]
+    pages = _read_pages(folder, places)
+    restored = {place: _restored(within(place, pages), figures=True) for place in places}
+    atomic_folder.check_room(folder, [place + name for place in places for name in documents])
+    failures, notices = dict[str, Exception](), list[str]()
     with atomic_folder.replacing(folder) as new:
         write_files({name: (folder / name).read_bytes() for name in own_files.ours(folder)}, new)
-        failures, notices = formats.write_documents(document, documents, new)
-    formats.tell(notices, failures, f"The results in {folder} are as they were.")
+        for place, document in restored.items():
+            _write_documents(document, documents, new, place, failures, notices)
+    formats.tell(dict.fromkeys(notices), failures, f"The results in {folder} are as they were.")
     return folder
 
 
@@ -94,11 +110,34 @@ def read_results(folder: Path) -> tuple[Findings, dict[str, bytes]]:
     """The findings, and the reports and figures by their paths in the folder."""
     folder = folder.parent if folder.is_file() else folder
     atomic_folder.recover(folder)
+    findings = _read_numbers(folder)
+    for name, place in case_folders(findings.summary.get("cases", ())).items():
+        findings.cases[name] = _read_numbers(folder / place)
+        if summary_json.summary_of(findings.cases[name]) != findings.summary["cases"][name]:
+            raise InputError(f"{folder / place} holds the results of another run. Run the study again.")
+    return findings, _read_pages(folder, folders_of(findings))
+
+
+def _read_numbers(folder: Path) -> Findings:
     findings, tables = summary_json.read_summary(folder / summary_json.FILE_NAME)
     findings.tables = {name: csv_table.read_table(folder / _file_name(str(name))) for name in tables}
     if findings.summary.get("kind") == "section":
         findings.section = vtu.read_fields(folder)
-    return findings, _read_pages(folder)
+    return findings
+
+
+def _write_documents(
+    document: Document,
+    names: Sequence[str],
+    folder: Path,
+    place: str,
+    failures: dict[str, Exception],
+    notices: list[str],
+) -> None:
+    (folder / place).mkdir(parents=True, exist_ok=True)
+    failed, said = formats.write_documents(document, names, folder / place)
+    failures |= {place + name: error for name, error in failed.items()}
+    notices += said
 
 
 def _write_numbers(findings: Findings, folder: Path) -> None:
@@ -127,11 +166,13 @@ def write_files(files: Mapping[str, bytes], folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def _read_pages(folder: Path) -> dict[str, bytes]:
+def _read_pages(folder: Path, places: Collection[str]) -> dict[str, bytes]:
     """A Word or PDF report that was edited, or that is not from this run, is not part of the results."""
     try:
-        pages = [*folder.glob(REPORT), *folder.glob(_SAVED_DOCUMENT), *sorted(folder.glob("figures/*.png"))]
-        pages += [folder / name for name in own_files.ours(folder, among=formats.DOCUMENTS)]
+        patterns = (REPORT, _SAVED_DOCUMENT, "figures/*.png")
+        pages = [path for place in places for pattern in patterns for path in sorted((folder / place).glob(pattern))]
+        documents = [place + name for place in places for name in formats.DOCUMENTS]
+        pages += [folder / name for name in own_files.ours(folder, among=documents)]
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in pages}
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read ({error.strerror}).") from None

@@ -10,7 +10,7 @@ from sfem.report.section.sketch import sketch_figure
 from sfem.report.style import MISSING, cell_text, number, percent, spread, unit_text
 from sfem.results.findings import Findings
 
-_TOLD_ELSEWHERE = ("format", "kind", "title", "seed", "target_beta", "target_pf", "correlations", "imported")
+_TOLD_ELSEWHERE = ("cases", "format", "kind", "title", "seed", "target_beta", "target_pf", "correlations", "imported")
 _TOLD_IF_SET = ("consolidated_above_water", "spread")
 _MATERIALS_A_TABLE = 5
 _LONGEST_VALUE = 400

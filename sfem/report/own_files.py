@@ -47,7 +47,7 @@ def taken(folder: Path, names: Collection[str], leaving: Collection[str]) -> lis
     """What is in the way of files of these names, once those that are `leaving` have gone."""
     gone = {os.path.normcase(name) for name in leaving}  # Windows does not tell capitals apart
     there = [name for name in names if os.path.lexists(folder / name) and os.path.normcase(name) not in gone]
-    parents = {Path(name).parent.as_posix() for name in names}
+    parents = {parent.as_posix() for name in names for parent in Path(name).parents}
     return there + sorted(parent for parent in parents if (folder / parent).is_file())
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import re
 import struct
 import warnings
 import zlib
@@ -17,6 +16,7 @@ from typing import TYPE_CHECKING
 from sfem import progress
 from sfem.parallel.workers import Workers
 from sfem.report.blocks import Picture
+from sfem.report.file_names import free_name
 from sfem.report.style import WIDTH, styled
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def gallery(pictures: Sequence[Picture], folder: Path, workers: Workers) -> list
         for picture, image in zip(pictures, _attempts(pictures, workers), strict=True):
             if image.data:
                 folder.mkdir(exist_ok=True)
-                (folder / f"{_free_name(picture.name, taken)}.png").write_bytes(image.data)
+                (folder / f"{free_name(picture.name, taken, 'figure')}.png").write_bytes(image.data)
             images.append(_with_its_warning(image))
             advance(1)
     return images
@@ -93,17 +93,6 @@ def _with_its_warning(image: Image) -> Image:
     if image.failure:
         warnings.warn(image.failure, RuntimeWarning, stacklevel=3)
     return image
-
-
-def _free_name(wanted: str, taken: set[str]) -> str:
-    """A name that is safe on every file system, although it may hold the user's text."""
-    name = stem = re.sub(r"[^\w.-]+", "_", wanted).strip("._")[:60] or "figure"
-    copy = 1
-    while name.casefold() in taken:
-        copy += 1
-        name = f"{stem}_{copy}"
-    taken.add(name.casefold())
-    return name
 
 
 def png(figure: Figure) -> bytes:

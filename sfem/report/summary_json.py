@@ -17,13 +17,15 @@ FORMAT = 1
 
 
 def summary_of(findings: Findings) -> dict[str, Any]:
-    closing = {
+    closing: dict[str, Any] = {
         "verdicts": findings.verdicts,
         "warnings": findings.warnings,
         "converged": not findings.unconverged,
         "unconverged": findings.unconverged,
         "tables": list(findings.tables),
     }
+    if "cases" in findings.summary:
+        closing["cases"] = {name: summary_of(case) for name, case in findings.cases.items()}
     return _strict(findings.summary | closing)
 
 

@@ -57,8 +57,34 @@ def print_findings(findings: Findings, console: Console) -> None:
             console.print(text(f"{verdict.name}: {verdict.statement}"))
     for line in terminal_lines(findings):
         console.print(text(line))
+    if "cases" in findings.summary:
+        _print_cases(findings, console)
     for warning in findings.warnings:
         console.print(text("Warning: ", "yellow") + text(warning))
+
+
+def _print_cases(findings: Findings, console: Console) -> None:
+    from sfem.report.case_verdict import across_cases, comparison
+    from sfem.report.verdict import tone_of
+
+    def text(content: str, style: str = "") -> Text:
+        return Text(printable(content, console.encoding), style)
+
+    if not findings.summary.get("solved"):
+        console.print(text(f"Cases: {', '.join(findings.cases)}."))
+        return
+    colours = {"met": "green", "not-met": "bold red", "open": "yellow", "warning": "yellow", None: "dim"}
+    compared = comparison(findings, tone_of, brief=True)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for index, heading in enumerate(compared.header):
+        is_figure = 0 < index < len(compared.header) - 1
+        table.add_column(text(heading), justify="right" if is_figure else "left", no_wrap=is_figure, overflow="fold")
+    for row in compared.rows:
+        name = text("  " * row.depth + row.name, "" if row.depth else "bold")
+        name += text(f": {row.detail}" if row.detail else "", "not bold")
+        table.add_row(name, *map(text, row.figures), text(row.mark, colours[row.tone]))
+    tone, sentence = across_cases(findings, tone_of)
+    console.print("", table, text(sentence, colours[tone]), sep="")
 
 
 def _before_the_evidence(findings: Findings) -> dict[str, str]:

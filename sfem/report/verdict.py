@@ -34,6 +34,30 @@ class Opening:
 
 
 def opening_of(findings: Findings) -> Opening:
+    """With cases, it is no better than the worst of them, and names that first."""
+    if not ("cases" in findings.summary and findings.summary.get("solved")):
+        return _by_itself(findings)
+    from sfem.report.case_verdict import across_cases
+    from sfem.results.comparison import as_it_stands
+
+    own, (tone, sentence) = _by_itself(as_it_stands(findings)), across_cases(findings, tone_of)
+    return replace(own, tone=tone, headline=f"{sentence} The study as it stands: {own.headline}")
+
+
+def tone_of(findings: Findings) -> Tone:
+    return _by_itself(findings).tone
+
+
+def on_cases(findings: Findings) -> list[str]:
+    """The sentence that no list of the study's own verdicts may go without."""
+    if not ("cases" in findings.summary and findings.summary.get("solved")):
+        return []
+    from sfem.report.case_verdict import across_cases
+
+    return [across_cases(findings, tone_of)[1]]
+
+
+def _by_itself(findings: Findings) -> Opening:
     ordered = sorted(findings.verdicts, key=lambda verdict: _rank(verdict.name, _REACH in findings.summary))
     local = [verdict for verdict in ordered if verdict.local]
     whole = [verdict for verdict in ordered if not verdict.local]

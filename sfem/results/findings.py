@@ -52,6 +52,8 @@ class Findings:
     estimates: dict[str, Any] = field(default_factory=dict)
     """Of each limit state, until the mechanisms are joined. `handover` is for whatever else that stage needs."""
     handover: dict[str, Any] = field(default_factory=dict)
+    cases: dict[str, Findings] = field(default_factory=dict)
+    """The whole findings of each, where the summary has `cases`."""
 
     def include(self, other: Findings) -> None:
         """Put the other's findings after these. Tables of the summary that both have are joined."""

@@ -13,9 +13,10 @@ from sfem import progress
 from sfem.analyses.context import Context
 from sfem.errors import InputError
 from sfem.messages import suggestion
+from sfem.results.comparison import stand_ins
 from sfem.results.findings import NOT_UPDATED, Findings, Verdict
 from sfem.runs.sweep import described
-from sfem.runs.trials import Trial, Varied, verdicts_of
+from sfem.runs.trials import Trial, Varied
 from sfem.study.schema import InverseTable
 
 _FIRST_TRIALS = 5
@@ -35,8 +36,7 @@ class Inverse:
 
     @classmethod
     def prepared(cls, table: InverseTable, data: dict[str, Any], context: Context) -> Inverse:
-        varied = Varied.checked("inverse", table.input, table.between, data, context)
-        return cls(replace(varied, aim=table.limit_state), table)
+        return cls(Varied.checked("inverse", table.input, table.between, data, context), table)
 
     def add(self, findings: Findings) -> None:
         if aim := self.table.limit_state:
@@ -68,7 +68,7 @@ class Inverse:
             "beta": best.beta if best else None,
             "converged": not failed,
             "statement": statement,
-            "trials": described(sorted(trials, key=lambda trial: trial.value)),
+            "trials": described(sorted(trials, key=lambda trial: trial.value), [self.table.limit_state]),
         }
         findings.verdicts.append(Verdict(f"required {key}", statement))
         self.varied.pass_on_warnings([safe for safe, _ in found], findings)
@@ -86,7 +86,8 @@ class Inverse:
 
     def _check_name(self, findings: Findings) -> None:
         wanted = self.table.limit_state
-        names = [each.name for each in verdicts_of(findings, wanted) if each.target_beta is not None]
+        verdicts = [*findings.verdicts, *stand_ins(findings).values()]
+        names = [each.name for each in verdicts if each.target_beta is not None]
         if not names:
             raise InputError("[inverse] needs a β with a target, and this study gives none. Is anything random?")
         if wanted is not None and wanted not in names:
@@ -100,7 +101,8 @@ class Inverse:
 
     def _governing(self, trial: Trial) -> Verdict | None:
         """Unless they are named, the element maps count only where nothing judges the structure as a whole."""
-        chosen = [each for each in trial.verdicts.values() if self.table.limit_state in (None, each.name)]
+        names = [self.table.limit_state] if self.table.limit_state else trial.verdicts
+        chosen = [verdict for name in names if (verdict := trial.verdict(name))]
         chosen = [each for each in chosen if each.name != self.aside] or chosen
         judged = [each for each in chosen if each.target_beta is not None or each.met is False]
         judged = [each for each in judged if not each.local] or judged
@@ -166,7 +168,8 @@ def _judge_of(name: str, findings: Findings) -> str:
     """The verdict that holds the target: a reach takes it over. One mechanism or `system` may be the whole."""
     whole = findings.summary.get("overall", {}).get("verdict")
     along = "reach" if whole and name in ("overall", whole) else f"reach.{name}"
-    return along if "reach" in findings.summary and any(each.name == along for each in findings.verdicts) else name
+    names = [*(each.name for each in findings.verdicts), *stand_ins(findings)]
+    return along if "reach" in findings.summary and along in names else name
 
 
 def _excess(verdict: Verdict) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,9 +31,8 @@ class Sweep:
 
     def add(self, findings: Findings) -> None:
         key, known = self.varied.key, numbers_in(findings.summary)
-        whole = findings.summary.get("overall", {}).get("verdict")  # at other values, another verdict may stand for it
-        trials = replace(self.varied, aim=whole).run_all(self.values, f"Sweep over {key}")
-        summary = described(trials)
+        trials = self.varied.run_all(self.values, f"Sweep over {key}")
+        summary = described(trials, [each.name for each in findings.verdicts])
         findings.summary["sweep"] = {"input": key, "unit": self.varied.unit, **summary}
         findings.tables["sweep"] = _columns(key, summary)
         self.varied.pass_on_warnings(trials, findings)
@@ -46,18 +46,19 @@ class Sweep:
         ]
 
 
-def described(trials: list[Trial]) -> dict[str, Any]:
-    """Lists with one entry a trial. A trial that failed has NaN throughout."""
+def described(trials: list[Trial], wanted: Sequence[str | None]) -> dict[str, Any]:
+    """Lists with one entry a trial, of the verdicts that are stated in any or `wanted`. One that failed has NaN."""
     sound = [Trial(trial.value) if trial.failure else trial for trial in trials]
-    names = dict.fromkeys(name for trial in sound for name, each in trial.verdicts.items() if each.beta is not None)
+    shown = {*wanted, *(name for trial in sound for name in trial.verdicts)}
+    verdicts = [each for trial in sound for each in (trial.verdicts | trial.stand_ins).values() if each.name in shown]
+    names = dict.fromkeys(each.name for each in verdicts if each.beta is not None)
     outputs = dict.fromkeys(name for trial in sound for name in trial.outputs)
 
     def series(name: str, measure: str) -> list[float]:
-        values = (getattr(trial.verdicts.get(name), measure, None) for trial in sound)
+        values = (getattr(trial.verdict(name), measure, None) for trial in sound)
         return [np.nan if value is None else float(value) for value in values]
 
-    statements = [(name, each.statement) for trial in sound for name, each in trial.verdicts.items() if name in names]
-    stale = list(dict.fromkeys(name for name, statement in statements if statement.startswith(NOT_UPDATED)))
+    stale = [name for name in names if any(v.name == name and v.statement.startswith(NOT_UPDATED) for v in verdicts)]
     return {
         "values": [trial.value for trial in trials],
         "converged": [not trial.failure for trial in trials],

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from sfem import progress
 from sfem.analyses.context import Context
 from sfem.errors import InputError, SfemError, naming
+from sfem.results.comparison import safety_factors, stand_ins
 from sfem.results.findings import Findings, Verdict
-from sfem.runs.kinds import kind_named
+from sfem.runs.one_study import checked, solved
 from sfem.runs.validation import table_of, validated
 from sfem.study.quantity import SIZED_KEYS
 from sfem.study.reading.keys import Place
 from sfem.study.reading.settings import locate, moved_to, value_at
-from sfem.study.schema import StudyBase
+from sfem.study.schema import REPEATS, StudyBase
 
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_DEEP_FACTOR = "collapse.deep.safety_factor"
 _ALWAYS = ("collapse.safety_factor",)
 
 
@@ -30,6 +35,11 @@ class Trial:
     warnings: tuple[str, ...] = ()
     failure: str | None = None
     """Why this trial has no answer that can be trusted."""
+    stand_ins: dict[str, Verdict] = field(default_factory=dict)
+
+    def verdict(self, name: str) -> Verdict | None:
+        """Also where another one says the same, so that it is not stated."""
+        return self.verdicts.get(name) or self.stand_ins.get(name)
 
 
 @dataclass(frozen=True)
@@ -41,21 +51,18 @@ class Varied:
     data: dict[str, Any]
     context: Context
     outputs: tuple[str, ...] = ()
-    aim: str | None = None
-    """The name of a verdict that is wanted."""
 
     @classmethod
     def checked(cls, table: str, key: str, values: Sequence[float], data: dict[str, Any], context: Context) -> Varied:
-        data = {name: value for name, value in data.items() if name not in ("sweep", "inverse")}
+        data = {name: value for name, value in data.items() if name not in REPEATS}
         with naming(f'{table}.input = "{key}"'):
             varied = cls(key, locate(data, key, table_of(data)), data, context)
-            if varied.place[0] in ("sweep", "inverse"):
+            if varied.place[0] in REPEATS:
                 raise InputError("name an input of the study itself")
             moved_to(data, varied.place, values[0], table_of(data))
         for value in sorted({min(values), max(values)}):
             with naming(f"[{table}] with {key} = {value:g}"):
-                study = varied.study(value)
-                kind_named(study.kind).check(study, context)
+                checked(varied.study(value), context)
         return varied
 
     @property
@@ -76,25 +83,23 @@ class Varied:
         try:
             study = self.study(value)
             context = replace(self.context, seed=study.seed, checkpoints=checkpoints, verdicts_only=not self.outputs)
-            findings = kind_named(study.kind).run(study, context)
+            findings = solved(study, context)
         except SfemError as error:
-            return Trial(value, failure=" ".join(str(error).split()))
+            return Trial(value, failure=reason_of(error))
         numbers = numbers_in(findings.summary)
+        if (deep := safety_factors(findings).get("collapse_deep")) is not None:
+            numbers.setdefault(_DEEP_FACTOR, deep)
         return Trial(
             value,
-            {verdict.name: verdict for verdict in verdicts_of(findings, self.aim)},
+            {verdict.name: verdict for verdict in findings.verdicts},
             {name: numbers[name] for name in (*_ALWAYS, *self.outputs) if name in numbers},
             tuple(findings.warnings),
             "; ".join(findings.unconverged) or None,
+            stand_ins(findings),
         )
 
     def run_all(self, values: Sequence[float], description: str) -> list[Trial]:
-        trials = []
-        with progress.task(description, len(values)) as advance:
-            for trial in self.context.workers.map(self, values):
-                trials.append(trial)
-                advance(1)
-        return trials
+        return list(each_of(self, values, self.context, description))
 
     def pass_on_warnings(self, trials: Iterable[Trial], findings: Findings) -> None:
         """Those that the study itself did not give, once each, whatever numbers they hold."""
@@ -106,12 +111,18 @@ class Varied:
                     findings.warn(f"With {self.key} = {self.shown(trial.value)}: {warning}")
 
 
-def verdicts_of(findings: Findings, aim: str | None) -> list[Verdict]:
-    """`overall` has no verdict of its own where another says the same, but may be aimed at all the same."""
-    entry = findings.summary.get("overall")
-    if aim != "overall" or not entry or any(each.name == aim for each in findings.verdicts):
-        return findings.verdicts
-    return [Verdict(aim, "", *(entry[key] for key in ("met", "beta", "pf", "target_beta"))), *findings.verdicts]
+def each_of(
+    run: Callable[[Item], Answer], items: Sequence[Item], context: Context, description: str, long: bool = False
+) -> Iterator[Answer]:
+    """Whole runs, side by side on the workers."""
+    with progress.task(description, len(items)) as advance:
+        for answer in context.workers.map(run, items, long):
+            advance(1)
+            yield answer
+
+
+def reason_of(error: Exception) -> str:
+    return " ".join(str(error).split())
 
 
 def numbers_in(summary: Any, prefix: str = "") -> dict[str, float]:

@@ -14,6 +14,8 @@ from sfem.study.title_block import ReportTable
 
 FORMAT = 1
 DEFAULT_TARGET_BETA = 3.8
+REPEATS = ("cases", "sweep", "inverse")
+"""The tables that run the study again. Each starts from the study as it stands, without the others."""
 
 Rho: TypeAlias = Annotated[
     Annotated[float, Field(ge=-1, le=1), Tag("<number>")] | Annotated[Literal["full"], Tag("<word>")],
@@ -131,6 +133,11 @@ class StudyBase(Table):
     )
     reach: ReachTable | None = None
     csv: CsvTable | None = None
+    cases: dict[str, dict[str, Any]] | None = Field(
+        None,
+        max_length=limits.CASES,
+        description="Load cases and designs, each run beside the study: keys as for --set, and without and add.",
+    )
     sweep: SweepTable | None = None
     inverse: InverseTable | None = None
 

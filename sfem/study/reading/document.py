@@ -28,6 +28,8 @@ class Document:
     """Mistakes in the text that did not stop the reading."""
     warnings: tuple[str, ...] = ()
     origins: Origins = field(default_factory=Origins)
+    made_from: "tuple[Document, Mapping[str, Any]] | None" = None
+    """The file by itself, and the settings, for a case that extends another calculation."""
 
     @property
     def name(self) -> str:

@@ -39,7 +39,7 @@ class Merger:
         inherited = {(*place, key): self.origins.at((*place, key)) for key in table}
         self.origins = Origins({**self.origins.files, **inherited, place: self._file}, self.origins.added)
         for key, value in changes.items():
-            if isinstance(value, dict) and isinstance(table.get(key), dict) and not _is_whole_quantity(value):
+            if isinstance(value, dict) and isinstance(table.get(key), dict) and not is_whole_quantity(value):
                 self.merge(value, (*place, key))
             else:
                 table[key] = value
@@ -66,7 +66,7 @@ class Merger:
             )
 
 
-def _is_whole_quantity(table: dict[str, Any]) -> bool:
+def is_whole_quantity(table: dict[str, Any]) -> bool:
     """Such a one takes no unit or bound from the quantity that it replaces."""
     family = table.get("distribution")
     if not isinstance(family, str):

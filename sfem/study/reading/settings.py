@@ -55,14 +55,15 @@ def parse_setting(text: str) -> tuple[str, Any]:
     return key, data["value"]
 
 
-def locate(data: dict[str, Any], key: str, table: type[StudyBase]) -> Place:
-    """The place that a dotted key means. It may be a key that the file leaves out, but never a new name."""
-    parts = split_key(key)
+def locate(
+    data: dict[str, Any], key: str, table: type[StudyBase], within: Place = (), may_be_new: bool = False
+) -> Place:
+    """The place that a dotted key means. It may be a key that the file leaves out, but a new name only if allowed."""
+    place, value = within, {} if (given := value_at(data, within)) is None else given
+    parts = [key] if isinstance(value, dict) and key in value else split_key(key)
     short = _short_names(data)
-    if parts[0] not in keys.keys_at(table, ()):
+    if not within and parts[0] not in keys.keys_at(table, ()):
         parts[:1] = short.get(parts[0], parts[:1])
-    place: Place = ()
-    value: Any = data
     for part in parts:
         if isinstance(value, list):
             if not (re.fullmatch("-?[0-9]{1,9}", part) and -len(value) <= int(part) < len(value)):
@@ -71,8 +72,9 @@ def locate(data: dict[str, Any], key: str, table: type[StudyBase]) -> Place:
             continue
         if not isinstance(value, dict):
             raise InputError(f"{keys.written(place)} is a single value and has no {part}; set it as a whole")
-        choices = list(value) if keys.takes_any_name(table, place) else keys.keys_at(table, place)
-        if part not in choices:
+        is_named = keys.takes_any_name(table, place)
+        choices = list(value) if is_named else keys.keys_at(table, place)
+        if part not in choices and not (is_named and may_be_new):
             if not place:
                 choices += list(short)
             advice = suggestion(part, choices) if choices else "add it to the file first"
@@ -124,7 +126,7 @@ def with_value(data: dict[str, Any], place: Place, value: Any) -> dict[str, Any]
 def displaced_by(place: Place, table: dict[str, Any]) -> list[str]:
     """The keys of its `table` that cannot stand beside the one at `place`."""
     *parents, key = place
-    if parents in (["variables"], ["materials"], ["slip_surfaces"]):  # their keys are the user's own names
+    if parents in (["variables"], ["materials"], ["slip_surfaces"], ["cases"]):  # their keys are the user's own names
         return []
     is_quantity = not table.keys().isdisjoint({"distribution", "value"})
     rules = _OF_A_QUANTITY if is_quantity else _ALTERNATIVES.get(str(parents[0]) if parents else "", [])
@@ -166,3 +168,8 @@ def split_key(key: str) -> list[str]:
     if not found or "".join(part[0] for part in found) != key:
         raise InputError("this is not a key; write it like materials.clay.cohesion.mean or loads[0].pressure")
     return [part[part.lastindex or 0].strip() for part in found]
+
+
+def joined_key(parts: list[str]) -> str:
+    """The key that `split_key` takes apart into these."""
+    return ".".join(repr(part) if re.search(r"""[.\[\]"']""", part) else part for part in parts)

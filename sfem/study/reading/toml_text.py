@@ -37,7 +37,7 @@ _HINTS = (
 
 def parse_toml(text: str) -> tuple[dict[str, Any], list[str]]:
     """The data, and the mistakes that did not stop the reading. Those must still be refused."""
-    source, code = _straightened(text)
+    source, code = straightened(text)
     commas = _decimal_commas(code)
     lines = text.split("\n")
     numbers = dict.fromkeys(code.count("\n", 0, place) + 1 for place in commas[:100])
@@ -52,7 +52,7 @@ def parse_toml(text: str) -> tuple[dict[str, Any], list[str]]:
     return _loaded("".join(letters) or source, code.split("\n"), lines, problems), problems
 
 
-def _straightened(text: str) -> tuple[str, str]:
+def straightened(text: str) -> tuple[str, str]:
     """Proper TOML, and a copy of the same length in which comments and the insides of strings are blanked."""
     text = _INVISIBLE.sub("", text)
     source, code, end = [], [], 0

@@ -23,6 +23,7 @@ NEVER = {
     *("sfem.mechanics.seepage", "sfem.mechanics.slices", "sfem.analyses.imported.slices", "sfem.formats.stix.archive"),
     *("scipy.linalg", "scipy.sparse.csgraph", "sfem.formats.mesh_contents", "sfem.mechanics.collapse.body"),
     *("sfem.report.collapse", "sfem.report.seepage", "sfem.report.slip_surfaces", "sfem.report.sweep"),
+    *("docx", "reportlab", "sfem.report.paper"),
 }
 ALWAYS_RUN = ("overview", "maps")
 DECLARATIONS = {"analysis", "schema", "on_section", "advice", "concrete_joint"}

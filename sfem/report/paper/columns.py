@@ -7,13 +7,15 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.report.paper.lines import Measure, words_of
-from sfem.report.paper.parts import GAP, Cell, Grid, Part
+from sfem.report.paper.parts import Cell, Grid, Part, Text
 from sfem.report.paper.styles import CELL_SIDE, STYLES, TABLE_TEXTS, WIDTH
 
 _LONGEST_NUMBER = 24
 """Characters, as in "−1.23×10⁻⁵ ± 4.5×10⁻⁶"."""
 _NARROWEST_TEXT, _LONGEST_WORD = 10, 24
 """In sizes of the type. Text is not squeezed below the first, and a word beyond the second may be broken."""
+_SHORT_HEADING = 4.5
+"""In sizes of the type. It stays on one line, as "Target β" does."""
 _PADDING = 2 * CELL_SIDE + 1
 
 
@@ -29,7 +31,7 @@ def fitted(grid: Grid, measure: Measure) -> Iterator[Part]:
             return
     style = TABLE_TEXTS[1]
     for index, columns in enumerate(_groups(sizes[style][0])):
-        yield from [GAP] * bool(index)
+        yield from [Text("More columns of the same table:", "Note", keep=True)] * bool(index)
         yield _with_columns(grid, columns, style, sizes[style][:, columns])
 
 
@@ -43,7 +45,7 @@ def _wishes(grid: Grid, column: int, measure: Measure) -> Floats:
             whole = indent + measure(text.text, text.strong)
             word = indent + max((measure(each.rstrip(" "), text.strong) for each in words_of(text.text)), default=0)
             if is_heading:
-                word = max(word, min(whole / 3, _NARROWEST_TEXT))
+                word = max(word, min(whole, _SHORT_HEADING), min(whole / 3, _NARROWEST_TEXT))
                 wanted = min(word, _NARROWEST_TEXT), min(word, _LONGEST_WORD), 0, whole
             elif grid.right[column] and len(text.text) <= _LONGEST_NUMBER:
                 wanted = whole, whole, whole, whole

@@ -58,7 +58,7 @@ class Grid:
 
 
 Part: TypeAlias = Text | Figure | Grid
-GAP = Text("", "Table Gap")
+_GAP = Text("", "Table Gap")
 
 
 def plain(text: str) -> str:
@@ -105,9 +105,9 @@ def _parts(block: blocks.Block, counts: Counter[str]) -> Iterator[Part]:
             yield Text(plain(block.text), f"Headline {tone_name(block.tone)}", keep=bool(block.lines))
             yield from (Text(plain(line), f"Box {tone_name(block.tone)}") for line in block.lines)
         case blocks.VerdictTable():
-            yield from (GAP, _verdict_grid(block))
+            yield from (_GAP, _verdict_grid(block))
         case blocks.Table():
-            yield Text(plain(block.caption), "Table Caption", f"Table {numbered('table')}") if block.caption else GAP
+            yield Text(plain(block.caption), "Table Caption", f"Table {numbered('table')}") if block.caption else _GAP
             yield _grid(block)
         case blocks.Picture():
             yield _figure(block)

@@ -87,7 +87,7 @@ class _Painter:
             self._ink(each, y)
         if isinstance(part, Text) and part.style in _OUTLINE_LEVELS:
             key = part.label or part.style
-            self.canvas.bookmarkPage(key, fit="XYZ", top=PAGE_HEIGHT - y + 8)
+            self.canvas.bookmarkPage(key, fit="XYZ", top=round(PAGE_HEIGHT - y + 8))
             self.canvas.addOutlineEntry(f"{part.label} {part.text}".strip() or "–", key, _OUTLINE_LEVELS[part.style])
         if isinstance(part, Text) and part.style == "toc 1":
             self._page_number(part, strip, y)

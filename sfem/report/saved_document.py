@@ -36,9 +36,9 @@ def restored(content: bytes | None, page: bytes | None, files: Mapping[str, byte
             case "Picture" if figures and stored["png"] not in images:
                 raise InputError(f"The figure {stored['name']} is missing from these results, or was changed. {_AGAIN}")
             case "Picture":  # a document tells its pictures apart by their functions
-                return blocks.Picture(**stored | {"png": images.get(stored["png"], b""), "draw": lambda: _gone()})
+                stored.update(png=images.get(stored["png"], b""), draw=lambda: _gone())
             case "Widget":
-                return blocks.Widget(**stored | {"render": _gone})
+                stored.update(render=_gone)
         return (Document if kind == "Document" else getattr(blocks, kind))(**stored)
 
     try:

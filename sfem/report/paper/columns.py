@@ -46,7 +46,7 @@ def _wishes(grid: Grid, column: int, measure: Measure) -> Floats:
             word = indent + max((measure(each.rstrip(" "), text.strong) for each in words_of(text.text)), default=0)
             if is_heading:
                 word = max(word, min(whole, _SHORT_HEADING), min(whole / 3, _NARROWEST_TEXT))
-                wanted = min(word, _NARROWEST_TEXT), min(word, _LONGEST_WORD), 0, whole
+                wanted = min(word, _NARROWEST_TEXT), min(word, _LONGEST_WORD), 0.0, whole
             elif grid.right[column] and len(text.text) <= _LONGEST_NUMBER:
                 wanted = whole, whole, whole, whole
             else:

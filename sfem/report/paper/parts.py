@@ -50,11 +50,12 @@ class Grid:
     has_header: bool = False
     least_width: float = WIDTH
     widths: Sequence[float] = ()
+    keep: bool = False
 
     def keeps(self, row: int) -> bool:
         """Whether it stays with the next, so that no row stands alone on a page."""
         last = len(self.rows) - 1
-        return row < last and (last <= _SHORT_TABLE or row <= self.has_header or row == last - 1)
+        return self.keep if row == last else last <= _SHORT_TABLE or row <= self.has_header or row == last - 1
 
 
 Part: TypeAlias = Text | Figure | Grid
@@ -80,7 +81,8 @@ def parts_of(document: Document) -> tuple[list[Part], list[Part]]:
         counts["chapter"], counts["subheading"] = number, 0
         rest.append(Text(plain(chapter.title), "Heading 1", str(number)))
         rest += [part for block in chapter.blocks for part in _parts(block, counts)]
-    (rest or first).append(Text(plain(document.footer), "Note"))
+    ending = rest or first
+    ending[-1:] = [replace(ending[-1], keep=True), Text(plain(document.footer), "Note")]
     return first, rest
 
 

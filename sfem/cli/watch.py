@@ -10,7 +10,7 @@ from sfem.cli.display import complain
 from sfem.errors import InputError
 from sfem.formats.text_files import find_file
 from sfem.formats.watched_files import WatchedFiles
-from sfem.report.folder import REPORT
+from sfem.report.report_files import REPORT
 from sfem.report.watched_page import WatchedPage
 
 _SECONDS_BETWEEN_LOOKS = 0.25

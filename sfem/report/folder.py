@@ -1,25 +1,20 @@
 """The results folder: writing it, and reading it back."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from sfem import progress
 from sfem.errors import InputError
 from sfem.parallel.workers import Workers
-from sfem.report import atomic_folder, csv_table, formats, own_files, summary_json, vtu
+from sfem.report import atomic_folder, csv_table, own_files, summary_json, vtu
 from sfem.report.case_folders import case_folders, folders_of, within
+from sfem.report.formats import documents_in
+from sfem.report.report_files import REPORT, ReportWriter, read_pages, restored_from
 from sfem.results.findings import Findings
 
-if TYPE_CHECKING:
-    from sfem.report.document import Document
-
-ELEMENTS, REPORT = "elements.csv", "report.html"
-_SAVED_DOCUMENT = ".sfem-report"
+ELEMENTS = "elements.csv"
 _STALE = "{} may not show these results: it was edited, or is not from sfem, so it was left alone. Rename or remove it."
 
 
@@ -67,25 +62,20 @@ def write_results(
         refuse_if_solved(folder)
     parts = folders_of(findings)
     kept = {} if pages is None else {place: within(place, pages) for place in parts}
-    restored = {place: _restored(own, figures) for place, own in kept.items() if documents}
-    failures, notices = dict[str, Exception](), list[str]()
+    restored = {place: restored_from(own, figures) for place, own in kept.items() if documents}
     with atomic_folder.replacing(folder) as new:
+        reports = ReportWriter(new, documents)
         for place, part in parts.items():
             (new / place).mkdir(parents=True, exist_ok=True)
             _write_numbers(part, new / place)
-            own = kept.get(place, {})
-            write_files({name: data for name, data in own.items() if figures or "/" not in name}, new / place)
-            try:
-                page = restored.get(place) if own else _write_page(part, new / place, figures, workers, pages is None)
-            except OSError:
-                raise
-            except Exception as error:  # a report is not worth the results of a long run
-                failures[place + REPORT], page = error, None
-            if page:
-                _write_documents(page, documents, new, place, failures, notices)
-        others = [place + name for place in parts for name in formats.DOCUMENTS if not (new / place / name).exists()]
-    notices += [_STALE.format(folder / name) for name in others if (folder / name).exists()]
-    formats.tell(dict.fromkeys(notices), failures, f"The other results are in {folder}.")
+            if own := kept.get(place):
+                write_files({name: data for name, data in own.items() if figures or "/" not in name}, new / place)
+            else:
+                reports.write_all(place, part, figures, workers, is_whole=pages is None)
+        reports.write_documents(restored)
+        absent = [name for name in documents_in(parts) if not (new / name).exists()]
+    reports.notices += [_STALE.format(folder / name) for name in absent if (folder / name).exists()]
+    reports.tell(f"The other results are in {folder}.")
 
 
 def add_documents(folder: Path, documents: Sequence[str]) -> Path:
@@ -94,15 +84,14 @@ def add_documents(folder: Path, documents: Sequence[str]) -> Path:
     atomic_folder.recover(folder)
     summary = summary_json.read_summary(folder / summary_json.FILE_NAME)[0].summary
     places = ["", *case_folders(summary.get("cases", ())).values()]
-    pages = _read_pages(folder, places)
-    restored = {place: _restored(within(place, pages), figures=True) for place in places}
-    atomic_folder.check_room(folder, [place + name for place in places for name in documents])
-    failures, notices = dict[str, Exception](), list[str]()
+    pages = read_pages(folder, places)
+    restored = {place: restored_from(within(place, pages), figures=True) for place in places}
+    atomic_folder.check_room(folder, documents_in(places, documents))
     with atomic_folder.replacing(folder) as new:
         write_files({name: (folder / name).read_bytes() for name in own_files.ours(folder)}, new)
-        for place, document in restored.items():
-            _write_documents(document, documents, new, place, failures, notices)
-    formats.tell(dict.fromkeys(notices), failures, f"The results in {folder} are as they were.")
+        reports = ReportWriter(new, documents)
+        reports.write_documents(restored)
+    reports.tell(f"The results in {folder} are as they were.")
     return folder
 
 
@@ -115,7 +104,7 @@ def read_results(folder: Path) -> tuple[Findings, dict[str, bytes]]:
         findings.cases[name] = _read_numbers(folder / place)
         if summary_json.summary_of(findings.cases[name]) != findings.summary["cases"][name]:
             raise InputError(f"{folder / place} holds the results of another run. Run the study again.")
-    return findings, _read_pages(folder, folders_of(findings))
+    return findings, read_pages(folder, folders_of(findings))
 
 
 def _read_numbers(folder: Path) -> Findings:
@@ -124,20 +113,6 @@ def _read_numbers(folder: Path) -> Findings:
     if findings.summary.get("kind") == "section":
         findings.section = vtu.read_fields(folder)
     return findings
-
-
-def _write_documents(
-    document: Document,
-    names: Sequence[str],
-    folder: Path,
-    place: str,
-    failures: dict[str, Exception],
-    notices: list[str],
-) -> None:
-    (folder / place).mkdir(parents=True, exist_ok=True)
-    failed, said = formats.write_documents(document, names, folder / place)
-    failures |= {place + name: error for name, error in failed.items()}
-    notices += said
 
 
 def _write_numbers(findings: Findings, folder: Path) -> None:
@@ -150,38 +125,10 @@ def _write_numbers(findings: Findings, folder: Path) -> None:
             vtu.write_fields(findings, folder)
 
 
-def _write_page(findings: Findings, folder: Path, figures: bool, workers: Workers | None, is_whole: bool) -> Document:
-    from sfem.report.page import write_report
-    from sfem.report.saved_document import saved
-
-    document = write_report(findings, folder, figures, workers)
-    if is_whole:
-        (folder / _SAVED_DOCUMENT).write_bytes(saved(document, (folder / REPORT).read_bytes()))
-    return document
-
-
 def write_files(files: Mapping[str, bytes], folder: Path) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-
-
-def _read_pages(folder: Path, places: Collection[str]) -> dict[str, bytes]:
-    """A Word or PDF report that was edited, or that is not from this run, is not part of the results."""
-    try:
-        patterns = (REPORT, _SAVED_DOCUMENT, "figures/*.png")
-        pages = [path for place in places for pattern in patterns for path in sorted((folder / place).glob(pattern))]
-        documents = [place + name for place in places for name in formats.DOCUMENTS]
-        pages += [folder / name for name in own_files.ours(folder, among=documents)]
-        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in pages}
-    except OSError as error:
-        raise InputError(f"{error.filename} cannot be read ({error.strerror}).") from None
-
-
-def _restored(pages: Mapping[str, bytes], figures: bool) -> Document:
-    from sfem.report.saved_document import restored
-
-    return restored(pages.get(_SAVED_DOCUMENT), pages.get(REPORT), pages, figures)
 
 
 def refuse_if_solved(folder: Path) -> None:

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from sfem import progress
 from sfem.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,7 +13,6 @@ if TYPE_CHECKING:
 
 _WRITERS = {"report.docx": ("word", "python-docx"), "report.pdf": ("pdf", "reportlab")}
 """The module and the library of each."""
-DOCUMENTS = tuple(_WRITERS)
 Formats: TypeAlias = str | Iterable[str] | None
 
 
@@ -31,7 +27,7 @@ def documents_for(formats: Formats) -> list[str]:
     for name in wanted:
         if name != "html" and f"report.{name}" not in _WRITERS:
             raise InputError(f'The report has no format "{name}". Choose docx, pdf or both; html is always written.')
-    documents = [name for name in DOCUMENTS if name.removeprefix("report.") in wanted]
+    documents = [name for name in _WRITERS if name.removeprefix("report.") in wanted]
     for name in documents:
         module, library = _WRITERS[name]
         try:
@@ -41,27 +37,14 @@ def documents_for(formats: Formats) -> list[str]:
     return documents
 
 
-def write_documents(document: Document, names: Iterable[str], folder: Path) -> tuple[dict[str, Exception], list[str]]:
-    """Gives the failures, and what else the user should know. One failure does not stop the other formats."""
-    failures, notices = {}, []
-    for name in names:
-        try:
-            with progress.task(f"Writing {name}"):
-                content, said = import_module(f"sfem.report.paper.{_WRITERS[name][0]}").rendered(document)
-                notices += said + _boxes_in_figures(document)
-        except Exception as error:
-            failures[name] = error
-        else:
-            (folder / name).write_bytes(content)
-    return failures, list(dict.fromkeys(notices))
+def documents_in(places: Iterable[str], documents: Collection[str] = tuple(_WRITERS)) -> list[str]:
+    return [place + name for place in places for name in documents]
 
 
-def tell(notices: Iterable[str], failures: Mapping[str, Exception], what_is_safe: str) -> None:
-    for notice in notices:
-        warnings.warn(notice, ReportWarning, stacklevel=4)
-    if failures:
-        failed = (f"{name} could not be made ({type(error).__name__}: {error})." for name, error in failures.items())
-        raise InputError(" ".join([*failed, what_is_safe])) from next(iter(failures.values()))
+def rendered(document: Document, name: str) -> tuple[bytes, list[str]]:
+    """The file of that name, and what the user should know about it."""
+    content, notices = import_module(f"sfem.report.paper.{_WRITERS[name][0]}").rendered(document)
+    return content, notices + _boxes_in_figures(document)
 
 
 def _boxes_in_figures(document: Document) -> list[str]:

@@ -12,8 +12,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from sfem.report import atomic_folder, own_files, summary_json
-from sfem.report.folder import REPORT, refuse_if_solved, write_files
+from sfem.report.folder import refuse_if_solved, write_files
 from sfem.report.markup import render
+from sfem.report.report_files import REPORT
 from sfem.results.findings import Findings
 
 STATUS = ".sfem-watch.js"

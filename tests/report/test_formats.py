@@ -11,7 +11,7 @@ from sfem.cli.app import run_app
 from sfem.errors import InputError
 from sfem.report import page
 from sfem.report.blocks import Table
-from sfem.report.formats import ReportWarning, documents_for, write_documents
+from sfem.report.formats import ReportWarning, documents_for, rendered
 from sfem.report.paper import fonts, pdf
 from sfem.report.saved_document import restored, saved
 from tests.api.test_studies import FORMAT_1, files
@@ -73,8 +73,8 @@ def test_an_earlier_report_goes_unless_it_was_edited_and_then_the_user_is_told(t
     ("module", "name", "left"), [(pdf, "rendered", [".docx", ".html"]), (page, "write_report", [])], ids=["pdf", "html"]
 )
 def test_a_report_that_fails_does_not_take_the_results_with_it(tmp_path, monkeypatch, result, module, name, left):
-    monkeypatch.setattr(module, name, lambda *_: 1 / 0)
-    with pytest.raises(InputError, match=r"could not be made \(ZeroDivisionError.*other results are in"):
+    monkeypatch.setattr(module, name, lambda *_: (tmp_path / "font.ttf").read_bytes())
+    with pytest.raises(InputError, match=r"could not be made \(FileNotFoundError.*other results are in"):
         result.save(tmp_path, False, formats="docx,pdf")
     assert reports(tmp_path) == left and sfem.load(tmp_path).summary == result.summary
 
@@ -93,6 +93,13 @@ def test_a_report_made_afterwards_is_the_one_that_the_run_would_have_written(tmp
     assert (
         b"/Image " not in (sfem.load(later).save(tmp_path / "bare", False, formats="pdf") / "report.pdf").read_bytes()
     )
+
+
+def test_each_case_has_its_own_documents(tmp_path):
+    sfem.run(STUDY | {"cases": {"other": {"seed": 5}}}, out=tmp_path, figures=False, formats="pdf")
+    assert command("report", tmp_path, "--format", "docx") == 0
+    sfem.load(tmp_path).save(tmp_path)
+    assert reports(tmp_path) == reports(tmp_path / "cases" / "other") == [".docx", ".html", ".pdf"]
 
 
 def test_every_kind_of_block_comes_back():
@@ -115,11 +122,11 @@ def test_results_without_their_report_never_give_a_partial_one(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-def test_the_user_is_told_of_names_that_the_figures_cannot_spell(tmp_path, monkeypatch):
+def test_the_user_is_told_of_names_that_the_figures_cannot_spell(monkeypatch):
     monkeypatch.setattr(fonts, "of_figures", lambda: [fonts.dejavu(False)])
     soils = Table(["Soil"], [["粘土"], ["Żwir"]])
-    assert write_documents(document(soils), ["report.docx"], tmp_path) == ({}, [])
-    assert "lack 土 粘," in write_documents(document(soils, picture()), ["report.docx"], tmp_path)[1][0]
+    assert rendered(document(soils), "report.docx")[1] == []
+    assert "lack 土 粘," in rendered(document(soils, picture()), "report.docx")[1][0]
 
 
 @pytest.mark.filterwarnings("always::sfem.report.formats.ReportWarning")

@@ -49,10 +49,29 @@ def age(
     if redrawn_names(joint, years, reference_period) and reference_period and joint.size:
         periods = Periods.of(times, reference_period)
     history = History(functions, joint, periods.times if periods else times, cumulative=reference_period is None)
-    if not joint.size:
+    random = generator(settings.seed, 2)
+    if joint.size:
+        lifetime = _sampled(history, periods, reference_period, settings, random)
+    else:
         pf = history.failing(np.zeros((1, 0)))[0][:, 0] * 1.0
-        return _lifetime(history.times, Curve(pf, np.zeros_like(pf), np.zeros_like(pf), 0.0), reference_period)
-    random, target_cov = generator(settings.seed, 2), settings.target_cov or 0.02
+        lifetime = _lifetime(history.times, Curve(pf, np.zeros_like(pf), np.zeros_like(pf), 0.0), reference_period)
+    if (time := history.missed_time(lifetime.pf[-1], settings.seed, random)) is None:
+        return lifetime
+    missed = (
+        f"Failure is likelier at t = {time:.3g} than at the steps of time before and after it, so pf is too low. "
+        "Raise steps until they meet the peaks of the load."
+    )
+    return replace(lifetime, converged=False, warnings=(missed, *lifetime.warnings))
+
+
+def _sampled(
+    history: History,
+    periods: Periods | None,
+    reference_period: float | None,
+    settings: Settings,
+    random: np.random.Generator,
+) -> Lifetime:
+    joint, target_cov = history.joint, settings.target_cov or 0.02
     anchors = _anchors(history, settings.seed, random)
     if periods:  # survival is judged from the same samples, so that many must be ordinary ones
         proposal = Mixture.blend((0.25, Mixture.standard(joint.size)), (0.75, _blend(anchors, joint)))

@@ -21,6 +21,10 @@ from sfem.reliability.standard_space import Model, unsafe
 OverTime: TypeAlias = Callable[[dict[str, Any], float], Any]
 """g from the variables by name, as arrays, and the time in years."""
 
+_TIMES_BETWEEN = 200
+_CLEARLY = 0.25
+"""A relative difference between two probabilities that their errors of 5 % do not explain."""
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -69,12 +73,30 @@ class History:
 
     def anchor(self, step: int, seed: int, random: np.random.Generator) -> Estimate:
         """A full analysis of failure up to one time, at those times that some points find the worst."""
-        probes = standard_points(random, 1000, self.joint.size) * np.linspace(1.0, 3.0, 1000)[:, None]
+        probes = self._probes(1000, random)
         last = step if self.cumulative or step == len(self.times) - 1 else 0
         worst = step - np.argmin(self.values(probes)[step - last : step + 1][::-1], axis=0)
         common = np.argsort(-np.bincount(worst), kind="stable")[: min(len(set(worst)), 5)]
-        system = self._system(self.times[np.union1d(common, [step])])
-        return analyse(system, self.joint, Settings(seed=seed, target_cov=0.05, max_calls=250_000))
+        return self._failing_at(self.times[np.union1d(common, [step])], seed)
+
+    def missed_time(self, pf: float, seed: int, random: np.random.Generator) -> float | None:
+        """Between two steps, where failure is clearly likelier than at both, and matters beside the life's `pf`."""
+        spans = np.diff(self.times)
+        parts = max(_TIMES_BETWEEN // len(spans), 1)
+        before = np.repeat(np.arange(len(spans)), parts)
+        between = (
+            self.times[before] + spans[before] * (np.arange(len(before)) % parts + random.random(len(before))) / parts
+        )
+        probes = self._probes(300, random)
+        at_steps, values = self.values(probes), History(self.functions, self.joint, between, False).values(probes)
+        lowest = np.minimum(at_steps[:-1], at_steps[1:])[before]
+        dips = np.flatnonzero((values < lowest - 1e-9 * np.abs(lowest)).any(axis=1))
+        if not dips.size:
+            return None
+        worst = dips[np.argsort(-(values[dips] <= 0).sum(axis=1), kind="stable")[:3]]
+        seen = self._failing_at(self.times[np.union1d(before[worst], before[worst] + 1)], seed).pf
+        missed = self._failing_at(between[worst], seed).pf - seen
+        return float(between[worst[0]]) if missed > max(_CLEARLY * seen, 1e-4 * pf) else None
 
     def sample(self, proposal: Mixture, random: np.random.Generator, target_cov: float, least: int) -> Curve:
         """At least `least` samples, and more until the largest pf is known to `target_cov`."""
@@ -96,6 +118,12 @@ class History:
         model = next((model for model in self.models if model.undefined is not None), None)
         estimate = Estimate(math.nan, pf, "importance", confirmed=True, undefined=undefined)
         return advice.undefined_points(model, estimate) if model else []
+
+    def _probes(self, count: int, random: np.random.Generator) -> Floats:
+        return standard_points(random, count, self.joint.size) * np.linspace(1.0, 3.0, count)[:, None]
+
+    def _failing_at(self, times: Floats, seed: int) -> Estimate:
+        return analyse(self._system(times), self.joint, Settings(seed=seed, target_cov=0.05, max_calls=250_000))
 
     def _system(self, times: Any) -> LimitState:
         def at(function: OverTime, time: float) -> LimitState:

@@ -67,3 +67,25 @@ def test_reference_periods():
 def test_mistakes_are_refused(keywords):
     with pytest.raises(sfem.InputError):
         sfem.ageing("3 - a - t", a=UNIT, **keywords)
+
+
+@pytest.mark.parametrize(
+    ("g", "more"),
+    [
+        ("4 - x - 2*sin(2*pi*t)", {"x": UNIT}),
+        ("min(4 - x, 1000*(3 - y*(0.2 < t < 0.7)))", {"x": UNIT, "y": UNIT}),
+        ("4 - x - sin(2*pi*t)", {"x": sfem.Normal(0, 1, redrawn=True), "reference_period": 1}),
+        ("1 - 2*sin(2*pi*t)", {}),
+    ],
+    ids=["seasons", "a stage of construction", "periods", "nothing random"],
+)
+def test_a_peak_between_the_steps_leaves_no_answer(g, more):
+    life = sfem.ageing(g, years=4, steps=4, target_cov=0.1, **more)
+    assert not life.converged
+    assert "Raise steps" in life.warnings[0]
+
+
+def test_steps_that_nearly_meet_the_peaks_serve():
+    life = sfem.ageing("4 - x - 2*sin(2*pi*t + 0.05)", x=UNIT, years=4, steps=16)
+    assert life.converged and not life.warnings
+    assert life.beta[-1] == pytest.approx(2, abs=0.015)

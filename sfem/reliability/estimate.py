@@ -91,6 +91,16 @@ class Estimate:
         return replace(estimate, undefined=sampled.undefined, **more)
 
     @property
+    def never_fails(self) -> bool:
+        """The full search found no failure, which says more than the bound from its plain samples."""
+        return self.pf == 0 and self.confirmed
+
+    @property
+    def unseen(self) -> float:
+        """How high pf may be where no sample failed, and nothing confirms that."""
+        return self.interval[1] if self.interval and not (self.pf or self.confirmed) else 0.0
+
+    @property
     def alpha(self) -> dict[str, float]:
         """The influence factors at the design point, or else at the means. Positive for a resistance."""
         if self.form and math.isfinite(self.form.beta):

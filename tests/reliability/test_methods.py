@@ -164,3 +164,17 @@ def test_branches_of_a_formula():
     pieces = branches(Formula.parse("10 - max(a, 2*b, where(c > 7, c, 0))"))
     assert sorted(float(piece.evaluate({"a": 1, "b": 2, "c": 3})) for piece in pieces) == [-4, 6, 7, 9]
     assert branches(Formula.parse("a - b")) == []
+
+
+def test_a_search_that_leaps_over_a_safe_region_does_not_call_a_failing_origin_safe():
+    """The first step ends at the far side of a safe region, 4.99 from the origin. The near side lies at 3.45."""
+    g, variables = "-0.8574 - cos(0.705*x - 0.1639) + 0.015*y", {"x": UNIT, "y": UNIT}
+    brief = sfem.form(g, variables, max_calls=20)
+    assert not brief.converged and math.isnan(brief.beta)
+    assert sfem.form(g, variables).beta == pytest.approx(-3.45, abs=0.01)
+
+
+def test_undefined_points_are_counted_where_failure_is_all_but_certain():
+    with pytest.raises(sfem.InputError, match=r"probability of about 0\.3"):
+        sfem.analyse("sqrt(x) - 2.1", x=sfem.Normal(0.5, 1))
+    assert sfem.analyse("sqrt(x) - 2.5", x=sfem.Normal(2, 1)).undefined == pytest.approx(tail(2), rel=0.2)

@@ -1,6 +1,7 @@
 """The search for all the design points, from many starts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,7 +42,10 @@ class Regions:
         edge = min(self.edges, key=lambda point: abs(point.beta), default=None)
         if self.points and (edge is None or abs(self.points[0].beta) < abs(edge.beta) + 0.01):
             return self.points[0]
-        return edge or self.from_origin
+        if edge or not self.from_origin.converged:
+            return edge or self.from_origin
+        # Its β has the wrong sign, and would call safe what fails at the origin.
+        return replace(self.from_origin, beta=math.nan, converged=False, reason="it passed through a thin region")
 
     @property
     def anchors(self) -> list[DesignPoint]:

@@ -42,7 +42,8 @@ def auto_for_cheap(model: Model, random: np.random.Generator, target_cov: float)
     regions.allow(model.remaining / 20)
     strays = search_widely(regions, random)
     points = standard_points(random, min(int(10_000 * effort(model)), affordable(model)), model.size)
-    beyond = regions.beyond(model.values(points))
+    values = model.values(points)
+    beyond = regions.beyond(values)
     common = beyond.mean() if regions.sense > 0 else 1 - beyond.mean()
     rare, survival = min(common, 1 - common) * affordable(model) < 1e4, bool(common > 0.5)
     # In many dimensions the origin itself may lie in the rare region. Design points then only bound that region.
@@ -50,8 +51,11 @@ def auto_for_cheap(model: Model, random: np.random.Generator, target_cov: float)
     if not facing:
         _allow_searches(regions)
         pin_down(regions, points[beyond][:500], most=6)
+    if rare and survival:  # samples of survival do not tell an undefined point from a failure
+        estimate = _rare(_Survival(model), regions, strays, facing, random, target_cov)
+        return replace(estimate, undefined=float(np.isnan(values).mean())), regions
     if rare:
-        return _rare(_Survival(model) if survival else model, regions, strays, facing, random, target_cov), regions
+        return _rare(model, regions, strays, facing, random, target_cov), regions
     sampled = monte_carlo(model, random, target_cov, most_samples(model, target_cov), affordable(model))
     return Estimate.of_samples(sampled, target_cov), regions
 

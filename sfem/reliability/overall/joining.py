@@ -188,12 +188,12 @@ class Joined:
 
 def _beside_own(updated: Estimate, own: Estimate, is_costly: bool) -> Estimate:
     """The mechanism's own search says how well its failure regions are known."""
-    if not (updated.pf or own.pf) and own.confirmed:
+    if own.never_fails and not updated.pf:
         return replace(updated, converged=True, confirmed=True, warnings=())
     if not is_costly:
         return updated
     updated = replace(updated, converged=updated.converged and own.converged)
-    if not (own.pf or own.confirmed) and own.interval and updated.interval:
-        interval = updated.interval[0], max(updated.interval[1], own.interval[1])
+    if own.unseen and updated.interval:
+        interval = updated.interval[0], max(updated.interval[1], own.unseen)
         return replace(updated, interval=interval, confirmed=False)
     return updated.doubted() if own.doubt and updated.pf else updated

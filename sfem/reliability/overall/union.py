@@ -65,8 +65,7 @@ def union(own: Mapping[str, Estimate], events: Mapping[str, Event], shared: Over
         beta = min(-float(beta_from_pf(max(pf_from_beta(-first.beta) * also, 1 - sum(pfs.values())))), first.beta)
         pf = float(pf_from_beta(beta))
     pf = min(pf, 1.0)
-    # Where the full search found no failure, that says more than the bound from its plain samples.
-    sampled = {name: each for name, each in own.items() if each.interval and not (each.confirmed and not each.pf)}
+    sampled = {name: each for name, each in own.items() if each.interval and not each.never_fails}
     below = sum(shared.new[name] * (each.pf - each.interval[0]) for name, each in sampled.items() if each.interval)
     above = sum(shared.new[name] * (each.interval[1] - each.pf) for name, each in sampled.items() if each.interval)
     scale = min((1 - pf) / (1 - first.pf), 1.0) if pf > 0.5 and first.pf < 1 else 1.0

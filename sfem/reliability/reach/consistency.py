@@ -70,7 +70,7 @@ def union(terms: Sequence[tuple[Estimate, float]], parts: Sequence[Estimate]) ->
     if any(math.isnan(part.pf) for part in parts):
         return UNKNOWN
     converged, doubt = all(part.converged for part in parts), min(sum(part.doubt for part in parts), 1.0)
-    unseen = sum(part.interval[1] for part in parts if part.interval and not (part.pf or part.confirmed))
+    unseen = sum(part.unseen for part in parts)
     pf = min(max(sum(each.pf * share for each, share in terms), *(part.pf for part in parts)), 1.0)
     if not pf:
         return Estimate(math.inf, 0.0, METHOD, converged, None, (0.0, unseen), all(part.confirmed for part in parts))

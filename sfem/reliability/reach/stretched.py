@@ -128,7 +128,7 @@ class Stretched:
             return Stretch(section, section)
         if math.isnan(section.pf):
             return Stretch(UNKNOWN, section)
-        if updated and not self.prior[name].estimate.pf:
+        if updated and not (self.prior[name].estimate.pf or section.pf):
             return Stretch(self.prior[name].estimate, section)
         names = self._needed([margin, *rivals])
         reach = (updated and self.informed) or Reach(joined.joint.restricted(names), self._length, joined.settings)

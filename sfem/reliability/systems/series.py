@@ -56,6 +56,9 @@ def series(
         sampled = importance(model, proposal, random, wanted, most_samples(model, wanted), affordable(model) // 3)
         estimate = Estimate.of_samples(sampled, wanted, calls=model.calls, proposal=proposal)
     estimate = _within(advice.with_shortfall(estimate, wanted, settings.target_cov is not None), weakest.pf, total)
+    if estimate.interval:  # the parts that were left out may fail, though none of their samples did
+        high = estimate.interval[1] + sum(part.unseen for part in parts.values())
+        estimate = replace(estimate, interval=(estimate.interval[0], min(high, 1.0)))
     if (pairs := _sampled_pairs(live, joint, proposal, random, min(affordable(model), 50_000))) is None:
         return _series_of(estimate, parts, (weakest.pf, min(total, 1.0)))
     return _series_of(estimate, parts, ditlevsen_bounds(estimate.pf * pairs))
@@ -83,16 +86,11 @@ def _first_order_series(parts: Mapping[str, Estimate], joint: JointDistribution)
 
 def _interval_from(parts: Mapping[str, Estimate], pf: float) -> tuple[float, float] | None:
     """A system that is not sampled itself is as uncertain as its components, should they all err the same way."""
-    sampled = [(part.pf, *part.interval) for part in parts.values() if part.interval and not _never_fails(part)]
+    sampled = [(part.pf, *part.interval) for part in parts.values() if part.interval and not part.never_fails]
     if not sampled:
         return min(parts.values(), key=lambda part: part.beta).interval
     below, above = sum(own - low for own, low, _ in sampled), sum(high - own for own, _, high in sampled)
     return max(pf - below, 0.0), min(pf + above, 1.0)
-
-
-def _never_fails(part: Estimate) -> bool:
-    """The full search found no failure, which says more than the bound from its plain samples."""
-    return part.pf == 0 and part.confirmed
 
 
 def _within(estimate: Estimate, lowest: float, highest: float) -> Estimate:

@@ -13,6 +13,7 @@ from sfem.reliability.limit_state import LimitState
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import CostlyMargin, Margin, Mechanism
 from sfem.reliability.reach.stretched import Stretched
+from tests.reliability.overall import problems
 
 JOINT = JointDistribution({"h": Normal(0.0, 1.0), "a": Normal(0.0, 1.0).varying(Variation(False, 50.0))})
 SETTINGS = Settings(target_cov=0.1)
@@ -58,3 +59,14 @@ def test_the_interval_holds_the_many_ways_in_which_a_field_fails():
     low, high = Stretched(joined, 200).prior["g"].estimate.interval
     exact = -np.expm1(-pf - count * 200 / 50 * np.exp(-8) / np.sqrt(2 * np.pi))
     assert low < exact < high < 1.5 * exact
+
+
+def test_a_reading_brings_out_failures_that_no_earlier_sample_met():
+    joint = JointDistribution({"R": Normal(6, 1), "a": JOINT.variables["a"], "h": problems.redrawn(Normal(0, 0.3))})
+    state = LimitState.named(lambda x: x["R"] - x["h"], joint)
+    own = analyse(state, joint, Settings("monte_carlo", max_calls=1000))
+    evidence = [problems.reading("R", 0.7, 0.05), problems.survived("4 - a - h", h=1.0)]
+    found = Stretched(Joined([Mechanism("g", problems.margin("R - h"), own)], evidence, joint, SETTINGS), 200)
+    strength, variance = (6 + 0.7 * 400) / 401, 1 / 401
+    assert found.prior["g"].estimate.pf == 0
+    assert found.updated["g"].estimate.beta == pytest.approx(strength / np.sqrt(variance + 0.09), abs=0.1)

@@ -74,3 +74,10 @@ def test_planes_lie_within_ditlevsens_bounds(modes):
     normals = np.column_stack([np.cos(angles), np.sin(angles)])
     low, high = ditlevsen_bounds(pair_probabilities(betas, normals))
     assert 0.99 * low <= series_probability(betas, normals) <= 1.01 * high
+
+
+def test_a_part_in_which_no_sample_failed_still_widens_the_interval():
+    modes = {"a": "5 - x", "b": "5 - y", "step": "where(z > 4.4, -1, 1)"}
+    system = sfem.series_system(modes, x=UNIT, y=UNIT, z=UNIT, method="subset", max_calls=100_000, target_cov=0.3)
+    assert system.converged and system.components["step"].pf == 0
+    assert system.interval[1] > tail(4.4)

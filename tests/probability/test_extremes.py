@@ -65,7 +65,9 @@ def test_a_table_meets_its_points_and_is_straight_beyond_them():
     flood = sfem.ReturnPeriods([1000, 10, 100], [4.4, 3.1, 3.9])
     assert flood.sf([3.1, 3.9, 4.4]) == pytest.approx([0.1, 0.01, 0.001], rel=1e-12)
     paper = stats.gumbel_r.isf([0.1, 0.01, 0.001])
-    assert flood.sf(4.4 + 20 * 0.5) == pytest.approx(stats.gumbel_r.sf(paper[2] + 20 * (paper[2] - paper[1])), rel=1e-9)
+    assert flood.sf(4.4 + 20 * 0.5) == pytest.approx(
+        stats.gumbel_r.sf(paper[2] + 20 * (paper[2] - paper[1])), rel=1e-9, abs=0
+    )
     assert flood.cdf(3.1 - 2 * 0.8) == pytest.approx(stats.gumbel_r.cdf(paper[0] - 2 * (paper[1] - paper[0])), rel=1e-9)
     mean = integrate.quad(lambda level: level * flood.pdf(level), -1, 15, points=[3.9])[0]
     assert flood.mean == pytest.approx(mean, rel=1e-5)

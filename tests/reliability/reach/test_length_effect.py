@@ -45,8 +45,8 @@ def rice(beta, scale, length):
 @pytest.mark.parametrize(("beta", "length"), [(4, 0.01), (4, 20), (10, 500)])
 def test_rare_crossings_of_one_variable_follow_rice(beta, length):
     found = simulated({"a": along(100)}, lambda x: beta - x["a"], length)
-    assert found.estimate.pf == pytest.approx(rice(beta, 100, length), rel=0.08)
-    assert found.outcrossing.pf(length) == pytest.approx(rice(beta, 100, length), rel=0.15)
+    assert found.estimate.pf == pytest.approx(rice(beta, 100, length), rel=0.08, abs=0)
+    assert found.outcrossing.pf(length) == pytest.approx(rice(beta, 100, length), rel=0.15, abs=0)
 
 
 def test_fifty_kilometres_of_a_ten_metre_scale_under_one_flood():
@@ -150,7 +150,7 @@ def test_a_sharp_reading_speaks_for_a_short_reach_and_not_for_a_long_one():
     known = Known(log_likelihood=lambda x: -0.5 * ((x["a"] + 1) / 0.01) ** 2)
     variables, margin = {"h": along(), "a": along(100)}, lambda x: 4 - HALF * (x["a"] + x["h"])
     short, long = (simulated(variables, margin, length, known=known).estimate.pf for length in (0.05, 5000))
-    assert short == pytest.approx(special.ndtr(-4 / HALF - 1), rel=0.12)
+    assert short == pytest.approx(special.ndtr(-4 / HALF - 1), rel=0.12, abs=0)
     assert long == pytest.approx(simulated(variables, margin, 5000).estimate.pf, rel=0.15)
 
 

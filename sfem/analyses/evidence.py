@@ -130,8 +130,9 @@ class Evidence:
                 f"{key}: {variable} is not a random variable. Only one with a distribution, a spread and "
                 "redrawn = true can have another value on that day."
             )
-        redrawn = [name for name, is_redrawn in zip(joint.names, joint.redrawn, strict=True) if is_redrawn]
-        raise InputError(f"{key}: there is no such variable; {suggestion(variable, redrawn or joint.names)}")
+        raise InputError(
+            f"{key}: there is no such variable; {suggestion(variable, joint.redrawn_names or joint.names)}"
+        )
 
     def _scaled_unit(self, variable: str) -> str | None:
         stated = self._inputs.stated_unit(variable)

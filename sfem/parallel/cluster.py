@@ -4,6 +4,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
+from threading import get_ident
 from typing import Any
 
 from sfem.errors import ConvergenceError, InputError
@@ -34,7 +35,7 @@ class ClusterPool:
         import cloudpickle
 
         # A task, unlike scattered data, is rebuilt by the scheduler when the workers that hold it die.
-        return self._client.submit(_load, cloudpickle.dumps(function), pure=False)
+        return self._client.submit(_Loaded, cloudpickle.dumps(function), pure=False)
 
     def submit(self, shared: Any, item: Any) -> Any:
         import cloudpickle
@@ -114,15 +115,9 @@ class _Loaded:
 
     def function(self) -> Callable[[Any], Any]:
         """Each thread of a worker has its own copy, so functions need not be thread-safe."""
-        from threading import get_ident
-
         if get_ident() not in self._by_thread:
             self._by_thread[get_ident()] = pickle.loads(self._payload)
         return self._by_thread[get_ident()]
-
-
-def _load(payload: bytes) -> _Loaded:
-    return _Loaded(payload)
 
 
 def _apply(loaded: _Loaded, item: bytes) -> Any:

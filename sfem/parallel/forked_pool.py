@@ -29,7 +29,7 @@ class ForkedPool:
         self._chores, self._home, self._busy_at = chores, os.getpid(), time.monotonic()
         self._running: set[_Map] = set()
 
-    def has_room(self, can_wait: bool = False) -> bool:
+    def has_room(self, can_wait: bool) -> bool:
         """A map that `can_wait` starts on its own core, so that it can take another in the middle of a long item."""
         return (can_wait or self.cores.any_free()) and self._most_workers() > 1 and not has_foreign_threads()
 

@@ -88,7 +88,7 @@ class Realisation:
         arguments = {name: self._variable(name, points) for name in formula.names if name in self.random_vector.groups}
         values = self.random_vector.known(points) | {name: argument.value for name, argument in arguments.items()}
         value, partials = formula.gradient(values)
-        terms = [(partials[name], argument) for name, argument in arguments.items() if name in partials]
+        terms = [(partials[name], argument) for name, argument in arguments.items()]
         return chain(np.array(np.broadcast_to(value, 1 if points is None else len(points)), dtype=float), *terms)
 
     def _variable(self, name: str, points: Floats | None) -> Linearised:

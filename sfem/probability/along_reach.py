@@ -13,6 +13,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.probability.joint_distribution import JointDistribution
+from sfem.probability.roots import matrix_root
 
 
 class AlongReach:
@@ -64,12 +65,6 @@ class AlongReach:
             else:
                 named[name] = marginal.from_standard((gaussian[index] + self._local_std[row] * local[row]).ravel())
         return named
-
-
-def matrix_root(matrix: Floats) -> Floats:
-    """The symmetric one."""
-    values, vectors = np.linalg.eigh(matrix)
-    return (vectors * np.sqrt(np.where(values > 1e-12, values, 0.0))) @ vectors.T
 
 
 def _noise_correlation(joint: JointDistribution, attainable: Floats) -> Floats:

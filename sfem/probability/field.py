@@ -11,6 +11,7 @@ from sfem.arrays import Flags, Floats, Integers
 from sfem.probability.distributions import Distribution
 from sfem.probability.field_expansion import Expansion
 from sfem.probability.field_kernel import Kernel
+from sfem.probability.roots import matrix_root
 
 _STORED_ENTRIES = 12_000_000
 _CHUNK_ENTRIES = 250_000
@@ -47,8 +48,7 @@ class GaussianFields:
 
     def __init__(self, expansion: Expansion, correlation: Floats, readings: Sequence[Readings]) -> None:
         self.expansion, self.correlation = expansion, correlation
-        values, vectors = np.linalg.eigh(correlation)
-        self.mixing = (vectors * np.sqrt(np.maximum(values, 0.0))) @ vectors.T
+        self.mixing = matrix_root(correlation)
         ends = np.cumsum([0, *(expansion.size + np.count_nonzero(each.noise) for each in readings)]).tolist()
         self.variables = [slice(ends[member], ends[member + 1]) for member in range(len(readings))]
         self.terms = [slice(start, start + expansion.size) for start in ends[:-1]]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import exp, lgamma, pi, sqrt
 
 import numpy as np
+from scipy import special
 
 from sfem.arrays import Floats
 from sfem.errors import InputError
@@ -53,7 +54,5 @@ def _matern(distance: Floats, order: float) -> Floats:
     reach = distance * 2 * sqrt(pi) * exp(lgamma(order + 0.5) - lgamma(order))
     if order in (0.5, 1.5, 2.5):
         return (1 + (order > 1) * reach + (order > 2) * reach**2 / 3) * np.exp(-reach)
-    from scipy.special import kv
-
     apart = np.maximum(reach, 1e-12)
-    return np.where(reach > 1e-12, 2 ** (1 - order) / exp(lgamma(order)) * apart**order * kv(order, apart), 1.0)
+    return np.where(reach > 1e-12, 2 ** (1 - order) / exp(lgamma(order)) * apart**order * special.kv(order, apart), 1.0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ class JointDistribution:
         self.redrawn = np.array([marginal.variation.redrawn for marginal in self.marginals], dtype=bool)
         """Correlated variables are all redrawn or all kept, so this also marks the axes of standard space."""
 
+        self.redrawn_names = tuple(compress(self.names, self.redrawn))
         normal = np.array([isinstance(marginal.law, NormalLaw) for marginal in self.marginals], dtype=bool)
         self._offsets, self._scales = np.where(normal, self.means, 0.0), np.where(normal, self.stds, 1.0)
         self._others = np.flatnonzero(~normal)
@@ -88,10 +90,6 @@ class JointDistribution:
             else:
                 slopes[..., index] = marginal.slope(gaussian[..., index])
         return slopes
-
-    def jacobian(self, standard: ArrayLike) -> Floats:
-        """dx/du, (..., n, n), with a row for each variable."""
-        return self.slopes(standard)[..., None] * self.correlated(np.eye(self.size))
 
     def pull(self, standard: ArrayLike, gradient: Floats, values: Floats | None = None) -> Floats:
         """Turn dg/dx into dg/du, both (..., n), without forming the Jacobian."""

@@ -16,9 +16,7 @@ _TERMS = 80
 
 def gaussian_correlation(first: Distribution, second: Distribution, rho: float) -> float:
     """Raises InputError, with the range that can be attained, if no such pair of variables exists."""
-    if not -1 <= rho <= 1:
-        raise InputError(f"rho = {rho} must lie between -1 and 1.")
-    if rho == 0 or (isinstance(first.law, NormalLaw) and isinstance(second.law, NormalLaw)):
+    if isinstance(first.law, NormalLaw) and isinstance(second.law, NormalLaw):
         return float(rho)
     if not (first.has_moments and second.has_moments):  # Pearson's does not exist
         return float(rho)

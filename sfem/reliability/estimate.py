@@ -18,8 +18,10 @@ from sfem.reliability.sampling.failure_count import Sampled
 from sfem.reliability.sampling.mixture import Mixture
 
 METHODS = ("auto", "fosm", "form", "sorm", "monte_carlo", "importance", "subset")
+SUMMARY_KEYS = ("beta", "pf", "method", "cov", "interval", "converged", "confirmed", "calls")
 _DOUBTFUL_BETA = 3.0
 """How much too high a doubtful β may be. Even on strongly curved surfaces, unconfirmed FORM is seldom further off."""
+USUAL_COV = 0.02
 _FINEST_COV = 1e-4
 
 
@@ -123,8 +125,7 @@ class Estimate:
         return replace(self, doubt=float(pf_from_beta(beta_from_pf(high) - _DOUBTFUL_BETA)) - high)
 
     def summary(self) -> dict[str, Any]:
-        keys = ("beta", "pf", "method", "cov", "interval", "converged", "confirmed", "calls")
-        summary = {key: getattr(self, key) for key in keys}
+        summary = {key: getattr(self, key) for key in SUMMARY_KEYS}
         summary |= {key: share for key in ("undefined", "doubt") if (share := getattr(self, key))}
         summary |= {key: part.summary() for key in ("fosm", "form", "sorm") if (part := getattr(self, key))}
         if len(self.design_points) > 1:

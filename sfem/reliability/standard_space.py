@@ -32,6 +32,11 @@ def unsafe(values: Floats) -> Flags:
     return ~(values > 0)
 
 
+def survival_margin(values: Floats) -> Floats:
+    """0 or less exactly where g is safe, for sampling survival as if it were failure."""
+    return np.where(values > 0, -values, np.where(np.isnan(values), math.inf, np.maximum(-values, 1e-300)))
+
+
 class Model:
     """g as a function of independent standard normal variables. Undefined points give NaN."""
 

@@ -36,7 +36,6 @@ def test_transform_inverse_and_derivative():
     steps = 1e-5 * np.eye(4)
     differences = (MIXED.from_standard(standard + steps) - MIXED.from_standard(standard - steps)).T / 2e-5
     assert MIXED.to_standard(MIXED.from_standard(standard)) == pytest.approx(standard)
-    assert MIXED.jacobian(standard) == pytest.approx(differences, abs=1e-7)
     assert MIXED.pull(standard, gradient) == pytest.approx(gradient @ differences)
 
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.probability.joint_distribution import JointDistribution
+from sfem.probability.marginal import CHARACTERISTIC
 from sfem.reliability.index import pf_from_beta
 
-_CHARACTERISTIC = 1.6448536269514722
-"""The 5 % and 95 % fractiles."""
 OUT_OF_CALLS = "the budget of calls ran out"
 
 
@@ -60,7 +59,7 @@ class DesignPoint:
     @property
     def characteristic_factors(self) -> dict[str, float]:
         """The same for the 5 % fractile of a resistance and the 95 % fractile of a load."""
-        sides = np.where(self._influence() > 0, -_CHARACTERISTIC, _CHARACTERISTIC)
+        sides = np.where(self._influence() > 0, -CHARACTERISTIC, CHARACTERISTIC)
         fractiles = [each.from_standard(side) for each, side in zip(self.joint.marginals, sides, strict=True)]
         return self._factors(np.array(fractiles))
 

@@ -1,6 +1,5 @@
 """The default method for a cheap limit state: survey all the failure regions, then sample them."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from sfem.reliability.sampling.cross_entropy import confirm, first_guess
 from sfem.reliability.sampling.mixture import Blob, Mixture
 from sfem.reliability.sampling.mixture_fit import fit
 from sfem.reliability.sampling.monte_carlo import monte_carlo, standard_points
-from sfem.reliability.standard_space import Model
+from sfem.reliability.standard_space import Model, survival_margin
 
 LEAST_BUDGET = 20_000
 _FULL_BUDGET = 600_000
@@ -138,5 +137,4 @@ class _Survival(Model):
         return self._model.remaining
 
     def _opposite(self, points: Floats) -> Floats:
-        values = self._model.physical_values(points)
-        return np.where(values > 0, -values, np.where(np.isnan(values), math.inf, np.maximum(-values, 1e-300)))
+        return survival_margin(self._model.physical_values(points))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -44,6 +44,11 @@ class StandInMargin:
         if not self._in_own_unit:
             return self.source.values(named)
         return np.nan if self.source.is_blank else self.source.values(named) * self.source.slope
+
+
+def stand_ins_of(tree: Cheap) -> list[StandIn]:
+    found: Iterable[object] = leaves(tree)
+    return list(dict.fromkeys(leaf.source for leaf in found if isinstance(leaf, StandInMargin)))
 
 
 class CheapMargins:

@@ -35,15 +35,21 @@ def given(joint: JointDistribution, standard: Floats, values: Named) -> dict[str
     return joint.named(joint.from_standard(standard)) | dict(values)
 
 
+def unknown_on_day(
+    observation: Observation, joint: JointDistribution
+) -> tuple[JointDistribution, dict[str, Distribution]]:
+    """The redrawn variables that are left open, with those correlated to them; and those known only roughly."""
+    left_open = (set(joint.redrawn_names) & set(observation.margin.names)) - observation.at.keys()
+    uncertain = {name: each for name, each in observation.at.items() if isinstance(each, Distribution)}
+    return joint.restricted(with_correlated(left_open, joint)), uncertain
+
+
 class Day:
     """It takes the axes from `start` to `end`: one for each redrawn variable that is read and not known."""
 
     def __init__(self, observation: Observation, joint: JointDistribution, start: int) -> None:
         self.observation = observation
-        redrawn = {name for name, is_redrawn in zip(joint.names, joint.redrawn, strict=True) if is_redrawn}
-        free = with_correlated((redrawn & set(observation.margin.names)) - observation.at.keys(), joint)
-        self._free = joint.restricted(free)
-        self._uncertain = {name: each for name, each in observation.at.items() if isinstance(each, Distribution)}
+        self._free, self._uncertain = unknown_on_day(observation, joint)
         self._start, self._middle = start, start + self._free.size
         self.end = self._middle + len(self._uncertain)
         self.marginals = (*self._free.marginals, *self._uncertain.values())

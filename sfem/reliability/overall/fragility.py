@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from sfem.arrays import Floats
 from sfem.reliability.overall.days import Scene
+from sfem.reliability.overall.importance_samples import Sample, drawn
 from sfem.reliability.overall.mechanisms import OVERALL, Cheap
 from sfem.reliability.overall.particles import Particles, cloud_size
 from sfem.reliability.overall.posterior import Posterior
 from sfem.reliability.overall.target import EVENT, MISFIT, SURVIVAL, Event, Target
 from sfem.reliability.overall.union import overlaps
-from sfem.reliability.overall.weighted import Sample, drawn
 
 RAREST = 1e-9
 _SAMPLES, _EFFECTIVE = 6000, 150
@@ -28,12 +28,7 @@ class Fragility:
 
 
 def fragility(
-    posterior: Posterior,
-    margins: Mapping[str, Cheap],
-    counted: Collection[str],
-    variable: str,
-    levels: Floats,
-    rarest: float,
+    posterior: Posterior, margins: Mapping[str, Cheap], variable: str, levels: Floats, rarest: float
 ) -> Fragility:
     base = posterior.sample.thinned(_SAMPLES, posterior.random("fragility"))
     scene = Scene(posterior.days, base.points)
@@ -45,8 +40,8 @@ def fragility(
     }
     whole = np.zeros(len(levels))
     for index, at_level in enumerate(events):
-        own = {name: float(curves[name][index]) for name in counted}
-        samples = {name: failures[name][index] for name in counted}
+        own = {name: float(curves[name][index]) for name in margins}
+        samples = {name: failures[name][index] for name in margins}
         whole[index] = min(overlaps(own, at_level, samples.__getitem__, posterior).pf(own), 1.0)
     return Fragility(levels, curves | {OVERALL: whole})
 

@@ -12,25 +12,23 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.reliability.estimate import Estimate, Settings
+from sfem.reliability.estimate import USUAL_COV, Estimate, Settings
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.overall.agreement import require_possible
-from sfem.reliability.overall.cheap_margins import CheapMargins
+from sfem.reliability.overall.cheap_margins import CheapMargins, stand_ins_of
 from sfem.reliability.overall.days import Days, Scene
 from sfem.reliability.overall.fragility import RAREST, Fragility, fragility
 from sfem.reliability.overall.known_failures import prior_failures, starts
-from sfem.reliability.overall.mechanisms import OVERALL, CostlyMargin, Mechanism, Observation, leaves
+from sfem.reliability.overall.mechanisms import OVERALL, AnyOf, CostlyMargin, Mechanism, Observation, leaves
 from sfem.reliability.overall.outcomes import Outcome, any_of
 from sfem.reliability.overall.posterior import MOST_AXES, Posterior
-from sfem.reliability.overall.probes import EVIDENCE, uses
+from sfem.reliability.overall.probes import EVIDENCE
 from sfem.reliability.overall.refinement import Answers, calibrated, refined
 from sfem.reliability.overall.stand_in import StandIn
 from sfem.reliability.overall.target import Event
 
-_USUAL_COV = 0.02
 _USELESS = 0.5
 """With a greater error of β due to stand-ins, there is no answer."""
-_LEVELS = 25
 
 
 class Joined:
@@ -50,8 +48,8 @@ class Joined:
         self.fields, self.joint, self.stand_ins = cheap.fields, cheap.fields.joint, cheap.stand_ins
         self.margins = {each.name: cheap.of(each.margin) for each in mechanisms}
         self.observations = tuple(replace(each, margin=cheap.of(each.margin, each.is_reading)) for each in observations)
-        self.redrawn = [name for name, is_new in zip(self.joint.names, self.joint.redrawn, strict=True) if is_new]
-        self.before = self.after = Posterior(Days(self.joint), settings.seed, settings.target_cov or _USUAL_COV)
+        self.redrawn = list(self.joint.redrawn_names)
+        self.before = self.after = Posterior(Days(self.joint), settings.seed, settings.target_cov or USUAL_COV)
         self.evidence_error = 0.0
         """Of the updated variables in deviations, and of the log of the evidence's probability, due to stand-ins."""
         for stand_in in self.stand_ins:
@@ -76,18 +74,13 @@ class Joined:
     def any_of(self, names: Sequence[str], updated: bool = True) -> Outcome:
         return any_of({name: (self._updated if updated else self._prior)[name] for name in names}, self.margins)
 
-    def fragility(
-        self, variable: str, levels: Floats | None = None, updated: bool = True, rarest: float = RAREST
-    ) -> Fragility:
+    def fragility(self, variable: str, levels: Floats, updated: bool = True, rarest: float = RAREST) -> Fragility:
         """Of the mechanisms that count. It takes no real solves, so that stand-ins are not checked at its ends."""
         posterior = self.after if updated else self.before
         if posterior.days.all and variable not in self.redrawn:
             raise InputError(f"After evidence, a fragility curve needs a redrawn variable, and {variable} is kept.")
-        if levels is None:
-            low, high = self.joint.variables[variable].from_standard([-2.0, 5.0])
-            levels = np.linspace(low, high, _LEVELS)
         margins = {name: self.margins[name] for name in self.counted}
-        return fragility(posterior, margins, self.counted, variable, np.asarray(levels, dtype=float), rarest)
+        return fragility(posterior, margins, variable, levels, rarest)
 
     def _own(self, name: str, estimate: Estimate) -> Outcome:
         failures = partial(prior_failures, name, self.margins[name], estimate, self.before, self.fields)
@@ -103,7 +96,7 @@ class Joined:
         if not self.joint.size:
             return {name: self._certain(name) for name in names}
         margins = [*(self.margins[name] for name in names), *(each.margin for each in observations)]
-        stand_ins = [each for each in self.stand_ins if any(uses(margin, each) for margin in margins)]
+        stand_ins = [each for each in self.stand_ins if each in stand_ins_of(AnyOf(margins))]
         for stand_in in stand_ins:
             stand_in.learn_from_samples()
         answers = refined(self._answering(names, observations), stand_ins, self._calibrate)
@@ -113,22 +106,23 @@ class Joined:
 
     def _answering(self, names: Sequence[str], observations: Sequence[Observation]) -> Callable[[], Answers]:
         """What rests on no stand-in is sampled once."""
-        has_costly_days = any(uses(each.margin, stand_in) for each in observations for stand_in in self.stand_ins)
+        has_costly_days = any(stand_ins_of(each.margin) for each in observations)
         answers: list[Answers] = []
         modes: list[list[int]] = []
 
         def answer() -> Answers:
             if answers and not has_costly_days:
                 posterior, lasting = answers[0].posterior, answers[0].chances
-                chances = {n: lasting[n] for n in names if not any(uses(self.margins[n], s) for s in self.stand_ins)}
+                chances = {name: lasting[name] for name in names if not stand_ins_of(self.margins[name])}
             else:
                 posterior, chances = self._posterior(observations, has_costly_days), {}
             modes.append([each.modes for each in self.stand_ins])
             for name in names:
-                if name not in chances and answers and modes[-1] == modes[-2]:
-                    chances |= {name: again} if (again := posterior.again(name, answers[0].chances[name])) else {}
+                chance = chances.get(name)
+                if not chance and answers and modes[-1] == modes[-2]:
+                    chance = posterior.again(name, answers[0].chances[name])
                 regions = partial(self._starts, name, bool(observations))
-                chances[name] = chances.get(name) or posterior.rarer_side(name, self.margins[name], regions)
+                chances[name] = chance or posterior.rarer_side(name, self.margins[name], regions)
             answers[:] = [Answers(posterior, chances)]
             return answers[0]
 

@@ -11,11 +11,11 @@ from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.overall.days import Scene
 from sfem.reliability.overall.field_directions import FieldDirections
+from sfem.reliability.overall.importance_samples import Sample, drawn
 from sfem.reliability.overall.mechanisms import Cheap, CostlyMargin, Mechanism, leaves
 from sfem.reliability.overall.outcomes import Outcome
 from sfem.reliability.overall.posterior import Posterior
 from sfem.reliability.overall.target import Event, Target
-from sfem.reliability.overall.weighted import Sample, drawn
 from sfem.reliability.sampling.mixture import Blob, Mixture
 
 _MOST_STARTS = 6

@@ -8,7 +8,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from sfem.arrays import Floats, Integers
 from sfem.probability.joint_distribution import JointDistribution
@@ -71,6 +70,8 @@ class Kriging:
 
     def __init__(self, data: Sequence[Datum], coordinates: Coordinates, is_rough: bool = False) -> None:
         """`is_rough` data have hardly a gradient among them, so that any variable may matter."""
+        from scipy import linalg  # a study of formulas never needs it
+
         data = sorted(data, key=lambda each: each.gradient is None)
         gradients = np.array([each.gradient for each in data if each.gradient is not None])
         self._coordinates, self._unit = coordinates, float(np.linalg.norm(gradients[0]))

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from sfem.arrays import Floats
-from sfem.reliability.estimate import Estimate
+from sfem.reliability.estimate import SUMMARY_KEYS, Estimate
 from sfem.reliability.overall.days import with_correlated
 from sfem.reliability.overall.field_directions import FieldDirections
+from sfem.reliability.overall.importance_samples import Sample
 from sfem.reliability.overall.mechanisms import Cheap
 from sfem.reliability.overall.posterior import Posterior
 from sfem.reliability.overall.target import Event
 from sfem.reliability.overall.union import overlaps, union
-from sfem.reliability.overall.weighted import Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +34,7 @@ class Outcome:
     shares: Mapping[str, float] = field(default_factory=dict)
 
     def summary(self) -> dict[str, Any]:
-        keys = ("beta", "pf", "method", "cov", "interval", "converged", "confirmed", "calls")
-        summary = {key: getattr(self.estimate, key) for key in keys} | {"alpha": self.alpha}
+        summary = {key: getattr(self.estimate, key) for key in SUMMARY_KEYS} | {"alpha": self.alpha}
         if self.posterior.days.all and not self.shares:
             summary["effective_samples"] = round(self.sample.effective)
         more = {"undefined": self.estimate.undefined, "doubt": self.estimate.doubt, "stand_in_error": self.error}

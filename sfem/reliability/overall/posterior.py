@@ -14,11 +14,11 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.overall.days import Days, Scene, with_correlated
+from sfem.reliability.overall.importance_samples import Sample, drawn, integrated
 from sfem.reliability.overall.mechanisms import Cheap, Margin, leaves
 from sfem.reliability.overall.particles import Particles, cloud_size
 from sfem.reliability.overall.shear import Shear
 from sfem.reliability.overall.target import DISTANCE, EVENT, MISFIT, SURVIVAL, Event, Target
-from sfem.reliability.overall.weighted import Sample, drawn, integrated
 from sfem.reliability.sampling.failure_count import Sampled
 from sfem.reliability.sampling.mixture import Mixture
 from sfem.reliability.sampling.monte_carlo import generator, standard_points
@@ -43,9 +43,6 @@ class Chance:
     """Where the search for it ended, if it was not found."""
     regions: Sequence[Mixture] = ()
     """The densities that it was sampled from."""
-
-    def of_failure(self) -> Sampled:
-        return self.sampled.complement() if self.event.is_survival else self.sampled
 
 
 class Posterior:
@@ -104,7 +101,7 @@ class Posterior:
         cov = float(np.linalg.norm(weights * (holds - chance))) / chance if part else math.inf
         return Chance(event, part, _sampled(chance, cov, part))
 
-    def rarer_side(self, name: str, margin: Cheap, starts: Starts = tuple) -> Chance:
+    def rarer_side(self, name: str, margin: Cheap, starts: Starts) -> Chance:
         """Of failure or, if that is likely, of survival, since β then depends on that."""
         if self.share(Event(margin)).sampled.pf > 0.5:
             return self.chance(name, Event(margin, is_survival=True))
@@ -171,8 +168,9 @@ class Posterior:
 
     def estimate(self, chance: Chance, strict: bool) -> Estimate:
         """Of failure. Unless the target was asked for (`strict`), a near miss still is an answer."""
-        sampled, aim = chance.of_failure(), self.target_cov if strict else max(self.target_cov, _NEAR_MISS)
-        estimate = replace(Estimate.of_samples(sampled, aim), calls=sampled.samples)
+        sampled = chance.sampled.complement() if chance.event.is_survival else chance.sampled
+        aim = self.target_cov if strict else max(self.target_cov, _NEAR_MISS)
+        estimate = Estimate.of_samples(sampled, aim, calls=sampled.samples)
         if estimate.converged:
             return estimate
         if estimate.cov is None:

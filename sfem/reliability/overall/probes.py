@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from sfem.arrays import Flags, Floats
+from sfem.reliability.overall.cheap_margins import stand_ins_of
 from sfem.reliability.overall.days import Day, Scene
-from sfem.reliability.overall.mechanisms import Cheap, leaves
+from sfem.reliability.overall.importance_samples import Sample
 from sfem.reliability.overall.posterior import Chance, Posterior
 from sfem.reliability.overall.stand_in import StandIn
-from sfem.reliability.overall.target import Event
-from sfem.reliability.overall.weighted import Sample
 
 EVIDENCE = ""
 """Among the names of the answers, that of the evidence's own probability and of the updated variables."""
@@ -32,22 +32,17 @@ class Probe:
     effects: dict[str, float] = field(default_factory=dict)
 
 
-def uses(margin: Cheap, stand_in: StandIn) -> bool:
-    return any(getattr(leaf, "source", None) is stand_in for leaf in leaves(margin))
-
-
 def probes_of(stand_in: StandIn, posterior: Posterior, chances: Mapping[str, Chance]) -> list[Probe]:
     random, days = posterior.random("probes"), posterior.days
     samples = {name: each.sample.thinned(_SAMPLES, random) for name, each in chances.items() if each.sample}
     steepness = {name: _steepness(chances[name].sampled.beta) for name in samples}
     found = list(_of_the_year(stand_in, posterior, chances, samples))
     for day in days.all:
-        if not uses(day.observation.margin, stand_in):
+        if stand_in not in stand_ins_of(day.observation.margin):
             continue
         rate_of = _of_reading if day.observation.is_reading else _of_survival
-        rate, where = rate_of(
-            stand_in, Scene(days, (base := posterior.sample.thinned(_SAMPLES, random)).points), base, day
-        )
+        base = posterior.sample.thinned(_SAMPLES, random)
+        rate, where = rate_of(stand_in, Scene(days, base.points), base, day)
         found.append(shared := Probe(day, where, {EVIDENCE: 0.5 if day.observation.is_reading else min(rate, 1.0)}))
         for name, sample in samples.items():
             own_rate, where = rate_of(stand_in, Scene(days, sample.points), sample, day)
@@ -66,19 +61,15 @@ def _of_the_year(
     stand_in: StandIn, posterior: Posterior, chances: Mapping[str, Chance], samples: Mapping[str, Sample]
 ) -> Iterator[Probe]:
     for name, chance in chances.items():
-        if not uses(chance.event.margin, stand_in):
+        if stand_in not in stand_ins_of(chance.event.margin):
             continue
         if sample := samples.get(name):
             scene, event = Scene(posterior.days, sample.points), chance.event
-            rate, where = _edge(stand_in, sample, _holds(event, scene), -1.0 if event.is_survival else 1.0)
+            rate, where = _edge(stand_in, sample, partial(event.holds, scene), -1.0 if event.is_survival else 1.0)
             yield Probe(None, where, {name: rate / _steepness(chance.sampled.beta)})
         elif chance.nearest is not None:
             count = len(chance.nearest)
             yield Probe(None, Sample(chance.nearest.clip(-6, 6), np.full(count, 1 / count), 0.0, count), {name: 1.0})
-
-
-def _holds(event: Event, scene: Scene) -> Callable[[], Flags]:
-    return lambda: event.holds(scene)
 
 
 def _of_survival(stand_in: StandIn, scene: Scene, sample: Sample, day: Day) -> tuple[float, Sample]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -65,7 +65,7 @@ def refined(
                     errors[stand_in], data = _checked(stand_in, answers, random, errors.get(stand_in))
                     lessons += [(stand_in, datum) for datum in data]
             advance(1)
-            excess = answers.excess(_summed(errors))
+            excess = answers.excess(_summed(errors.values()))
             if excess < 0.3 or not lessons:
                 break
             for stand_in, datum in lessons:
@@ -76,7 +76,7 @@ def refined(
     scattered = [_scattered(each, answers, calibrate) for each in stand_ins if each.feels_left_out_modes]
     if any(scattered):
         answers = answer()
-    answers.errors = _summed(dict(enumerate([*errors.values(), *scattered])))
+    answers.errors = _summed([*errors.values(), *scattered])
     return answers
 
 
@@ -84,13 +84,13 @@ def _spared(stand_in: StandIn) -> int:
     return _FEWEST_RANDOM * stand_in.feels_left_out_modes
 
 
-def _summed(errors: Mapping[StandIn, Errors] | Mapping[int, Errors]) -> Errors:
-    names = {name for each in errors.values() for name in each}
-    return {name: sum(each.get(name, 0.0) for each in errors.values()) for name in names}
+def _summed(errors: Collection[Errors]) -> Errors:
+    names = {name for each in errors for name in each}
+    return {name: sum(each.get(name, 0.0) for each in errors) for name in names}
 
 
 def _effects(probes: Sequence[Probe]) -> Errors:
-    return _summed(dict(enumerate(probe.effects for probe in probes)))
+    return _summed([probe.effects for probe in probes])
 
 
 def _chosen(probes: Sequence[Probe], answers: Answers, count: int, random: np.random.Generator) -> Counter[Probe]:
@@ -148,8 +148,8 @@ def _scattered(stand_in: StandIn, answers: Answers, calibrate: Callable[[StandIn
 
     def errors(size: float) -> Errors:
         usual = max((each for seen in feels.values() for each in seen), default=1.0)
-        scales = [size * float(np.mean(feels.get(probe, usual))) for probe in probes]
-        return _summed({n: {k: scales[n] * v for k, v in probe.effects.items()} for n, probe in enumerate(probes)})
+        scales = {probe: size * float(np.mean(feels.get(probe, usual))) for probe in probes}
+        return {name: sum(scales[probe] * probe.effects.get(name, 0.0) for probe in probes) for name in effects}
 
     while solver.room > 0 and (solver.count < enough or answers.excess(errors(_error_of_mean(residuals))) > 0.7):
         for probe, times in _chosen(probes, answers, min(4, solver.room), random).items():

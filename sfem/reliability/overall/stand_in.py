@@ -11,8 +11,8 @@ from sfem.reliability.limit_state import Solve
 from sfem.reliability.overall.field_directions import FieldDirections
 from sfem.reliability.overall.kriging import Coordinates, Datum, Kriging, cosine
 from sfem.reliability.overall.mechanisms import Named
-from sfem.reliability.overall.piece import Piece
 from sfem.reliability.overall.solves import Solver
+from sfem.reliability.overall.stand_in_piece import Piece
 
 _MOST_KNOWN, _APART, _NEAR = 10, 0.5, 1.5
 """Of the solves already paid for, so many are used that lie apart, and near to g = 0."""

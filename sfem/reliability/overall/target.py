@@ -11,6 +11,7 @@ from sfem.arrays import Flags, Floats
 from sfem.reliability.overall.days import Days, Scene
 from sfem.reliability.overall.mechanisms import AllOf, AnyOf, Cheap, Named
 from sfem.reliability.overall.shear import Shear
+from sfem.reliability.standard_space import survival_margin
 
 MISFIT, SURVIVAL, EVENT, DISTANCE = range(4)
 """The rows of a state."""
@@ -31,7 +32,7 @@ class Event:
     def shortfall(self, scene: Scene) -> Floats:
         """0 or less where the event takes place."""
         values = self.values(scene)
-        return _of_survival(values) if self.is_survival else np.where(np.isnan(values), -np.inf, values)
+        return survival_margin(values) if self.is_survival else np.where(np.isnan(values), -np.inf, values)
 
     def holds(self, scene: Scene) -> Flags:
         return self.shortfall(scene) <= 0
@@ -68,7 +69,7 @@ class Target:
                 state[MISFIT] += 0.5 * scene.residuals(day) ** 2
         state[MISFIT, np.isnan(state[MISFIT])] = np.inf
         for day in self.days.survivals:
-            np.maximum(state[SURVIVAL], _of_survival(scene.observed(day)), out=state[SURVIVAL])
+            np.maximum(state[SURVIVAL], survival_margin(scene.observed(day)), out=state[SURVIVAL])
         if self.event:
             state[EVENT] = self.event.shortfall(scene)
         state[DISTANCE] = 0.5 * (scene.points[:, list(self.widened)] ** 2).sum(axis=1)
@@ -77,10 +78,6 @@ class Target:
     def log_likelihood(self, points: Floats, standard: Floats) -> Floats:
         state = self.state(points, standard)
         return np.where((state[SURVIVAL] <= 0) & (state[EVENT] <= 0), -state[MISFIT], -np.inf)
-
-
-def _of_survival(values: Floats) -> Floats:
-    return np.where(values > 0, -values, np.where(np.isnan(values), np.inf, np.maximum(-values, 1e-300)))
 
 
 def _ways(margin: Cheap, union: type[AnyOf | AllOf]) -> list[Cheap]:

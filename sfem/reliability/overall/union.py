@@ -11,10 +11,10 @@ import numpy as np
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.overall.days import Scene
+from sfem.reliability.overall.importance_samples import Sample
 from sfem.reliability.overall.mechanisms import AnyOf
 from sfem.reliability.overall.posterior import Posterior
 from sfem.reliability.overall.target import Event
-from sfem.reliability.overall.weighted import Sample
 
 _NEGLIGIBLE = 1e-4
 """A mechanism with less of the sum is added as if it shared no failure with the others."""

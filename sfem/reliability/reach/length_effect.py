@@ -9,18 +9,17 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.probability.along_reach import AlongReach
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.reliability.estimate import Estimate, Settings
+from sfem.reliability.estimate import USUAL_COV, Estimate, Settings
 from sfem.reliability.index import beta_from_pf
+from sfem.reliability.reach.failure_search import directions_of, likely_points
 from sfem.reliability.reach.outcrossing import Outcrossing
 from sfem.reliability.reach.paths import Paths
 from sfem.reliability.reach.pinned import Function, Known, Pinned
-from sfem.reliability.reach.regions import directions_of, likely_points
 from sfem.reliability.reach.simulation import Simulated, Simulation
 from sfem.reliability.sampling.failure_count import Sampled
 from sfem.reliability.sampling.monte_carlo import generator
 
 METHOD = "paths"
-_USUAL_COV = 0.02
 _LARGEST_COV = 0.25
 _WORK = 8e7
 """Places on paths, times the cost of each, at the usual error. That is about a second."""
@@ -79,7 +78,7 @@ class Reach:
     @cached_property
     def evidence(self) -> Sampled | None:
         """The mean likelihood of all that is known. None if no sample agrees with it."""
-        found = self._simulate(Pinned(self._paths, None, self.known), 2, cov=1.5 * _USUAL_COV)
+        found = self._simulate(Pinned(self._paths, None, self.known), 2, cov=1.5 * USUAL_COV)
         return found.sampled if found and found.sampled.pf else None
 
     @cached_property
@@ -117,8 +116,8 @@ class Reach:
         for margin in filter(None, (*pinned.known.survived, pinned.rival)) if pinned.paths.grid.is_thinned else ():
             other = Pinned(pinned.paths, margin, Known())
             directions += directions_of(other, likely_points(other, None, random), random)
-        target = self._settings.target_cov or cov or _USUAL_COV
-        most_calls = _WORK / (self.along.joint.size + 4) * np.clip((_USUAL_COV / target) ** 2, 0.5, 100.0)
+        target = self._settings.target_cov or cov or USUAL_COV
+        most_calls = _WORK / (self.along.joint.size + 4) * np.clip((USUAL_COV / target) ** 2, 0.5, 100.0)
         return Simulation(pinned, states, directions, random).run(target, most_calls, enough)
 
     def _outcrossing(self, found: Simulated) -> Outcrossing | None:

@@ -7,19 +7,14 @@ from typing import Any
 import numpy as np
 
 from sfem.arrays import Flags, Floats
-from sfem.probability.distributions import Distribution
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.reliability.overall.days import given, with_correlated
+from sfem.reliability.overall.cheap_margins import stand_ins_of
+from sfem.reliability.overall.days import given, unknown_on_day
 from sfem.reliability.overall.mechanisms import AllOf, AnyOf, Cheap, Named, Observation, leaves
-from sfem.reliability.overall.stand_in import StandIn
 from sfem.reliability.reach.pinned import Known
 
 _CHUNK = 8000
 """A stand-in takes a matrix of points by solves, which should stay in the processor's cache."""
-
-
-def stand_ins_of(tree: Cheap) -> list[StandIn]:
-    return list(dict.fromkeys(leaf.source for leaf in leaves(tree) if hasattr(leaf, "source")))
 
 
 def sign(tree: Cheap, named: Named) -> Floats:
@@ -55,15 +50,11 @@ class _Day:
 
     def __init__(self, observation: Observation, joint: JointDistribution) -> None:
         self.observation = observation
-        redrawn = {name for name, is_new in zip(joint.names, joint.redrawn, strict=True) if is_new}
-        self._free = joint.restricted(
-            with_correlated((redrawn & set(observation.margin.names)) - {*observation.at}, joint)
-        )
-        self._uncertain = {name: each for name, each in observation.at.items() if isinstance(each, Distribution)}
+        self._free, self._uncertain = unknown_on_day(observation, joint)
         self.variables = {self._copy(name): each for name, each in self._free.variables.items()}
         self.variables |= {self._copy(name, "at"): each for name, each in self._uncertain.items()}
         self.correlations = {(self._copy(a), self._copy(b)): rho for (a, b), rho in self._free.correlations.items()}
-        self.reads = (set(observation.margin.names) - redrawn) | self.variables.keys()
+        self.reads = (set(observation.margin.names) - set(joint.redrawn_names)) | self.variables.keys()
 
     def named(self, year: Named) -> Named:
         held = dict(self.observation.at) | {name: year[self._copy(name, "at")] for name in self._uncertain}

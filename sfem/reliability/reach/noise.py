@@ -8,7 +8,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sfem.arrays import Floats, Integers
-from sfem.probability.along_reach import AlongReach, matrix_root
+from sfem.probability.along_reach import AlongReach
+from sfem.probability.roots import matrix_root
 from sfem.reliability.reach.grid import Grid
 
 _NODES_PER_SCALE = 4

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from sfem.arrays import Floats, Integers
-from sfem.probability.along_reach import AlongReach, matrix_root
+from sfem.probability.along_reach import AlongReach
+from sfem.probability.roots import matrix_root
 from sfem.reliability.reach.grid import Grid
 from sfem.reliability.reach.noise import Noise
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfem.arrays import Flags, Floats, Integers
-from sfem.reliability.reach.foresight import Foresight
+from sfem.reliability.reach.path_weight_guess import Foresight
 from sfem.reliability.reach.paths import Pins
 from sfem.reliability.reach.pinned import Pinned
 from sfem.reliability.sampling.failure_count import Sampled, Tally
 from sfem.reliability.sampling.mixture import Mixture
-from sfem.reliability.sampling.mixture_fit import effective_count, fit, reweighted, thinned
+from sfem.reliability.sampling.mixture_fit import capped, effective_count, fit, reweighted
 
 _PINS = 4000
 _TRIAL_PATHS = 400
@@ -61,11 +61,11 @@ class Simulation:
         points = np.vstack(states)
         regions = fit(points, np.ones(len(points)), random, 6, repeats=len(states) / 1.5)
         even = Mixture.of(regions.blobs, np.sqrt(regions.shares))
-        self._guess = self._proposal = Mixture.blend((2, even), (1, _widened(even)))
+        self._guess = self._proposal = Mixture.blend((2, even), (1, even.widened()))
         self._foresight = Foresight(np.array([blob.centre for blob in regions.blobs]))
         self._path_rate = 0.1
 
-    def run(self, target_cov: float, most_calls: float, enough: float = math.inf) -> Simulated:
+    def run(self, target_cov: float, most_calls: float, enough: float) -> Simulated:
         """It stops early above a pf of `enough`. Only points drawn after the learning count, lest that bias them."""
         self._learn(most_calls / 4)
         tallies, sums, unit, group = (Tally(), Tally(), Tally()), [], None, self._group()
@@ -118,11 +118,10 @@ class Simulation:
     def _fitted(self, points: Floats, weights: Floats) -> Mixture:
         """A fixed share stays with the first guess, so that no region is lost."""
         size, random = points.shape[1], self._random
-        ceiling = np.sort(weights)[-min(len(weights), 10 + size)]
-        points, weights = thinned(points, np.minimum(weights, max(ceiling, 1e-100)), random)
+        points, weights = capped(points, weights, 10 + size, random)
         fitted = fit(points, weights, random, int(np.clip(effective_count(weights) / (30 + 8 * size), 1, 6)))
         tuned = reweighted(Mixture.blend((1, fitted), (1, self._guess)), points, weights)
-        return Mixture.blend((0.65, tuned), (0.2, _widened(fitted)), (0.15, self._guess))
+        return Mixture.blend((0.65, tuned), (0.2, fitted.widened()), (0.15, self._guess))
 
     def _draw(self, count: int) -> _Draws:
         points = self._random.permutation(self._proposal.draw(self._random, count))
@@ -168,7 +167,3 @@ def _chances(promise: Floats) -> Floats:
     """The heaviest, which hold half of all the promise, are sure to be followed."""
     ordered = np.sort(promise)
     return np.clip(promise / ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)], _LEAST_CHANCE, 1.0)
-
-
-def _widened(mixture: Mixture) -> Mixture:
-    return Mixture.of([blob.widened() for blob in mixture.blobs], mixture.shares)

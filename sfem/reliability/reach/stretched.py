@@ -10,6 +10,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.estimate import Estimate
+from sfem.reliability.overall.cheap_margins import stand_ins_of
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL, AnyOf, Cheap
 from sfem.reliability.reach.consistency import (
@@ -22,7 +23,7 @@ from sfem.reliability.reach.consistency import (
     without_failures,
 )
 from sfem.reliability.reach.length_effect import MOSTLY_FAILING, Reach, ReachEstimate
-from sfem.reliability.reach.margins import sign, stand_ins_of, varies, with_evidence
+from sfem.reliability.reach.margins import sign, varies, with_evidence
 from sfem.reliability.sampling.monte_carlo import generator
 
 _LOOSE_COV = 0.04

@@ -13,7 +13,7 @@ from sfem.arrays import Floats
 from sfem.reliability.sampling.failure_count import Sampled, Tally
 from sfem.reliability.sampling.importance import draw_failures, importance
 from sfem.reliability.sampling.mixture import Blob, Mixture
-from sfem.reliability.sampling.mixture_fit import effective_count, fit, reweighted, thinned
+from sfem.reliability.sampling.mixture_fit import capped, effective_count, fit, reweighted
 from sfem.reliability.sampling.monte_carlo import batch_size
 from sfem.reliability.standard_space import Model
 
@@ -28,7 +28,7 @@ def first_guess(states: list[Floats], anchors: list[Blob], thin: list[Blob], ran
         for count in (2, 16 if points.shape[1] <= 20 else 8):
             fitted = fit(points, np.ones(len(points)), random, count, repeats=len(states) / 1.5)
             even = Mixture.of(fitted.blobs, np.sqrt(fitted.shares))
-            parts += [(count**0.5 / 5, even), (count**0.5 / 10, _widened(even))]
+            parts += [(count**0.5 / 5, even), (count**0.5 / 10, even.widened())]
     return Mixture.blend(*parts)
 
 
@@ -68,16 +68,14 @@ def confirm(
 
 def _improved(guess: Mixture, points: Floats, weights: Floats, pf: float, random: np.random.Generator) -> Mixture:
     size = points.shape[1]
-    # A few heavy points would shrink the fit onto themselves.
-    ceiling = np.sort(weights)[-min(len(weights), 20 + size)]
-    points, capped = thinned(points, np.minimum(weights, max(ceiling, 1e-100)), random)
-    blobs = int(np.clip(effective_count(capped) / (20 + 4 * size), 1, 12))
-    fitted = fit(points, capped, random, blobs)
+    points, weights = capped(points, weights, 20 + size, random)
+    blobs = int(np.clip(effective_count(weights) / (20 + 4 * size), 1, 12))
+    fitted = fit(points, weights, random, blobs)
     guards = _guards(guess, pf)
-    tuned = reweighted(Mixture.blend((1, fitted), (1, guards)), points, capped)
-    reach = math.sqrt(np.average(np.einsum("ij,ij->i", points, points), weights=capped) / size)
+    tuned = reweighted(Mixture.blend((1, fitted), (1, guards)), points, weights)
+    reach = math.sqrt(np.average(np.einsum("ij,ij->i", points, points), weights=weights) / size)
     broad = Mixture.of([Blob.round(np.zeros(size), scale) for scale in (1.0, max(reach, 1.0))], [1, 3])
-    return Mixture.blend((0.6, tuned), (0.12, _widened(fitted)), (0.2, guards), (0.08, broad))
+    return Mixture.blend((0.6, tuned), (0.12, fitted.widened()), (0.2, guards), (0.08, broad))
 
 
 def _guards(guess: Mixture, pf: float) -> Mixture:
@@ -85,7 +83,3 @@ def _guards(guess: Mixture, pf: float) -> Mixture:
     distances = np.array([np.linalg.norm(blob.centre) for blob in guess.blobs])
     relevance = np.clip(special.log_ndtr(-distances) - math.log(max(pf, 1e-300)) + 3, -6.0, 0.0)
     return Mixture.of(guess.blobs, guess.shares * np.exp(relevance / 2))
-
-
-def _widened(mixture: Mixture) -> Mixture:
-    return Mixture.of([blob.widened() for blob in mixture.blobs], mixture.shares)

@@ -32,7 +32,7 @@ class Sampled:
     undefined: float = 0.0
 
     @classmethod
-    def of_mean(cls, method: str, parts: Floats, samples: int, failures: int, undefined: float = 0.0) -> "Sampled":
+    def of_mean(cls, method: str, parts: Floats, samples: int, failures: int, undefined: float) -> "Sampled":
         """From a few independent, unbiased estimates, with Student's quantile."""
         pf = float(parts.mean())
         cov = float((parts / pf).std(ddof=1)) / math.sqrt(len(parts)) if pf > 0 and len(parts) > 1 else math.inf

@@ -37,7 +37,7 @@ def importance(
     random: np.random.Generator,
     target_cov: float,
     max_samples: float,
-    min_samples: int = 100,
+    min_samples: int,
 ) -> Sampled:
     """Until `target_cov` is met, or the samples or the model's budget run out."""
     tally, limit = Tally(), int(min(max_samples, model.remaining))

@@ -69,6 +69,9 @@ class Mixture:
                 shares[blob] = shares.get(blob, 0.0) + weight * share
         return cls.of(list(shares), list(shares.values()))
 
+    def widened(self) -> Mixture:
+        return Mixture.of([blob.widened() for blob in self.blobs], self.shares)
+
     def draw(self, random: np.random.Generator, count: int) -> Floats:
         points = standard_points(random, count, len(self.blobs[0].centre))
         ends = np.cumsum(random.multinomial(count, self.shares))

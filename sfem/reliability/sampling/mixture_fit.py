@@ -17,7 +17,7 @@ def effective_count(weights: Floats) -> float:
 
 def fit(points: Floats, weights: Floats, random: np.random.Generator, blobs: int, repeats: float = 1.0) -> Mixture:
     """At most `blobs` clusters. `repeats` is how many of the points count as one, where they come from chains."""
-    points, weights = thinned(points, weights, random)
+    points, weights = _thinned(points, weights, random)
     labels = _k_means(points, weights, random, blobs)
     for _ in range(3):
         groups = [labels == label for label in np.unique(labels)]
@@ -38,7 +38,13 @@ def reweighted(mixture: Mixture, points: Floats, weights: Floats) -> Mixture:
     return Mixture.of(mixture.blobs, np.where(shares > 1e-4, shares, 0.0))
 
 
-def thinned(points: Floats, weights: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
+def capped(points: Floats, weights: Floats, heavy: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+    """Points to fit to, of which the `heavy` heaviest weigh alike. A few would shrink the fit onto themselves."""
+    ceiling = np.sort(weights)[-min(len(weights), heavy)]
+    return _thinned(points, np.minimum(weights, max(ceiling, 1e-100)), random)
+
+
+def _thinned(points: Floats, weights: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
     """Drop light points at random, and give those that stay their weight."""
     floor = weights.sum() / _MOST_POINTS
     kept = weights >= floor * random.random(len(weights))

@@ -22,11 +22,9 @@ class Descent:
     pf: float
     undefined: float
     failures: Floats
-    bound: float
-    """The probability of the last level, which holds the failure region."""
 
 
-def descend(model: Model, random: np.random.Generator, samples: int, max_calls: float = math.inf) -> Descent:
+def descend(model: Model, random: np.random.Generator, samples: int, max_calls: float) -> Descent:
     last_call = model.calls + min(max_calls, model.remaining)
     points = standard_points(random, samples, model.size)
     values, probability, stride = model.values(points), 1.0, 0.6
@@ -40,7 +38,7 @@ def descend(model: Model, random: np.random.Generator, samples: int, max_calls: 
         seeds = np.resize(random.permutation(seeds), max(samples // _CHAIN, 1))
         points, values, stride = _spread(model, points[seeds], values[seeds], level, stride, random)
     failed = unsafe(values)
-    return Descent(probability * failed.mean(), probability * np.isnan(values).mean(), points[failed], probability)
+    return Descent(probability * failed.mean(), probability * np.isnan(values).mean(), points[failed])
 
 
 def subset(model: Model, random: np.random.Generator, target_cov: float, max_calls: float) -> tuple[Sampled, Floats]:

@@ -14,14 +14,12 @@ from sfem import limits
 from sfem.arrays import Floats
 from sfem.errors import InputError
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.reliability.estimate import Estimate, Settings
+from sfem.reliability.estimate import USUAL_COV, Estimate, Settings
 from sfem.reliability.sampling.mixture import Mixture
 from sfem.reliability.sampling.monte_carlo import generator
 from sfem.reliability.time.histories import Curve, History, OverTime
 from sfem.reliability.time.lifetime import Lifetime
 from sfem.reliability.time.periods import Periods, period_count
-
-__all__ = ["OverTime", "age", "redrawn_names"]
 
 _ANCHORS = 6
 _NEGLIGIBLE = 1e-12
@@ -71,7 +69,7 @@ def _sampled(
     settings: Settings,
     random: np.random.Generator,
 ) -> Lifetime:
-    joint, target_cov = history.joint, settings.target_cov or 0.02
+    joint, target_cov = history.joint, settings.target_cov or USUAL_COV
     anchors = _anchors(history, settings.seed, random)
     if periods:  # survival is judged from the same samples, so that many must be ordinary ones
         proposal = Mixture.blend((0.25, Mixture.standard(joint.size)), (0.75, _blend(anchors, joint)))

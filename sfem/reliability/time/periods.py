@@ -7,7 +7,7 @@ failing in each period, having survived the earlier ones.
 
 import math
 from dataclasses import dataclass
-from itertools import compress, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -70,7 +70,7 @@ class Periods:
     def _tally(self, history: History, points: Floats, weights: Floats, random: np.random.Generator) -> Floats:
         """The weights that reach each period, that fail in it, and that are undefined in it: (3, periods, groups)."""
         joint = history.joint
-        redrawn = joint.restricted(set(compress(joint.names, joint.redrawn)))
+        redrawn = joint.restricted(joint.redrawn_names)
         tried = np.asfortranarray(joint.from_standard(points))
         lived, standing = tried.copy(order="F"), np.ones(len(points), dtype=bool)
         tally = np.empty((3, len(self.ends) - 1, len(points) // _GROUP))

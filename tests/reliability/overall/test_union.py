@@ -52,4 +52,4 @@ def test_fragility_curves_before_and_after_a_survived_load():
     proven = special.ndtr(-1)
     assert after.pf["g0"] == pytest.approx(np.maximum(exact[0] - proven, 0) / (1 - proven), rel=0.1, abs=1e-12)
     with pytest.raises(InputError, match="x0 is kept"):
-        found.fragility("x0")
+        found.fragility("x0", levels)

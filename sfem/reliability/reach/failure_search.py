@@ -19,7 +19,7 @@ def likely_points(pinned: Pinned, seeds: Floats | None, random: np.random.Genera
     A region that is negligible in one cross-section may govern the reach. So the chains start from failures among
     widely spread points, as well as from the `seeds`, which hold the variables' own standard normal values.
     """
-    spreads = np.geomspace(1, 8, _SCOUTS)[:, None] if pinned.margin else np.geomspace(1, 2, _SCOUTS)[:, None]
+    spreads = np.geomspace(1, 8 if pinned.margin else 2, _SCOUTS)[:, None]
     scouts = random.standard_normal((_SCOUTS, pinned.size)) * spreads
     if pinned.has_two_pins:
         scouts[:, -1] = random.standard_normal(_SCOUTS)

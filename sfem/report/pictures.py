@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
+_QUICK = ("axes", "text", "ticks")
 _MANY = 5
 """Fewer figures are not worth workers."""
 
@@ -60,7 +61,7 @@ def gallery(pictures: Sequence[Picture], folder: Path, workers: Workers) -> list
 
 def load_matplotlib() -> None:
     with suppress(Exception):  # each figure will say what is wrong
-        for module in ("matplotlib.style", "sfem.report.quick_text", "sfem.report.quick_ticks"):
+        for module in ("matplotlib.style", "matplotlib.tri", *(f"sfem.report.quick_{job}" for job in _QUICK)):
             import_module(module)
 
 
@@ -108,13 +109,14 @@ def _encoded(canvas: FigureCanvasAgg) -> bytes:
 
     canvas.draw()
     width, height = canvas.get_width_height(physical=True)
-    pixels = frombuffer("RGBA", (width, height), canvas.buffer_rgba()).tobytes("raw", "RGB")
-    rows = b"".join(b"\0" + pixels[start : start + 3 * width] for start in range(0, len(pixels), 3 * width))
+    # Each row starts with a zero for its filter, which is the padding of the row before.
+    rows = frombuffer("RGBA", (width, height), canvas.buffer_rgba()).tobytes("raw", "RGB", 3 * width + 1)
+    packer = zlib.compressobj(3)
     dots_a_metre = round(canvas.figure.dpi / 0.0254)
     chunks = (
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # 8 bits each of red, green and blue
         b"pHYs" + struct.pack(">IIB", dots_a_metre, dots_a_metre, 1),
-        b"IDAT" + zlib.compress(rows, 3),
+        b"IDAT" + packer.compress(b"\0") + packer.compress(memoryview(rows)[:-1]) + packer.flush(),
         b"IEND",
     )
     framed = (struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk)) for chunk in chunks)

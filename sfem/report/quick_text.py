@@ -1,15 +1,26 @@
 """Text that is measured and rasterised once. A report repeats its tick labels, axis labels and keys many times."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from numpy.typing import NDArray
 
+from sfem.arrays import Floats
+from sfem.report.style import DPI, INK
+
+_Raster = tuple[NDArray[np.uint8], int, int]
+"""RGBA from the lowest row up, and how many pixels lie to the left of the baseline's start, and below it."""
 _REMEMBERED = 1024
+_NUDGE = 1e-6
+"""So that text at half a pixel goes the same way, whichever figure laid it out."""
+_laid_out: dict[Any, tuple[Floats, _Raster]] = {}
 
 
 class QuickCanvas(FigureCanvasAgg):
@@ -22,7 +33,55 @@ class QuickCanvas(FigureCanvasAgg):
         return self._quick
 
 
+class Labels(Artist):
+    """Plain labels in one font, each centred on the x of its place, where a `Text` each would be slow."""
+
+    zorder = 3
+
+    def __init__(self, labels: Sequence[tuple[float, float, str]], **font: Any) -> None:
+        """Each is x, the y of its baseline, and its text."""
+        super().__init__()
+        self.labels, self._font = [each for each in labels if each[2]], FontProperties(**font)
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        if not self.labels or not self.get_visible():
+            return
+        pen, height = renderer.new_gc(), renderer.get_canvas_width_height()[1]
+        pen.set_foreground(INK)
+        places = self.get_transform().transform([each[:2] for each in self.labels])
+        for (x, y), (_, _, text) in zip(places, self.labels, strict=True):
+            left = x - renderer.get_text_width_height_descent(text, self._font, False)[0] / 2
+            renderer.draw_text(pen, left, height - y if renderer.flipy() else y, text, self._font, 0)
+        pen.restore()
+
+
+def inches_wide(text: str, size: float) -> float:
+    return _measured(text, FontProperties(size=size), DPI)[0] / DPI
+
+
+def draw_repeated(text: Text, renderer: Any) -> None:
+    """Draw a bare label that many panels have. A `QuickCanvas` lays it out the first time only."""
+    words = text.get_text()
+    if not isinstance(renderer, _Renderer) or "\n" in words or not text.get_visible():
+        text.draw(renderer)
+        return
+    alignment = text.get_horizontalalignment(), text.get_verticalalignment(), text.get_rotation_mode()
+    look = words, hash(text.get_fontproperties()), str(text.get_color()), text.get_rotation(), alignment, renderer.dpi
+    anchor = text.get_transform().transform(text.get_unitless_position()) * [1, -1] + [0, renderer.height]
+    if known := _laid_out.get(look):
+        renderer.stamp(renderer.new_gc(), *(anchor + known[0]), known[1])
+        return
+    renderer.last_stamp = None
+    text.draw(renderer)
+    if renderer.last_stamp and len(_laid_out) < _REMEMBERED:
+        *start, raster = renderer.last_stamp
+        _laid_out[look] = np.array(start) - anchor, raster
+
+
 class _Renderer(RendererAgg):
+    last_stamp: tuple[float, float, _Raster] | None = None
+
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
         if ismath:
             return super().get_text_width_height_descent(s, prop, ismath)
@@ -35,8 +94,12 @@ class _Renderer(RendererAgg):
         if ismath or angle not in (0, 90) or gc.get_alpha() < 1:
             super().draw_text(gc, x, y, s, prop, angle, ismath, mtext)
             return
-        pixels, left, below = _rasterised(s, prop.copy(), self.dpi, gc.get_rgb(), angle)
-        self.draw_image(gc, round(x) - left, round(self.height - y) - below, pixels)
+        self.last_stamp = x, y, _rasterised(s, prop.copy(), self.dpi, gc.get_rgb(), angle)
+        self.stamp(gc, *self.last_stamp)
+
+    def stamp(self, gc: Any, x: float, y: float, raster: _Raster) -> None:
+        pixels, left, below = raster
+        self.draw_image(gc, round(x + _NUDGE) - left, round(self.height - y + _NUDGE) - below, pixels)
 
 
 @lru_cache(_REMEMBERED)
@@ -45,10 +108,7 @@ def _measured(text: str, font: FontProperties, dpi: float) -> tuple[float, float
 
 
 @lru_cache(_REMEMBERED)
-def _rasterised(
-    text: str, font: FontProperties, dpi: float, colour: Any, angle: float
-) -> tuple[NDArray[np.uint8], int, int]:
-    """RGBA from the lowest row up, and how many pixels lie to the left of the baseline's start, and below it."""
+def _rasterised(text: str, font: FontProperties, dpi: float, colour: Any, angle: float) -> _Raster:
     length, height, descent = map(math.ceil, _measured(text, font, dpi))
     rim = math.ceil(font.get_size_in_points() * dpi / 72)  # a letter may reach out of its box
     along, across = length + 2 * rim, height + 2 * rim
@@ -57,4 +117,8 @@ def _rasterised(
     pen = paper.new_gc()
     pen.set_foreground(colour)
     paper.draw_text(pen, left, paper.height - below, text, font, angle)
-    return np.array(paper.buffer_rgba())[::-1].copy(), left, below
+    pixels = np.asarray(paper.buffer_rgba())[::-1]
+    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=axis)) for axis in (1, 0))
+    if not len(rows):
+        return pixels[:1, :1].copy(), 0, 0
+    return pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy(), left - columns[0], below - rows[0]

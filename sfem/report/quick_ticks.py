@@ -13,6 +13,7 @@ from matplotlib.ticker import LogFormatterSciNotation, ScalarFormatter
 from matplotlib.transforms import Bbox
 
 from sfem.arrays import Floats
+from sfem.report.quick_text import draw_repeated
 from sfem.report.style import superscript
 
 _Row = tuple[Tick, Floats, list[str]]
@@ -70,10 +71,10 @@ class _Stamped(Artist):
         for tick, places, labels in rows:
             self._draw_lines(tick, places, renderer)
             for text in self._texts(tick, places, labels):
-                text.draw(renderer)
+                draw_repeated(text, renderer)
         if self._label_follows:
             self._make_room(rows, renderer)
-        self._axis.label.draw(renderer)
+        draw_repeated(self._axis.label, renderer)
 
     def get_tightbbox(self, renderer: Any = None) -> Bbox:
         box = self._make_room(list(self._rows()), renderer)
@@ -96,9 +97,10 @@ class _Stamped(Artist):
 
     def _draw_lines(self, tick: Tick, places: Floats, renderer: Any) -> None:
         for line, across in ((tick.gridline, [0, 1, np.nan]), (tick.tick1line, [0])):
-            data = np.repeat(places, len(across)), np.tile(across, len(places))
-            line.set_data(*(data[::-1] if self._is_upright else data))
-            line.draw(renderer)
+            if line.get_visible():
+                data = np.repeat(places, len(across)), np.tile(across, len(places))
+                line.set_data(*(data[::-1] if self._is_upright else data))
+                line.draw(renderer)
 
     def _texts(self, tick: Tick, places: Floats, labels: list[str]) -> Iterator[Text]:
         """The tick's one text, as each of the labels in turn."""

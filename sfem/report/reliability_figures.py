@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from sfem.report import style
+from sfem.report.panel_grid import draw_bars, named_rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +36,7 @@ def influences(state: dict[str, Any]) -> dict[str, float]:
 
 
 def methods_figure(states: dict[str, Any]) -> Figure:
-    figure = style.new_figure(height=1.1 + 0.42 * len(states))
-    axes = figure.subplots()
+    figure, (axes,) = named_rows([[style.literal(name) for name in states]], row_height=0.42)
     rows = range(len(states))
     best = [beta_of(state) for state in states.values()]
     targets = [math.nan if state.get("target_beta") is None else state["target_beta"] for state in states.values()]
@@ -56,23 +56,19 @@ def methods_figure(states: dict[str, Any]) -> Figure:
     marks = [*best, *filter(math.isfinite, targets)]
     left, right = axes.get_xlim()
     axes.set_xlim(max(min(left, 0.0), min(marks) - 6), min(right + 0.2, max(marks) + 6))  # FOSM can be far off
-    axes.set_yticks(rows, [style.literal(name) for name in states])
-    axes.set(xlabel="β", ylim=(len(states) - 0.4, -0.6))
+    axes.set_xlabel("β")
     axes.grid(True, axis="x")
-    figure.legend(loc="outside upper center", ncols=5, markerscale=0.7)
+    figure.legend(loc="upper center", borderaxespad=0.2, ncols=5, markerscale=0.7)
     return figure
 
 
 def alpha_figure(states: dict[str, Any]) -> Figure:
     bars = {name: influences(state) for name, state in states.items()}
     columns = min(len(bars), 2 if _fit_side_by_side(bars) else 1)
-    rows, tallest = math.ceil(len(bars) / columns), min(max(map(len, bars.values())), _MOST_BARS)
-    figure = style.new_figure(height=0.2 + rows * (0.75 + 0.22 * tallest))
-    panels = figure.subplots(rows, columns, squeeze=False).ravel()
-    for axes, (name, alpha) in zip(panels, bars.items(), strict=False):
-        _alpha_bars(axes, name, alpha, tallest)
-    for axes in panels[len(bars) :]:
-        axes.set_visible(False)
+    names = [[style.literal(name, _LONGEST_NAME) for name in list(alpha)[:_MOST_BARS]] for alpha in bars.values()]
+    figure, panels = named_rows(names, columns)
+    for axes, (name, alpha) in zip(panels, bars.items(), strict=True):
+        _alpha_bars(axes, name, alpha)
     return figure
 
 
@@ -83,16 +79,15 @@ def _fit_side_by_side(bars: dict[str, dict[str, float]]) -> bool:
     return 0.09 * title + 0.065 * min(max(names, default=0), _LONGEST_NAME) + 0.25 < style.WIDTH / 2  # inches
 
 
-def _alpha_bars(axes: Axes, name: str, alpha: dict[str, float], slots: int) -> None:
+def _alpha_bars(axes: Axes, name: str, alpha: dict[str, float]) -> None:
     shown = dict(list(alpha.items())[:_MOST_BARS])
-    colours = [style.SAFE if value > 0 else style.UNSAFE for value in shown.values()]
-    axes.barh(range(len(shown)), list(shown.values()), color=colours, height=0.7)
+    draw_bars(axes, list(shown.values()), [style.SAFE if value > 0 else style.UNSAFE for value in shown.values()])
     for row, value in enumerate(shown.values()):  # across the axis from its bar, where there is always room
         x, side = (-0.05, "right") if value > 0 else (0.05, "left")
         axes.text(x, row, style.fixed(value), ha=side, va="center", size=8, in_layout=False)
-    axes.set_yticks(range(len(shown)), [style.literal(variable, _LONGEST_NAME) for variable in shown])
     axes.axvline(0, color=style.GREY, linewidth=0.7)
     rest = sum(value**2 for variable, value in alpha.items() if variable not in shown)
     label = f"α ({len(alpha) - len(shown)} others hold {style.percent(rest)} of α²)" if rest else "α"
-    axes.set(xlim=(-1.05, 1.05), xticks=[-1, -0.5, 0, 0.5, 1], ylim=(slots - 0.4, -0.6), xlabel=label)
+    axes.set(xlim=(-1.05, 1.05), xlabel=label)
+    axes.locator_params(axis="x", nbins=5, steps=[5, 10])
     axes.set_title(style.literal(name, _LONGEST_TITLE))

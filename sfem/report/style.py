@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,17 +27,20 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = PALETTE = (
 )  # fmt: skip
 INK, GREY, LIGHT = "#1c2430", "#6b7480", "#dde1e6"
 SAFE, UNSAFE, WATER = BLUE, RED, BLUE
-OPEN_WATER = "#dceefa"
+OPEN_WATER, SOIL = "#dceefa", "#f3e6c8"
 
 MISSING = "–"
 _FALLBACK_FONTS = ("Microsoft YaHei", "PingFang SC", "Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Zen Hei")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWER = re.compile(r"(?<![\w.\"])(\d(?:\.\d+)?)e-(\d+)(?!\w|\.\w)")
+_NOT_STYLE = ("backend", "interactive")
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
     "text.hinting": "no_hinting",  # the page scales each figure, so fitting letters to its pixels would be wasted
     "axes.edgecolor": GREY,
+    "axes.facecolor": "none",
+    "axes.titley": 1.0,  # or matplotlib measures the ticks to keep the title clear of them
     "axes.labelcolor": INK,
     "axes.linewidth": 0.7,
     "axes.spines.top": False,
@@ -51,6 +55,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.fontsize": 8,
     "legend.frameon": False,
     "lines.linewidth": 1.6,
+    **{f"{axis}tick.major.{key}": value for axis in "xy" for key, value in (("size", 3.0), ("pad", 2.0))},
     "xtick.color": GREY,
     "ytick.color": GREY,
     "xtick.labelcolor": INK,
@@ -63,6 +68,17 @@ _SETTINGS: dict[Any, Any] = {
 @contextmanager
 def styled() -> Iterator[None]:
     """Figures drawn inside this block get our look, whatever the user's own matplotlib settings are."""
+    import matplotlib
+
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        for key, value in _all_settings().items():
+            matplotlib.rcParams._set(key, value)  # public despite its name, and it does not validate them all again
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the page's tables still spell the name
+        yield
+
+
+@cache
+def _all_settings() -> dict[Any, Any]:
     import matplotlib.style
     from matplotlib import font_manager, rcsetup
 
@@ -71,16 +87,15 @@ def styled() -> Iterator[None]:
         "font.family": ["DejaVu Sans", *(font for font in _FALLBACK_FONTS if font in installed)],
         "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
     }
-    with matplotlib.style.context(_SETTINGS | chosen, after_reset=True), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the page's tables still spell the name
-        yield
+    with matplotlib.style.context(_SETTINGS | chosen, after_reset=True):
+        return {key: matplotlib.rcParams[key] for key in matplotlib.rcParams if not key.startswith(_NOT_STYLE)}
 
 
 def new_figure(width: float = WIDTH, height: float = 3.6, lays_itself_out: bool = True) -> Figure:
     """An empty figure, in inches, that is unknown to pyplot."""
-    from matplotlib.figure import Figure
+    from sfem.report.quick_axes import QuickFigure
 
-    return Figure(figsize=(width, height), dpi=DPI, layout="constrained" if lays_itself_out else None)
+    return QuickFigure(figsize=(width, height), dpi=DPI, layout="constrained" if lays_itself_out else None)
 
 
 def literal(text: str, longest: int = 48) -> str:

@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from sfem.report import style
+from sfem.report.panel_grid import named_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,20 +28,14 @@ def most_moved(variables: dict[str, Any], most: int) -> dict[str, Any]:
 
 def moved_figure(variables: dict[str, Any]) -> Figure:
     """Each variable has an axis of its own, in its own unit."""
-    columns = min(len(variables), 2)
-    rows = math.ceil(len(variables) / columns)
-    figure = style.new_figure(height=0.2 + 1.0 * rows)
-    panels = figure.subplots(rows, columns, squeeze=False).ravel()
-    for axes, (name, variable) in zip(panels, variables.items(), strict=False):
-        for height, (colour, shown) in enumerate([(style.BLUE, variable), (style.GREY, variable["prior"])]):
+    figure, panels = named_rows([["before", "after"]] * len(variables), min(len(variables), 2), below=0.3)
+    for axes, (name, variable) in zip(panels, variables.items(), strict=True):
+        for height, (colour, shown) in enumerate([(style.GREY, variable["prior"]), (style.BLUE, variable)]):
             low, median, high = shown["fractiles"]
             axes.plot([low, high], [height, height], color=colour, linewidth=6, alpha=0.5, solid_capstyle="butt")
             axes.plot([median], [height], "o", color=colour)
         axes.locator_params(axis="x", nbins=4)  # a permeability's labels are long
-        axes.set_yticks([0, 1], ["after", "before"])
-        axes.set_ylim(-0.7, 1.7)
+        axes.xaxis.set_major_formatter(lambda value, _: style.number(value, 5))
         axes.set_title(style.literal(name, 40))
         axes.grid(True, axis="x")
-    for axes in panels[len(variables) :]:
-        axes.set_visible(False)
     return figure

@@ -14,6 +14,12 @@ class StockHistory:
 
 
 @dataclass(frozen=True)
+class QuayDrawing:
+    parts: dict[str, dict[str, tuple[float, float]]]
+    """Of the `wall` and the `anchors`: the mean and the standard deviation of each input."""
+
+
+@dataclass(frozen=True)
 class WallDrawing:
     """A gravity wall at the means, with the backfill on the left. Faces run upwards, as (points, 2)."""
 

@@ -22,6 +22,7 @@ def drawn(result):
 def test_the_nomograms_read_the_published_deviations(quay):
     texts, cells = drawn(sfem.sheet_pile_quay(**quay, reliability={"method": "form"}))
     assert "115.1" in texts["nomogram_wall"]
+    assert "section modulus W: 2900 ± 300 cm³/m" in str(texts["quay"]) and "spacing l: 1.6 m" in str(texts["quay"])
     assert "1006" in texts["nomogram_anchors"]
     assert {"2.74", "1.02"} <= set(cells)
 

@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from sfem.report.quick_text import QuickCanvas
+from sfem.report import quick_text
+from sfem.report.blocks import Picture
+from sfem.report.pictures import drawn
+from sfem.report.quick_text import Labels, QuickCanvas
 from sfem.report.style import new_figure, styled
 
 
@@ -15,6 +18,36 @@ def ink(kind, words, **look):
     dark = 255.0 - np.array(canvas.buffer_rgba())[..., :3]
     places = np.indices(dark.shape[:2]).reshape(2, -1)
     return dark.sum(axis=(0, 1)), np.average(places, axis=1, weights=dark.sum(axis=2).ravel())
+
+
+def test_a_figure_has_the_same_pixels_whether_or_not_its_labels_were_laid_out_before():
+    def picture(width):
+        def draw():
+            figure = new_figure(width, 2)
+            figure.add_subplot(xlim=(-7, 7), ylim=(0, 0.3), xlabel="β", ylabel="pf")
+            return figure
+
+        return drawn(Picture("axes", "", draw)).data
+
+    quick_text._laid_out.clear()
+    first = picture(3)
+    quick_text._laid_out.clear()
+    picture(4.1)
+    assert first and picture(3) == first
+
+
+def test_labels_stand_where_texts_would():
+    inks = []
+    for is_quick in (True, False):
+        with styled():
+            canvas = FigureCanvasAgg(figure := new_figure(2, 1))
+            if is_quick:
+                figure.add_artist(Labels([(0.3, 0.4, "−0.25")], size=8))
+            else:
+                figure.text(0.3, 0.4, "−0.25", size=8, ha="center")
+            canvas.draw()
+        inks.append(np.argwhere(np.array(canvas.buffer_rgba())[..., 0] < 128).mean(axis=0))
+    assert inks[0] == pytest.approx(inks[1], abs=0.6)
 
 
 @pytest.mark.parametrize("words", ["jÅ 10⁻³ (m)", "two\nlines", "$x^2$"])

@@ -15,10 +15,12 @@ from sfem.analyses.overall import join
 from sfem.analyses.quay.margins import anchor_margin, corroded_modulus, wall_margin
 from sfem.analyses.quay.schema import Study
 from sfem.arrays import Floats
+from sfem.probability.formula import Formula
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.probability.latin_hypercube import stratified
 from sfem.reliability.limit_state import LimitState
 from sfem.reliability.overall.mechanisms import Margin, Mechanism
+from sfem.results.checks import QuayDrawing
 from sfem.results.findings import Findings
 from sfem.study.inputs import Inputs
 from sfem.study.measures import Formulas, evaluated, names_in, resolve_table
@@ -32,7 +34,7 @@ def run(study: Study, context: Context) -> Findings:
     parts, evidence, joint, findings = _resolve(study, context)
     margins = {name: partial(_wall if name == "wall" else _anchors, formulas) for name, formulas in parts.items()}
     assess([LimitState.named(margin, joint, name) for name, margin in margins.items()], joint, study, context, findings)
-    findings.summary["quay"] = {name: _moments(formulas, joint, context.seed) for name, formulas in parts.items()}
+    findings.summary["quay"] = {name: _nomogram_entries(each) for name, each in findings.drawings["quay"].parts.items()}
     mechanisms = [
         Mechanism(name, Margin(margins[name], names_in(parts[name])), findings.estimates[name]) for name in parts
     ]
@@ -51,6 +53,9 @@ def _resolve(study: Study, context: Context) -> tuple[dict[str, Formulas], Evide
     joint, findings = inputs.finish(), input_findings(inputs)
     evidence.check(joint, parts)
     check_ageing(study.ageing, joint, findings)
+    findings.drawings["quay"] = QuayDrawing(
+        {name: {key: _moments(each, joint, context.seed) for key, each in part.items()} for name, part in parts.items()}
+    )
     return parts, evidence, joint, findings
 
 
@@ -68,13 +73,13 @@ def _anchors(formulas: Formulas, values: Mapping[str, Any], years: float = 0.0) 
     return anchor_margin(diameter, rod["yield_strength"], rod["force"], rod["spacing"])
 
 
-def _moments(formulas: Formulas, joint: JointDistribution, seed: int) -> dict[str, dict[str, float]]:
-    """The four numbers with which a nomogram is entered."""
-    moments = {}
-    for key in sorted(formulas.keys() & {"section_modulus", "diameter", "yield_strength"}):
-        if name := formulas[key].sole_name:
-            moments[key] = {"mean": joint.variables[name].mean, "std": joint.variables[name].std}
-        else:
-            values = stratified(formulas[key], joint, seed)
-            moments[key] = {"mean": float(values.mean()), "std": float(values.std())}
-    return moments
+def _moments(formula: Formula, joint: JointDistribution, seed: int) -> tuple[float, float]:
+    if name := formula.sole_name:
+        return joint.variables[name].mean, joint.variables[name].std
+    values = stratified(formula, joint, seed)
+    return float(values.mean()), float(values.std())
+
+
+def _nomogram_entries(moments: dict[str, tuple[float, float]]) -> dict[str, dict[str, float]]:
+    keys = sorted(moments.keys() & {"section_modulus", "diameter", "yield_strength"})
+    return {key: {"mean": moments[key][0], "std": moments[key][1]} for key in keys}

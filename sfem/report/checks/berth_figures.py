@@ -47,7 +47,10 @@ def history_figure(history: StockHistory, berth: dict[str, Any]) -> Figure:
     axes.fill_between(times, stocks, facecolor=SKY, alpha=0.35, linewidth=0)
     axes.plot(times, stocks, color=BLUE, linewidth=1.0, label="Stock")
     axes.axhline(berth["admissible_stock"], color=RED, linestyle="--", linewidth=1.1, label="Admissible stock")
+    if (is_over := stock > berth["admissible_stock"]).any():
+        axes.plot(starts[is_over], stock[is_over], "o", color=RED, markersize=3.5, label="Overload")
     unit = f" ({berth['cargo_unit']})" if berth["cargo_unit"] else ""
     axes.set(xlabel="Days", ylabel=f"Stock{unit}", xlim=(0, ends[-1]), ylim=(0, None))
-    figure.legend(loc="outside lower center", ncols=2)
+    axes.set_title("Cargo on the berth: each vessel adds to it, and it leaves steadily")
+    figure.legend(loc="outside lower center", ncols=3)
     return figure

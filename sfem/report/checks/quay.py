@@ -5,6 +5,7 @@ from typing import Any
 
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.checks.nomograms import anchor_nomogram, wall_nomogram
+from sfem.report.checks.quay_drawing import quay_figure
 from sfem.report.style import fixed, probability
 from sfem.results.findings import Findings
 
@@ -23,9 +24,13 @@ _METHOD = (
 
 
 def chapters(findings: Findings) -> list[Chapter]:
+    blocks: list[Block] = []
+    if drawing := findings.drawings.get("quay"):
+        caption = "The quay and its inputs, as mean ± standard deviation. The study gives no levels or lengths."
+        blocks.append(Picture("quay", caption, partial(quay_figure, drawing)))
     if not (quay := findings.summary.get("quay")):
-        return []
-    blocks: list[Block] = [_comparison(findings.summary)]
+        return [Chapter("Front wall and anchor rods", blocks)] if blocks else []
+    blocks.append(_comparison(findings.summary))
     if len(quay) > 1 and (system := findings.summary.get("system")):
         blocks.append(
             f"The quay fails if either part does, with a probability of {probability(system['pf'])}. The product "

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sfem.arrays import Floats
-from sfem.report.style import INK, LIGHT, ORANGE, RED, SKY, WATER, fixed, literal, new_figure, number
+from sfem.report.section.zone_colours import CONCRETE
+from sfem.report.style import INK, OPEN_WATER, ORANGE, RED, SKY, SOIL, WATER, fixed, literal, new_figure, number
 from sfem.results.checks import WallDrawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_SOIL, _OPEN_WATER = "#f3e6c8", "#dceefa"
 
 
 def wall_figure(wall: WallDrawing) -> Figure:
@@ -25,7 +24,7 @@ def wall_figure(wall: WallDrawing) -> Figure:
     axes = figure.subplots()
     _draw_surroundings(axes, wall, sides)
     outline = np.vstack([wall.back, wall.front[::-1]])
-    axes.fill(*outline.T, facecolor=LIGHT, edgecolor=INK, linewidth=1.2, zorder=3)
+    axes.fill(*outline.T, facecolor=CONCRETE[0], edgecolor=INK, linewidth=1.2, zorder=3)
     for name, (level, start, end) in wall.joints.items():
         axes.plot([start, end], [level, level], color=RED, linewidth=2, zorder=4, solid_capstyle="butt")
         axes.text((start + end) / 2, level + 0.01 * height, literal(name, 16), color=RED, ha="center", va="bottom")
@@ -46,9 +45,9 @@ def wall_figure(wall: WallDrawing) -> Figure:
 def _draw_surroundings(axes: Axes, wall: WallDrawing, sides: tuple[float, float]) -> None:
     base = wall.back[0, 1]
     for level, side, face, colour in (
-        (wall.groundwater_level, sides[0], wall.back, _OPEN_WATER),
-        (wall.ground_level, sides[0], wall.back, _SOIL),
-        (wall.chamber_level, sides[1], wall.front, _OPEN_WATER),
+        (wall.groundwater_level, sides[0], wall.back, OPEN_WATER),
+        (wall.ground_level, sides[0], wall.back, SOIL),
+        (wall.chamber_level, sides[1], wall.front, OPEN_WATER),
     ):
         if level > base:
             wet = np.vstack([face[face[:, 1] < level], [_x_at(face, level), level], [side, level], [side, base]])

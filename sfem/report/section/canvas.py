@@ -132,7 +132,6 @@ def _frame(axes: Axes, limits: Floats, inches: Floats, margin: float, title: str
     label_width = 0.45 + 0.075 * len(f"{np.abs(limits[:, 0]).max():.0f}")
     for axis, count in ((axes.xaxis, inches[0] / label_width), (axes.yaxis, inches[1] / 0.28)):
         axis.set_major_locator(MaxNLocator(int(np.clip(count, 2, 8)), steps=[1, 2, 5, 10]))
-    axes.tick_params(length=2.5, pad=2)
     # Placed by rule, because measuring the tick labels to place them takes as long as drawing the map.
     axes.xaxis.set_label_coords(0.5, -0.2 / inches[1])
     axes.yaxis.set_label_coords((0.22 - margin) / inches[0], 0.5)

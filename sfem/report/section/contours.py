@@ -53,13 +53,16 @@ def fill_bands(axes: Axes, section: SectionFields, values: Floats, field: Relief
         cell_map(axes, section, values, scale, label=None, only=~is_finite)
 
 
-def draw_zone_limits(axes: Axes, field: Relief, target: float) -> None:
-    """Where yield is as likely as not, and where the target is just met."""
-    for beta, dashes, label in ((0.0, "solid", "pf = 0.5"), (target, (0, (3, 1.5)), "target")):
+def draw_zone_limits(axes: Axes, field: Relief, target: float) -> str:
+    """Where yield is as likely as not, and where the target is just met. Returns the key to what it drew."""
+    key = ""
+    for beta, dashes, label in ((0.0, "solid", "── pf = 0.5"), (target, (0, (3, 1.5)), "╌╌ target")):
         if len(lines := contour(axes, field, -beta)):
             if not beta:  # it runs between dark colours
                 axes.plot(*lines.T, color="white", linewidth=2.0, zorder=4)
-            axes.plot(*lines.T, color=INK, linewidth=1.0, linestyle=dashes, zorder=5, label=label)
+            axes.plot(*lines.T, color=INK, linewidth=1.0, linestyle=dashes, zorder=5)
+            key += f"    {label}"
+    return key
 
 
 def contour(axes: Axes, field: Relief, level: float) -> Floats:

@@ -39,6 +39,8 @@ def colour_key(axes: Axes, scale: Scale, classes: Integers, label: str) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.patches import Patch
 
+    from sfem.report.quick_text import Labels
+
     swatches = scale.swatches(classes)
     if not scale.edges:
         legend_below(axes, [Patch(facecolor=colour, label=literal(name, 32)) for name, colour in swatches])
@@ -58,10 +60,11 @@ def colour_key(axes: Axes, scale: Scale, classes: Integers, label: str) -> None:
     marks = [[(x, bottom), (x, _TOP + 0.05)] for x in anchors]
     outside: dict[str, Any] = {"transform": place, "clip_on": False}
     axes.add_collection(PolyCollection(corners, facecolors=colours, linewidths=0, **outside), autolim=False)
-    axes.add_collection(LineCollection(marks, colors=INK, linewidths=1.2, **outside), autolim=False)
-    for x, text in (each for each in labels if each[1]):
-        weight = "bold" if x in anchors else "normal"
-        axes.text(x, bottom - 0.14, text, ha="center", size=7.5, weight=weight, transform=place)
+    if marks:
+        axes.add_collection(LineCollection(marks, colors=INK, linewidths=1.2, **outside), autolim=False)
+    for weight in ("normal", "bold"):
+        alike = [(x, bottom - 0.14, text) for x, text in labels if (x in anchors) == (weight == "bold")]
+        axes.add_artist(Labels(alike, size=7.5, weight=weight)).set(**outside)
     axes.text(0, bottom - 0.29, label, ha="center", size=8, transform=place)
 
 
@@ -78,8 +81,8 @@ def _fitting_labels(scale: Scale, band: float) -> list[str]:
     return [label if index in placed else "" for index, label in enumerate(labels)]
 
 
-def legend_below(axes: Axes, handles: Sequence[Any] | None = None, under_key: bool = False) -> None:
-    """A legend in the key's place, or under a colour key. By default it lists the artists that have a label.
+def legend_below(axes: Axes, handles: Sequence[Any] | None = None) -> None:
+    """A legend in the key's place. By default it lists the artists that have a label.
 
     The figure grows downwards if a legend under its lowest panel needs more room.
     """
@@ -89,7 +92,7 @@ def legend_below(axes: Axes, handles: Sequence[Any] | None = None, under_key: bo
     figure = cast("Figure", axes.figure)
     column = 0.48 + 0.062 * max(len(str(handle.get_label())) for handle in handles)
     columns = max(int((figure.get_figwidth() - 0.5 if _is_centred(axes) else _width(axes)) / column), 1)
-    top = _TOP - (0.42 if under_key else -0.04)
+    top = _TOP + 0.04
     axes.legend(
         handles=handles,
         loc="upper center",

@@ -29,12 +29,9 @@ def column_figure(findings: Findings, *names: str) -> Figure:
     section, target = section_of(findings), target_of(findings)
     columns = [column_of(section, name) for name in names]
     view = near_field(section, np.concatenate([_weak_places(section, each, target) for each in columns]))
-    extra_height = 0.2 * any(each.is_pf for each in columns)
-    figure, panels = section_panels(section, [literal(each.title, 70) for each in columns], None, extra_height, view)
+    figure, panels = section_panels(section, [literal(each.title, 70) for each in columns], view=view)
     for axes, each in zip(panels, columns, strict=True):
         draw_column(axes, section, each, target)
-        if each.is_pf:
-            legend_below(axes, under_key=True)
     return figure
 
 
@@ -76,10 +73,9 @@ def _draw_smoothly(axes: Axes, section: SectionFields, shown: Column, target: fl
     at_nodes = shown.factor * section.parted().nodes[shown.name] if shown.name in section.nodes else None
     field = probability_relief(section, values, scale) if shown.is_pf else relief(section, values, scale, at_nodes)
     fill_bands(axes, section, values, field, scale)
-    if shown.is_pf:
-        draw_zone_limits(axes, field, target)
+    lines = draw_zone_limits(axes, field, target) if shown.is_pf else ""
     known = values if at_nodes is None else np.append(values, at_nodes)
-    colour_key(axes, scale, scale.classify(values), _key_label(shown, known, target))
+    colour_key(axes, scale, scale.classify(values), _key_label(shown, known, target) + lines)
 
 
 def _key_label(shown: Column, values: Floats, target: float) -> str:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from sfem.report.style import BLUE, literal, new_figure, percent
+from sfem.report.panel_grid import draw_bars, named_rows
+from sfem.report.style import BLUE, literal, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,16 +34,24 @@ def leaders(shares: Mapping[str, float]) -> str:
 
 
 def share_figure(shares: Mapping[str, float]) -> Figure:
-    figure = new_figure(height=0.9 + 0.22 * len(largest_shares(shares)))
-    axes = figure.subplots()
-    draw_shares(axes, shares)
+    ranked = largest_shares(shares)
+    figure, (axes,) = named_rows([[literal(name, 36) for name, _ in ranked]])
+    _draw_ranked(axes, [share for _, share in ranked])
     axes.set(title="Sources of uncertainty", xlabel="Share of the shear reserve's variance (%)")
     return figure
 
 
 def draw_shares(axes: Axes, shares: Mapping[str, float], most: int = MOST_BARS) -> None:
     ranked = largest_shares(shares, most)
-    bars = axes.barh(range(len(ranked)), [100 * share for _, share in ranked], color=BLUE, height=0.65)
-    axes.bar_label(bars, [percent(share) for _, share in ranked], padding=3, size=8)
+    _draw_ranked(axes, [share for _, share in ranked])
     axes.set_yticks(range(len(ranked)), [literal(name, 36) for name, _ in ranked])
-    axes.set(ylim=(len(ranked) - 0.4, -0.61), xmargin=0.15)
+    axes.set_ylim(len(ranked) - 0.4, -0.61)
+
+
+def _draw_ranked(axes: Axes, shares: list[float]) -> None:
+    lengths = [100 * share for share in shares]
+    draw_bars(axes, lengths, BLUE)
+    for row, length in enumerate(lengths):
+        axes.text(max(length, 0), row, f" {percent(length / 100)}", va="center", size=8)
+    least, most = min([0, *lengths]), max([1, *lengths])
+    axes.set_xlim(1.05 * least, most + 0.18 * (most - least))

@@ -21,8 +21,6 @@ class _YAxis(_Unclipped, YAxis):
 
 
 class QuickAxes(Axes):
-    """They start as our style has them: with no grid, and with ticks at the bottom and the left."""
-
     _is_made = False
 
     def __init__(self, *args: Any, **options: Any) -> None:
@@ -39,8 +37,8 @@ class QuickAxes(Axes):
             super().grid(*args, **options)
 
     def tick_params(self, *args: Any, **options: Any) -> None:
-        if self._is_made:
-            super().tick_params(*args, **options)
+        """With `reset`, the settings are only noted for the ticks to come."""
+        super().tick_params(*args, **options if self._is_made else options | {"reset": True})
 
 
 class QuickFigure(Figure):

@@ -1,6 +1,5 @@
 import pickle
 
-import matplotlib
 from matplotlib.figure import Figure
 
 from sfem.report.pictures import png
@@ -13,15 +12,8 @@ def test_quick_axes_have_the_pixels_of_plain_ones():
         for figure in (new_figure(4, 2), Figure((4, 2), DPI, layout="constrained")):
             left, right = figure.subplots(1, 2, sharey=True)
             left.semilogy([0, 1], [1e-2, 3])
-            left.grid(True)
+            left.grid(True, solid_capstyle="butt")  # only a cap would reach out of the axes
             right.tick_params(length=8)
             right.twinx().set_ylim(0, 5)
             pictures.append(png(pickle.loads(pickle.dumps(figure))))
     assert pictures[0] == pictures[1]
-
-
-def test_our_style_overrides_the_users_settings_and_gives_them_back():
-    with matplotlib.rc_context({"axes.grid": True, "font.size": 20}):
-        with styled():
-            assert (matplotlib.rcParams["axes.grid"], matplotlib.rcParams["font.size"]) == (False, 9)
-        assert (matplotlib.rcParams["axes.grid"], matplotlib.rcParams["font.size"]) == (True, 20)

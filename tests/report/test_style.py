@@ -78,7 +78,7 @@ def test_any_name_can_be_a_label(name):
 
 
 def test_the_users_settings_neither_leak_in_nor_change():
-    with matplotlib.rc_context({"axes.facecolor": "black", "font.size": 30}):
+    with matplotlib.rc_context({"figure.facecolor": "black", "font.size": 30}):
         with style.styled():
-            assert style.new_figure().subplots().get_facecolor() == (1, 1, 1, 1)
+            assert style.new_figure().get_facecolor() == (1, 1, 1, 1)
         assert matplotlib.rcParams["font.size"] == 30

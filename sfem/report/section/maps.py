@@ -15,7 +15,7 @@ from sfem.report.section.contours import draw_zone_limits, fill_bands, probabili
 from sfem.report.section.legend import colour_key, legend_below
 from sfem.report.section.near_field import near_field
 from sfem.report.section.topology import topology_of
-from sfem.report.style import BLUE, INK, fixed, literal, number
+from sfem.report.style import BLUE, INK, literal, number, probability, reliability_index
 from sfem.results.findings import Findings
 from sfem.results.section import SectionFields
 
@@ -84,9 +84,9 @@ def _key_label(shown: Column, values: Floats, target: float) -> str:
     if not defined.size:
         return "no value is defined"
     if shown.is_beta:
-        lowest = f",  lowest {fixed(defined.min())} at ○" if np.isfinite(defined.min()) else ""
+        lowest = f",  lowest {reliability_index(defined.min())} at ○" if np.isfinite(defined.min()) else ""
         return f"target β = {number(target, 3)}{lowest}"
-    least, most = number(defined.min(), 3), number(defined.max(), 3)
+    least, most = (probability(each) if shown.is_pf else number(each, 3) for each in (defined.min(), defined.max()))
     extremes = (f"everywhere {least} " if least == most else f"from {least} to {most} ") + shown.unit
     is_normal_stress = shown.quantity in ("sigma_xx", "sigma_yy", "sigma_1", "sigma_2") and "mean" in shown.endings
     return extremes + ", compression positive" * is_normal_stress

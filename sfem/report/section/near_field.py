@@ -44,6 +44,6 @@ def _features(section: SectionFields) -> Floats:
     places += [point for point, _ in (*sketch.line_loads, *sketch.springs)]
     places += [*sketch.cutoffs, *sketch.probes.values(), *sketch.cuts.values()]
     places += [*sketch.interfaces.values(), *sketch.reinforcements.values()]
-    x = np.concatenate([each[..., 0].ravel() for each in places])
+    x = np.concatenate([np.reshape(each, (-1, 2))[:, 0] for each in places])
     rim = 1e-4 * (topology.high[0] - topology.low[0])
     return x[(x > topology.low[0] + rim) & (x < topology.high[0] - rim)]

@@ -21,6 +21,7 @@ _LETTER_WIDTHS |= {"ABCKPRVX": 0.56, "DGHNOQU": 0.64, "w%&Φ": 0.72, "mMW@∞✓
 """Calibri's, roughly, in sizes of the type. Digits and most other letters take half of one."""
 _HEADINGS, _BULLETS, _NUMBERS = 101, 102, 103
 _KEPT_FROM_THE_TEMPLATE = {"Normal", "Default Paragraph Font", "Normal Table", "No List", "Strong", "Table Grid"}
+_BUILT_IN = ("Title", "Subtitle", "Heading", "TOC", "toc", "Body Text", "List", "Caption", "Header", "Footer")
 _BASES = {"Table Caption": "Caption", "Table Text Small": "Table Text", "Table Text Tiny": "Table Text"}
 
 
@@ -54,7 +55,10 @@ def add_styles(word: Any) -> None:
         mark = word.styles.add_style(f"Mark {tone_name(tone)}", WD_STYLE_TYPE.CHARACTER)
         mark.font.bold, mark.font.color.rgb = True, _colour(colour)
         mark.element.rPr.append(element("shd", val="clear", color="auto", fill=ground[1:]))
-    for name in ("Header", "Footer"):
+    for name in ("Heading 1", "Heading 2", "Caption"):
+        word.styles[name].next_paragraph_style = word.styles["Body Text"]
+    for name, side in (("Header", "bottom"), ("Footer", "top")):
+        _before_spacing(word.styles[name], element("pBdr", _border(side, styles.THIN, LIGHT, 2)))
         word.styles[name].paragraph_format.tab_stops.add_tab_stop(Pt(WIDTH), WD_TAB_ALIGNMENT.RIGHT)
     word.styles["toc 1"].paragraph_format.tab_stops.add_tab_stop(Pt(WIDTH), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS)
     word.styles["Figure"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.CENTER
@@ -75,10 +79,7 @@ def _colour(text: str) -> RGBColor:
 
 
 def _add_paragraph_style(word: Any, name: str, look: TextStyle) -> None:
-    is_words_own = word.styles.latent_styles.element.get_by_name(name.lower()) is not None or name in (
-        *("Title", "Subtitle", "Body Text", "List Bullet", "List Number", "TOC Heading", "Header", "Footer"),
-    )
-    style = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=is_words_own)
+    style = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith(_BUILT_IN))
     style.base_style, style.quick_style = word.styles[_BASES.get(name, "Normal")], True
     style.font.size, style.font.bold, style.font.color.rgb = Pt(look.size), look.bold or None, _colour(look.colour)
     form = style.paragraph_format
@@ -91,15 +92,15 @@ def _add_paragraph_style(word: Any, name: str, look: TextStyle) -> None:
         style.element.pPr.append(element("outlineLvl", val=int(name[-1]) - 1))
     if look.ground:
         form.left_indent, form.right_indent = Pt(styles.BOX_BAR + styles.BOX_SIDE), Pt(styles.BOX_SIDE)
-        above = _border("top", 0.25, look.ground, styles.BOX_TOP) + _border(
-            "left", styles.BOX_BAR, look.colour, styles.BOX_SIDE
-        )
-        below = _border("bottom", 0.25, look.ground, styles.BOX_TOP) + _border(
-            "right", 0.25, look.ground, styles.BOX_SIDE
-        )
-        spacing = style.element.pPr.find(qn("w:spacing"))  # Word insists on the order of these
-        spacing.addprevious(element("pBdr", above + below))
-        spacing.addprevious(element("shd", val="clear", color="auto", fill=look.ground[1:]))
+        edge, bar = (0.25, look.ground, styles.BOX_TOP), (styles.BOX_BAR, look.colour, styles.BOX_SIDE)
+        sides = {"top": edge, "left": bar, "bottom": edge, "right": (0.25, look.ground, styles.BOX_SIDE)}
+        _before_spacing(style, element("pBdr", "".join(_border(side, *line) for side, line in sides.items())))
+        _before_spacing(style, element("shd", val="clear", color="auto", fill=look.ground[1:]))
+
+
+def _before_spacing(style: Any, setting: Any) -> None:
+    """Word insists on the order of a style's settings."""
+    style.element.pPr.find(qn("w:spacing")).addprevious(setting)
 
 
 def _border(side: str, width: float, colour: str, space: float = 0) -> str:

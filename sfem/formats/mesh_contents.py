@@ -75,9 +75,12 @@ def broken(detail: str) -> InputError:
 
 def left_out(counts: Mapping[str, int]) -> list[str]:
     """A remark on the elements that are not solved, if there are any."""
-    kinds = listed(counted(count, f"{name} element") for name, count in counts.items())
-    remark = f"Left out {kinds}: only plane triangles and quadrilaterals are solved, and no beam, bar or spring."
-    return [remark] if counts else []
+    why = "only plane triangles and quadrilaterals are solved, and no beam, bar or spring"
+    return [f"Left out {element_counts(counts)}: {why}."] if counts else []
+
+
+def element_counts(counts: Mapping[str, int]) -> str:
+    return listed(counted(count, f"{name} element") for name, count in counts.items())
 
 
 def without_byte_order_mark(data: bytes) -> bytes:

@@ -11,6 +11,7 @@ import shapely
 from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
+from sfem.geometry.plane import repeated
 
 _STRIPS, _LAYERS = 200, 60
 
@@ -157,9 +158,3 @@ class Verticals:
     def _between(self, sides: Floats, trapezoids: Integers) -> Floats:
         left = sides[:, 0][trapezoids]
         return left + self.share * (sides[:, 1][trapezoids] - left)
-
-
-def repeated(counts: Integers) -> tuple[Integers, Integers]:
-    """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

@@ -122,7 +122,7 @@ def _verify(mesh: Mesh, face: Integers, faces: Sequence[shapely.Polygon], sectio
     round_off = 1e-9 * mesh.tolerance + 16 * np.spacing(np.abs(mesh.points).max())
     filled = np.bincount(face + 1, mesh.areas, minlength=len(faces) + 1)[1:]
     misfit = np.abs(filled - shapely.area(faces)) > 1e-9 * filled + round_off * shapely.length(faces)
-    longest = length(np.diff(mesh.points[mesh.sides], axis=1)).reshape(-1, 3).max(axis=1)
+    longest = mesh.longest_sides
     bad = (face < 0) | misfit[face] | (mesh.areas <= round_off * longest)
     perimeter = length(np.diff(mesh.points[mesh.boundary_edges], axis=1)).sum()
     if bad.any() or misfit.any() or abs(perimeter - section.length) > mesh.tolerance / 10:

@@ -65,6 +65,12 @@ def least_in_each(group: Integers, score: Floats) -> Integers:
     return order[np.diff(group[order], prepend=-1) != 0]
 
 
+def repeated(counts: Integers) -> tuple[Integers, Integers]:
+    """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+
+
 def place(point: ArrayLike) -> str:
     """A point as the user would find it on the drawing."""
     return "(" + ", ".join(f"{round(float(value), 4) + 0.0:.12g}" for value in np.ravel(point)) + ")"

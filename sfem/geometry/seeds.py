@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from sfem.arrays import Floats, Integers
-from sfem.geometry.plane import led_through, length, project
+from sfem.geometry.plane import led_through, length, project, repeated
 
 THIN = 1 / 8
 """In sizes. A layer thinner than this gets long right-angled triangles, as small ones would run into thousands."""
@@ -27,9 +27,8 @@ def _divided(points: Floats, segments: Integers, size: float) -> tuple[Integers,
     """Where to cut the segments into equal pieces no longer than the size."""
     starts, ends = points[segments.T]
     cuts = np.maximum(np.ceil(length(ends - starts) / size - 1e-6) - 1, 0).astype(int)
-    segment = np.repeat(np.arange(len(segments)), cuts)
-    step = 1 + np.arange(len(segment)) - np.repeat(np.cumsum(cuts) - cuts, cuts)
-    return segment, step / (cuts[segment] + 1)
+    segment, step = repeated(cuts)
+    return segment, (step + 1) / (cuts[segment] + 1)
 
 
 def _mirrored(points: Floats, segments: Integers, size: float) -> tuple[Integers, Floats]:

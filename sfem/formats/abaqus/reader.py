@@ -12,8 +12,8 @@ from sfem.errors import InputError
 from sfem.formats.abaqus.deck import Card, read_cards
 from sfem.formats.abaqus.part import Elements, Part
 from sfem.formats.abaqus.sets import Assembly, within
-from sfem.formats.mesh_contents import LABEL_LIMIT, Contents, broken, left_out
-from sfem.messages import counted, listed
+from sfem.formats.mesh_contents import LABEL_LIMIT, Contents, broken, element_counts, left_out
+from sfem.messages import listed
 
 
 @dataclass(frozen=True)
@@ -113,8 +113,7 @@ def _remark(instances: list[_Instance], assembly: Assembly) -> None:
     parts, contents = [part for instance in instances for part in instance.parts], assembly.contents
     ignored = sum((Counter(part.ignored) for part in parts), assembly.structural_lines())
     if ignored and not contents.blocks:
-        kinds = listed(counted(count, f"{name} element") for name, count in ignored.items())
-        raise InputError(f"it has {kinds}, but none of the plane families CPE and CPS.")
+        raise InputError(f"it has {element_counts(ignored)}, but none of the plane families CPE and CPS.")
     contents.repairs += left_out(ignored)
     if assembly.undefined:
         contents.repairs.append(

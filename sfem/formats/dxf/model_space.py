@@ -1,6 +1,5 @@
 """The strokes and texts that a CAD program would show of a drawing, with its blocks unpacked."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -46,11 +45,12 @@ class ModelSpace:
     def __init__(self, document: Any, layers: Sequence[str] | None, repairs: list[str]) -> None:
         self._document, self._layers, self._repairs = document, layers or (), repairs
         self._wanted = {layer.casefold() for layer in self._layers}
-        self._spelling = {name.casefold(): name for name in (_name(layer.dxf.name) for layer in document.layers)}
+        names = (decode_dxf_unicode(layer.dxf.name) for layer in document.layers)
+        self._spelling = {name.casefold(): name for name in names}
         self._external: dict[Path, Any] = {}
         self._drawn: dict[str, str] = {}
         self._skipped: dict[str, None] = {}
-        self._unread = Counter[str]()
+        self._unread: dict[str, None] = {}
         self._count = 0
 
     def shown(self, folder: Path, sag: float) -> list[Stroke | Label]:
@@ -96,7 +96,8 @@ class ModelSpace:
         if entity.dxf.layer == "0":
             layer, off, frozen = setting.layer, setting.off, setting.frozen
         else:
-            layer = self._spelling.setdefault(_name(entity.dxf.layer).casefold(), _name(entity.dxf.layer))
+            written = decode_dxf_unicode(entity.dxf.layer)
+            layer = self._spelling.setdefault(written.casefold(), written)
             off, frozen = self._state(entity.dxf.layer, setting)
         unseen = (frozen or (off and entity.dxftype() != "INSERT")) and layer.casefold() not in self._wanted
         hidden = setting.hidden or unseen or bool(entity.dxf.invisible)
@@ -119,7 +120,7 @@ class ModelSpace:
         if kind in _SOLIDS:
             raise InputError(f'it is a 3D model: layer "{layer}" has a {kind}. Draw the section as flat outlines.')
         if kind in _UNREADABLE:
-            self._unread[f'{kind} on layer "{layer}"'] += 1
+            self._unread[f'{kind} on layer "{layer}"'] = None
             return []
         paths = boundaries(entity, setting.sag) if kind in FILLS else [trace(entity, setting.sag)]
         self._tally(sum(map(len, paths)))
@@ -139,7 +140,7 @@ class ModelSpace:
 
     def _block(self, insert: Any, setting: _Setting) -> tuple[Iterable[Any], _Setting, Vec3]:
         """A block's entities, their setting, and the base point of the drawing that it refers to, if it does."""
-        block, name = insert.block(), _name(insert.dxf.name)
+        block, name = insert.block(), decode_dxf_unicode(insert.dxf.name)
         if block is None:
             raise InputError(f'it inserts block "{name}", which it does not define. Export it again.')
         if not (block.block.is_xref or block.block.is_xref_overlay):
@@ -157,7 +158,7 @@ class ModelSpace:
             inner = replace(setting, document=document, folder=path.parent, reference=name)
             return document.modelspace(), inner, Vec3(document.header.get("$INSBASE", (0, 0, 0)))
         elif self._wanted and setting.layer.casefold() not in self._wanted:
-            self._unread[f'the external reference "{name}"'] += 1
+            self._unread[f'the external reference "{name}"'] = None
         else:
             raise InputError(
                 f'its external reference "{name}" is to "{written}", which is no DXF file that can be found. '
@@ -169,10 +170,6 @@ class ModelSpace:
         self._count += count
         if self._count > 2 * limits.POLYGON_VERTICES:
             raise InputError(f"it has more than {limits.POLYGON_VERTICES:,} points, the limit. Keep only the section.")
-
-
-def _name(written: str) -> str:
-    return decode_dxf_unicode(written)
 
 
 def _transformed(items: list[Stroke | Label], matrix: Matrix44) -> list[Stroke | Label]:

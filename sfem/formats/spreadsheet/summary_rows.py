@@ -48,7 +48,7 @@ def split_summaries(rows: list[Row], is_unit: Callable[[str], bool]) -> tuple[li
     A label that is only a statistic's name is believed. Max, Min and longer labels may be the names of load
     combinations or vessels, so their numbers must bear them out.
     """
-    labels = {row.line: label for row in rows if _ANY_WORD.search(label := _label(row)) or _PART_TOTAL.match(label)}
+    labels = {row.line: label for row in rows if _names_a_statistic(label := _label(row))}
     named = [row for row in rows if row.line in labels]
     bare = [row for row in named if _is_bare(labels[row.line], is_unit) and _is_led_by_its_label(row)]
     certain = [row for row in bare if not _EXTREME.search(labels[row.line])]
@@ -72,7 +72,11 @@ def split_summaries(rows: list[Row], is_unit: Callable[[str], bool]) -> tuple[li
 
 
 def is_named_like_a_summary(row: Row) -> bool:
-    return bool(_ANY_WORD.search(_label(row)) or _PART_TOTAL.match(_label(row))) or _is_lesser_statistic(row)
+    return _names_a_statistic(_label(row)) or _is_lesser_statistic(row)
+
+
+def _names_a_statistic(label: str) -> bool:
+    return bool(_ANY_WORD.search(label) or _PART_TOTAL.match(label))
 
 
 def _is_lesser_statistic(row: Row) -> bool:

@@ -10,8 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from sfem.arrays import Floats, Integers
-from sfem.geometry.columns import repeated
-from sfem.geometry.plane import cross
+from sfem.geometry.plane import cross, repeated
 from sfem.mechanics.loads import LINE_POINTS
 from sfem.mechanics.slices.cutting import Slices
 

@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from sfem.arrays import Floats, Integers
-from sfem.geometry.columns import Columns, repeated
+from sfem.geometry.columns import Columns
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import edge_keys, length
+from sfem.geometry.plane import edge_keys, length, repeated
 
 _BEND = 0.002
 """Of the section's height. A lesser bend of the ground may lie within a slice."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.errors import InputError
-from sfem.geometry.columns import Columns, repeated
+from sfem.geometry.columns import Columns
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import cross, least_in_each, length, signed_areas
+from sfem.geometry.plane import cross, least_in_each, length, repeated, signed_areas
 from sfem.perturbation.linearised import Linearised, chain
 from sfem.section.material_points import MaterialPoints
 from sfem.section.water.base import DRY_DEPTH

@@ -9,6 +9,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from sfem.errors import ConvergenceError
+from sfem.parallel.abort import Abort
 from sfem.parallel.forked_worker import ForkedWorker, Outcome
 from sfem.parallel.lost_work import ATTEMPTS, KILLED_TOO_OFTEN
 from sfem.parallel.memory import room_for_workers
@@ -80,6 +81,9 @@ class _Map:
             if turn == self._taken:
                 return
             while turn not in self._outcomes:
+                for _, error in self._outcomes.values():
+                    if isinstance(error, Abort):
+                        raise error
                 self._pool.do_a_chore()
                 self._listen(_SECONDS_BETWEEN_LOOKS)
                 self._hand_out(turn)

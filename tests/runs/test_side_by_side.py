@@ -59,3 +59,22 @@ section.Maps.run, section.LimitStates.run = failing(InputError("first")), failin
     with pytest.raises(subprocess.CalledProcessError) as caught:
         python("-c", code + COMMAND, *arguments)
     assert caught.value.returncode == 2 and b"forked" in caught.value.stderr and b": first" in caught.value.stderr
+
+
+def test_a_mistake_is_told_without_waiting_for_the_longest_analysis(tmp_path):
+    code = """
+import os, time
+from sfem.errors import InputError
+from sfem.runs import section
+def mistaken(*_):
+    raise InputError("a mistake")
+def long(*_):
+    time.sleep(60)
+    os.write(2, b"waited")
+section.Maps.run, section.LimitStates.run = mistaken, long
+"""
+    arguments = "run", str(saved(tmp_path, SLOPE)), "--jobs", "2", "--out", str(tmp_path / "out")
+    with pytest.raises(subprocess.CalledProcessError) as caught:
+        python("-c", code + COMMAND, *arguments)
+    assert caught.value.returncode == 2 and b": a mistake" in caught.value.stderr
+    assert b"forked" in caught.value.stderr and b"waited" not in caught.value.stderr

@@ -19,6 +19,10 @@ class InputError(SfemError, ValueError):
     def __str__(self) -> str:
         return "\n".join(self.problems)
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the traceback, which would only lead through sfem's own code."""
+        return [f"InputError: {self}"]
+
 
 class ConvergenceError(SfemError, RuntimeError):
     """An analysis did not reach an answer that can be trusted. Exit code 3."""

@@ -80,13 +80,17 @@ class Result:
         return list(dict.fromkeys([*plot_names(self.findings), *saved]))
 
     def plot(self, name: str | None = None) -> Figure:
-        """A figure of the report, or the map of an element column, as a matplotlib figure."""
-        from sfem.report.plots import for_notebooks, plot, plot_names
+        """A figure of the report, or the map of an element column, as a matplotlib figure.
+
+        Once pyplot is imported, it is pyplot's current figure, so that `plt.show()` shows it.
+        """
+        from sfem.api.showing import handed_over
+        from sfem.report.plots import plot, plot_names
 
         saved = (self._pages or {}).get(f"figures/{name}.png")
         if saved and name not in plot_names(self.findings):
-            return for_notebooks(_picture(saved))
-        return plot(self.findings, name)
+            return handed_over(_picture(saved))
+        return handed_over(plot(self.findings, name))
 
     def save(self, folder: str | os.PathLike[str], figures: bool = True, *, formats: Formats = None) -> Path:
         """Write the results folder. It replaces earlier results there, and leaves all other files alone.

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sfem.arrays import Flags, Floats, Integers
+from sfem.display import Card, Displayed
 from sfem.geometry.plane import edge_keys, least_in_each, length, project, signed_areas, snap_tolerance
 from sfem.geometry.point_location import Locator
+from sfem.messages import listed
 
 
-@dataclass(frozen=True, eq=False)
-class Mesh:
+@dataclass(frozen=True, eq=False, repr=False)
+class Mesh(Displayed):
     """Straight-sided, counter-clockwise triangles with no unused point, in the user's own coordinates (m)."""
 
     points: Floats
@@ -170,6 +172,13 @@ class Mesh:
     @cached_property
     def _locator(self) -> Locator:
         return Locator(self.points[self.triangles], self.facing_side, self.tolerance)
+
+    def _card(self) -> Card:
+        described = self.describe()
+        rows = [(name, f"{zone['elements']:,}", f"{zone['area']:.4g}") for name, zone in described["zones"].items()]
+        groups = f" Groups of edges: {listed(self.edge_groups)}." if self.edge_groups else ""
+        headline = f"A mesh of {described['elements']:,} elements and {described['nodes']:,} nodes.{groups}"
+        return Card(headline, [("zone", "elements", "area (m²)"), *rows], self.repairs)
 
     def describe(self) -> dict[str, Any]:
         """The `mesh` object of summary.json."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from sfem.arrays import Floats
+from sfem.display import Card
 from sfem.probability import laws
 from sfem.probability.variation import Variation
 
@@ -102,6 +103,13 @@ class Distribution:
     def __repr__(self) -> str:
         stated = ", ".join(f"{key}={value!r}" for key, value in self.describe().items() if key != "distribution")
         return f"{type(self).__name__}({stated})"
+
+    def _repr_html_(self) -> str:
+        moments = [f"{each:.4g}" if self.has_moments else "none" for each in (self.mean, self.std)]
+        values = (f"{each:.4g}" for each in self.ppf([0.05, 0.5, 0.95]))
+        notes = [f"{key} = {value:.4g}" for key, value in self._stated.items() if isinstance(value, int | float)]
+        headline = ", ".join([f"{type(self).__name__} distribution", *notes, *["redrawn"] * self.variation.redrawn])
+        return Card(headline, [("mean", "std", "5 %", "median", "95 %"), (*moments, *values)]).html()
 
 
 def _quietly(function: Callable[[Floats], Floats], argument: ArrayLike) -> Floats:

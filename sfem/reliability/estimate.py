@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any
 
 from sfem import limits
+from sfem.display import Card, Displayed
 from sfem.errors import InputError
+from sfem.messages import counted
+from sfem.probability.wording import LEAST_PROBABILITY, beta_text, between, equation, probability_text
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.fosm import Fosm
 from sfem.reliability.approximations.sorm import Sorm
@@ -54,8 +57,8 @@ class Settings:
             raise InputError(*problems)
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Displayed):
     """The best estimate of β and pf, by `method`, with what the other methods said on the way."""
 
     beta: float
@@ -72,15 +75,15 @@ class Estimate:
     undefined: float = 0.0
     """The part of pf where g is undefined."""
     warnings: tuple[str, ...] = ()
-    fosm: Fosm | None = field(default=None, repr=False)
-    form: DesignPoint | None = field(default=None, repr=False)
-    sorm: Sorm | None = field(default=None, repr=False)
-    design_points: tuple[DesignPoint, ...] = field(default=(), repr=False)
-    proposal: Mixture | None = field(default=None, repr=False)
+    fosm: Fosm | None = None
+    form: DesignPoint | None = None
+    sorm: Sorm | None = None
+    design_points: tuple[DesignPoint, ...] = ()
+    proposal: Mixture | None = None
     """The density that importance sampling drew from, which a system of limit states uses again."""
     doubt: float = 0.0
     """How far pf may lie above its interval, where the budget was too small to trust that."""
-    solves: tuple[Solve, ...] = field(default=(), repr=False)
+    solves: tuple[Solve, ...] = ()
     """The latest calls of a costly g, from which a stand-in for it is made."""
 
     @classmethod
@@ -134,3 +137,24 @@ class Estimate:
                 for point in self.design_points[:10]
             ]
         return summary
+
+    def _card(self) -> Card:
+        point, alpha = self.design_point, sorted(self.alpha.items(), key=lambda pair: -abs(pair[1]))
+        rows = [(name, f"{value:+.2f}", f"{point[name]:.4g}" if name in point else "") for name, value in alpha[:10]]
+        table = [("variable", "α", "design value" * bool(point)), *rows] if rows else []
+        return Card(self._headline(), table, self.warnings)
+
+    def _answer(self) -> tuple[str, str]:
+        """β and pf. Where no sample failed, the samples show only a bound."""
+        if self.pf == 0 and self.interval and (high := self.interval[1]) >= LEAST_PROBABILITY:
+            return f"> {float(beta_from_pf(high)):.2f}", f"< {high:.2g}"
+        return beta_text(self.beta), probability_text(self.pf)
+
+    def _headline(self) -> str:
+        beta, pf = self._answer()
+        answer = f"{equation('β', beta)}, {equation('pf', pf)}"
+        if self.interval and LEAST_PROBABILITY < self.pf < 0.999:
+            answer += f" ({between(*self.interval, 3)} with 95 % confidence)"
+        state = "" if self.confirmed else ", not confirmed by sampling"
+        answer += f". Method: {self.method}{state}, {counted(self.calls, 'call')}."
+        return answer if self.converged else f"NOT CONVERGED: {answer}"

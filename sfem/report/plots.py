@@ -11,7 +11,6 @@ from sfem.errors import InputError
 from sfem.report.blocks import Picture
 from sfem.report.chapters import all_chapters
 from sfem.report.inputs import input_chapter
-from sfem.report.pictures import png
 from sfem.report.section.maps import column_figure
 from sfem.report.style import styled
 from sfem.results.findings import Findings
@@ -38,12 +37,6 @@ def plot(findings: Findings, name: str | None = None) -> Figure:
     with styled():
         figure = drawings[name]()
         figure.draw_without_rendering()  # ticks take their look when they are first drawn
-    return for_notebooks(figure)
-
-
-def for_notebooks(figure: Figure) -> Figure:
-    """A notebook would otherwise show it only once pyplot is in use."""
-    vars(figure)["_repr_png_"] = partial(png, figure)
     return figure
 
 

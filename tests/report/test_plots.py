@@ -19,10 +19,6 @@ def test_figures_and_columns_are_found_by_name():
     assert "from 12 to 204 kPa, compression positive" in texts(plot(findings, "sigma_yy_mean"))
 
 
-def test_a_notebook_can_show_a_figure_without_pyplot():
-    assert plot(made_up_findings(), "variance_shares")._repr_png_().startswith(b"\x89PNG")
-
-
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(InputError, match=r"no figure or column 'beta_sheer'.*[Dd]id you mean .?beta_shear"):
         plot(made_up_findings(), "beta_sheer")

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from sfem.display import Card
 from sfem.reliability.estimate import Estimate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SystemEstimate(Estimate):
     """The estimate for a system, beside those of its `components`."""
 
@@ -16,11 +17,17 @@ class SystemEstimate(Estimate):
     """By the product rule, as if the components shared no variable."""
     bounds: tuple[float, float] = (0.0, 1.0)
     """Ditlevsen's for a series system. For a parallel one, 0 and the pf of the safest component."""
-    components: Mapping[str, Estimate] = field(default_factory=dict, repr=False)
+    components: Mapping[str, Estimate] = field(default_factory=dict)
 
     def summary(self) -> dict[str, Any]:
         more = {"pf_independent": self.pf_independent, "bounds": self.bounds, "components": list(self.components)}
         return super().summary() | more
+
+    def _card(self) -> Card:
+        rows = [
+            (name, *each._answer(), "" if each.converged else "not converged") for name, each in self.components.items()
+        ]
+        return Card(self._headline(), [("limit state", "β", "pf", ""), *rows], self.warnings)
 
 
 def as_system(

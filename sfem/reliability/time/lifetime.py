@@ -1,14 +1,16 @@
 """The probability of failure over time, and what follows from it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from sfem.arrays import Floats
+from sfem.display import Card, Displayed
 from sfem.errors import InputError
+from sfem.probability.wording import beta_text, probability_text
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.sampling.failure_count import Z_95
 
@@ -27,8 +29,8 @@ def convert_beta(beta: float, *, from_years: float, to_years: float) -> float:
     return float(special.ndtri_exp(special.log_ndtr(beta) * to_years / from_years))
 
 
-@dataclass(frozen=True, eq=False)
-class Lifetime:
+@dataclass(frozen=True, eq=False, repr=False)
+class Lifetime(Displayed):
     """`pf` is the probability of having failed by each of `times`, with its coefficient of variation `cov`."""
 
     times: Floats
@@ -39,7 +41,7 @@ class Lifetime:
     hazard_cov: Floats
     converged: bool = True
     warnings: tuple[str, ...] = ()
-    calls: int = field(default=0, repr=False)
+    calls: int = 0
 
     @property
     def beta(self) -> Floats:
@@ -60,6 +62,17 @@ class Lifetime:
     def remaining_life(self, target_beta: float) -> float:
         """When β falls to the target: 0 if it starts below it, and infinite if that lies beyond the last time."""
         return self._crossing(self.pf, target_beta)
+
+    def _card(self) -> Card:
+        def answer(step: int) -> tuple[str, str]:
+            return (
+                (beta_text(self.beta[step]), probability_text(self.pf[step])) if self.pf[step] else ("", "none found")
+            )
+
+        steps = np.unique(np.linspace(0, len(self.times) - 1, 6).round().astype(int))
+        rows = [(f"{self.times[step]:.4g}", *answer(step)) for step in steps]
+        headline = "NOT CONVERGED: " * (not self.converged) + "The probability of having failed, over time."
+        return Card(headline, [("years", "β", "pf"), *rows], self.warnings)
 
     def _crossing(self, pf: Floats, target_beta: float) -> float:
         limit, beta = float(pf_from_beta(target_beta)), beta_from_pf(pf)

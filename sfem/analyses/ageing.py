@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import Field
@@ -20,6 +21,7 @@ from sfem.study.schema import StudyBase
 from sfem.study.table import Table
 
 SERVICE_LIFE = "service_life"
+_AT_THE_START = "At the start of the service life."
 
 
 class AgeingTable(Table):
@@ -91,6 +93,7 @@ def assess_ageing(
     interval = summary["interval"] if summary["pf_end"] > 0 else (0.0, 1.0 if joint.size else 0.0)
     method, cov = ("importance" if joint.size else "exact"), summary["cov"]
     end = Estimate(summary["beta_end"], summary["pf_end"], method, lifetime.converged, cov, interval, confirmed=True)
+    findings.verdicts[:] = [replace(each, statement=f"{_AT_THE_START} {each.statement}") for each in findings.verdicts]
     opening = _life(summary["remaining_life"], table.years)
     findings.verdicts.insert(0, verdict(SERVICE_LIFE, end, study.target, opening))
     findings.warn(*(f"{SERVICE_LIFE}: {sentence}" for sentence in lifetime.warnings))

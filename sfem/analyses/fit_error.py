@@ -1,13 +1,14 @@
 """The error of a fit to annual maxima. β leaves it out, so it must not decide a verdict unseen."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from sfem.analyses.withholding import withhold
 from sfem.results.annual_maxima import FittedMaxima
 from sfem.results.findings import Findings, Verdict
 
@@ -95,21 +96,7 @@ def _warning(name: str, fit: FittedMaxima, effect: _Effect) -> str:
 def _withdraw(names: set[str], variable: str, findings: Findings) -> None:
     """From these verdicts, and from those on a whole, which is no safer than its parts."""
     reason = f"With the error of the fit to the record of {variable}, the target may be missed."
-    for index, each in enumerate(findings.verdicts):
-        is_whole = not each.local and _own_entry(each.name, findings.summary) is None
-        if each.met and (each.name in names or is_whole):
-            findings.verdicts[index] = replace(each, met=None, statement=f"{each.statement} {reason}")
-            for entry in _entries(each.name, findings.summary):
-                entry["met"] = None
-
-
-def _entries(name: str, summary: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    """Those that repeat the outcome of the verdict `name`."""
-    reach, overall = summary.get("reach", {}), summary.get("overall", {})
-    along = reach.get("limit_states", {})
-    found = [summary.get("limit_states", {}).get(name), summary.get(name), along.get(name.removeprefix("reach."))]
-    if name == "reach":
-        found += [reach.get("overall"), along.get(overall.get("verdict"))]
-    if name == overall.get("verdict"):
-        found.append(overall)
-    return (entry for entry in found if isinstance(entry, dict) and entry.get("met"))
+    wholes = {
+        each.name for each in findings.verdicts if not each.local and _own_entry(each.name, findings.summary) is None
+    }
+    withhold({each.name for each in findings.verdicts if each.met} & (names | wholes), reason, findings)

@@ -10,6 +10,7 @@ from sfem.analyses.assessment import SYSTEM
 from sfem.analyses.verdict import doubted, verdict
 from sfem.messages import listed
 from sfem.probability.variation import Variation
+from sfem.probability.wording import LEAST_PROBABILITY, beta_text, in_words
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
@@ -91,7 +92,9 @@ def _judged(name: str, found: Stretched, joined: Joined, target: float | None, l
         withheld,
     )
     if joined.observations and math.isfinite(before := found.prior[name].estimate.beta):
-        return replace(judged, statement=f"{judged.statement} Before the evidence, β was {before:.2f}.")
+        return replace(
+            judged, statement=f"{judged.statement} Before the evidence, β was {in_words(beta_text(before))}."
+        )
     return judged
 
 
@@ -149,7 +152,9 @@ def _on_evidence(
     summary["probability_of_survival"] = survival = found.informed.survival
     if survival >= _UNLIKELY_SURVIVAL:
         return ""
-    chance = f"a probability of only {survival:.2g}" if survival else "too small a probability to sample"
+    chance = (
+        f"a probability of only {survival:.2g}" if survival > LEAST_PROBABILITY else "too small a probability to sample"
+    )
     findings.warn(
         f"reach: the model gives it {chance} that all {study.reach.length:g} m survived "
         f"{listed(name for name, local in is_local.items() if not local)}. Check the model and its fluctuation_along. "

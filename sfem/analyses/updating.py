@@ -12,6 +12,7 @@ from sfem.analyses.prior_results import mark_results, marked_verdict, marked_war
 from sfem.analyses.verdict import doubted, verdict
 from sfem.analyses.whole import judged_whole, overall_entry
 from sfem.messages import listed
+from sfem.probability.wording import LEAST_PROBABILITY, beta_text, in_words, probability_text
 from sfem.reliability.overall.agreement import agreement, moved_variables
 from sfem.reliability.overall.days import with_correlated
 from sfem.reliability.overall.joining import Joined
@@ -103,7 +104,7 @@ def _updated(old: Verdict, new: Verdict) -> Verdict:
     quotes_numbers = any(map(str.isdigit, old.statement))  # those would be the prior ones
     statement = new.statement if old.target_beta is not None or quotes_numbers else old.statement
     if old.beta is not None:
-        statement += f" Before the evidence, β was {old.beta:.2f}.".replace("inf", "∞").replace("-", "−")
+        statement += f" Before the evidence, β was {in_words(beta_text(old.beta))}.".replace("-", "−")
     return replace(old, statement=statement, met=new.met, beta=new.beta, pf=new.pf)
 
 
@@ -111,7 +112,7 @@ def _contradictions(summary: Mapping[str, Any]) -> Iterator[str]:
     pieces, said = summary["evidence"], []
     for name, piece in pieces.items():
         if "value" not in piece and piece["probability"] < _UNLIKELY_SURVIVAL:
-            said.append(f"evidence.{name}: the model gave this a probability of only {piece['probability']:.2g}.")
+            said.append(f"evidence.{name}: the model gave this a probability of {_only(piece['probability'])}.")
         elif "value" in piece and piece["probability"] < _UNLIKELY_READING / max(len(pieces) / 3, 1):
             low, _, high = piece["predicted"]
             said.append(
@@ -119,7 +120,7 @@ def _contradictions(summary: Mapping[str, Any]) -> Iterator[str]:
                 f"model, which expects {low:.4g} to {high:.4g}."
             )
     if not said and (survival := summary.get("probability_of_survival", 1.0)) < _UNLIKELY_SURVIVAL:
-        said.append(f"evidence: the model gave surviving all these days a probability of only {survival:.2g}.")
+        said.append(f"evidence: the model gave surviving all these days a probability of {_only(survival)}.")
     if not said and summary["agreement"] < _UNLIKELY_TOGETHER:
         worst = sorted(pieces, key=lambda name: -abs(pieces[name].get("residual", math.inf)))
         said.append(
@@ -128,6 +129,10 @@ def _contradictions(summary: Mapping[str, Any]) -> Iterator[str]:
         )
     if said:
         yield " ".join([*said[:3], *[f"So it is with {len(said) - 3} more."] * (len(said) > 3), _CHECK])
+
+
+def _only(probability: float) -> str:
+    return in_words(probability_text(probability, 2)) if probability < LEAST_PROBABILITY else f"only {probability:.2g}"
 
 
 def _idle_evidence(joined: Joined, summary: Mapping[str, Any]) -> Iterator[str]:

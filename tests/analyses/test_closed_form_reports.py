@@ -6,6 +6,7 @@ import sfem
 from sfem.report import reliability
 from sfem.report.blocks import Picture, Table
 from sfem.report.chapters import all_chapters
+from sfem.report.checks import joints
 from sfem.report.style import styled
 
 
@@ -57,3 +58,27 @@ def test_the_steel_joint_is_reported_again_from_its_folder(tmp_path):
     assert set(texts) == {"stress_bounds", "combinations", "stress_growth"}
     assert "100 to 145" in cells
     assert cells == pytest.approx(drawn(result)[1])
+
+
+def test_a_lock_wall_says_which_states_count_and_what_the_water_adds(lock):
+    result = sfem.lock_wall(**lock)
+    assert result.verdicts["system"].statement.startswith("Failing by overturning, compression or sliding.")
+    assert result.verdicts["joint_closed"].statement.startswith("A service state: it fails if the joint opens at all.")
+    table = joints.chapters(result.findings)[0].blocks[0]
+    row = dict(zip(table.header, table.rows[0], strict=True))
+    uplift, depth = float(row["Uplift (kN/m)"]), float(row["Compressed (m)"])
+    assert uplift == pytest.approx(50 * (3 - depth / 2), abs=0.3)
+    assert row["Edge stress (kPa)"] == pytest.approx(2 * (row["N (kN/m)"] - uplift) / depth, rel=0.01)
+
+
+def test_a_remote_overload_is_written_as_a_bound(berth):
+    berth |= {"vessels": {"arrival_rate": 0.06, "cargo": 1}, "warehouse": {"capacity": 400, "removal_rate": 0.6}}
+    result = sfem.berth_load(**berth)
+    assert 0 < result.summary["berth"]["pf"] < 1e-100
+    assert "passes its limit is below 1e-15." in result.verdicts["overload"].statement
+
+
+def test_verdicts_beside_a_service_life_say_that_they_are_for_its_start(quay):
+    quay["anchors"]["corrosion_rate"] = 1e-4
+    verdicts = sfem.sheet_pile_quay(**quay, ageing={"years": 50, "steps": 2}, reliability={"method": "form"}).verdicts
+    assert [name for name, each in verdicts.items() if "At the start" not in each.statement] == ["service_life"]

@@ -18,6 +18,7 @@ from sfem.analyses.berth.schema import BerthStudy as Study
 from sfem.analyses.berth.traffic import Traffic
 from sfem.analyses.context import Context
 from sfem.mechanics.earth_pressure import active_coefficient
+from sfem.probability.wording import in_words, probability_text
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.results.checks import StockHistory
 from sfem.results.findings import Findings, Verdict
@@ -63,9 +64,10 @@ def run(study: Study, context: Context) -> Findings:
         )
     elif summary["pf_within_horizon"] > 1.01 * summary["pf"]:
         findings.warn(
-            f'An overload "ever" ({summary["pf"]:.3g}) is less likely than one within {berth.horizon:g} days '
-            f"({summary['pf_within_horizon']:.3g}) only because it lets the stock go below zero, as Bezushko et al. "
-            "do. A real warehouse stops at empty: judge the berth by overload_within_horizon."
+            f'An overload "ever" ({probability_text(summary["pf"])}) is less likely than one within '
+            f"{berth.horizon:g} days ({probability_text(summary['pf_within_horizon'])}) only because it lets the stock "
+            "go below zero, as Bezushko et al. do. A real warehouse stops at empty: judge the berth by "
+            "overload_within_horizon."
         )
     if not context.verdicts_only:
         summary["friction_angles"] = [_at_angle(berth, angle, summary["target_pf"]) for angle in berth.angles]
@@ -122,13 +124,17 @@ def _answer(
 
 def _finding(pf: float, traffic: Traffic, horizon: float | None) -> str:
     if horizon is not None:
-        return f"The chance of an overload within {horizon:g} days is {pf:.3g}."
+        return f"The chance of an overload within {horizon:g} days is {_in_words(pf)}."
     if traffic.saturated:
         return (
             f"The warehouse is saturated: {traffic.inflow:.4g} arrives a day and {traffic.removal_rate:.4g} is "
             "removed, so an overload is certain."
         )
-    return f"If the stock may go below zero, the chance that it ever passes its limit is {pf:.3g}."
+    return f"If the stock may go below zero, the chance that it ever passes its limit is {_in_words(pf)}."
+
+
+def _in_words(pf: float) -> str:
+    return in_words(probability_text(pf))
 
 
 def _remedy(pf: float, rate: float | None, summary: dict[str, Any], horizon: float | None) -> str:
@@ -137,7 +143,7 @@ def _remedy(pf: float, rate: float | None, summary: dict[str, Any], horizon: flo
         vessels = f", and about {1 + summary['arrival_rate'] * horizon:.0f} vessels come" if horizon else ""
         return (
             f"No removal rate can reach the target of {target_pf:.3g}: a single cargo is above the limit with a "
-            f"probability of {summary['single_cargo_pf']:.3g}{vessels}."
+            f"probability of {_in_words(summary['single_cargo_pf'])}{vessels}."
         )
     if pf <= target_pf:
         return f"The target of {target_pf:.3g} holds down to a removal rate of {rate:.4g} {unit}."
@@ -150,7 +156,10 @@ def _confirmed(simulated: simulation.Frequency | None, pf: float, findings: Find
     low, high = simulated.interval
     agrees = abs(pf - simulated.pf) <= 1.5 * (high - low) + 0.01 * pf
     if not agrees and simulated.pf * simulated.samples > 1000:  # overloads come in runs, so fewer prove nothing
-        findings.warn(f"The equation gives a probability of {pf:.3g}, but simulation gives {simulated.pf:.3g}.")
+        findings.warn(
+            f"The equation gives a probability of {_in_words(pf)}, but simulation gives {_in_words(simulated.pf)}. "
+            "Rely on the larger."
+        )
     return asdict(simulated)
 
 

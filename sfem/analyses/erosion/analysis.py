@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from sfem.analyses.context import Context
 from sfem.analyses.erosion.schema import PipingTable, ToeTable, WaterTable
 from sfem.analyses.section_analysis import SectionAnalysis
+from sfem.analyses.withholding import withhold
 from sfem.errors import InputError
 from sfem.messages import suggestion
 from sfem.results.findings import Findings
@@ -99,7 +100,7 @@ class Erosion(SectionAnalysis):
 
     def run(self, at_means: ElasticState, context: Context) -> Findings:
         from sfem.analyses.erosion.reserve_findings import reserve_findings, unchecked_uplift
-        from sfem.analyses.erosion.uplift_and_heave import judge, withhold
+        from sfem.analyses.erosion.uplift_and_heave import judge
         from sfem.section.water.seepage import Seepage
 
         findings, study = Findings(), at_means.model.section.study

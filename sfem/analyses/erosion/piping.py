@@ -20,7 +20,7 @@ from sfem.analyses.erosion.piping_probability import estimate_of, fitted, moves,
 from sfem.analyses.erosion.reserves import Columns
 from sfem.analyses.erosion.schema import PipingTable
 from sfem.analyses.erosion.toe import ToeSearch
-from sfem.analyses.erosion.uplift_and_heave import withhold
+from sfem.analyses.withholding import withhold
 from sfem.errors import InputError
 from sfem.probability.formula import Formula
 from sfem.results.findings import Findings, Verdict

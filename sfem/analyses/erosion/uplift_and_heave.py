@@ -140,12 +140,3 @@ def _doubt_short_model(columns: Columns, design_points: dict[str, Realisation], 
         findings.warn(end.warning)
         flattered.update(end.names)
     return dict.fromkeys(flattered, "The model is too short to tell: an end of it lowers the head.")
-
-
-def withhold(names: set[str], reason: str, findings: Findings) -> None:
-    """These limit states are not called met."""
-    for index, verdict in enumerate(findings.verdicts):
-        if verdict.name in names and verdict.met is not False:
-            findings.verdicts[index] = replace(verdict, statement=f"{verdict.statement} {reason}", met=None)
-            if entry := findings.summary.get("limit_states", {}).get(verdict.name):
-                entry["met"] = None

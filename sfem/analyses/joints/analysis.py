@@ -57,6 +57,11 @@ class Joints(SectionAnalysis):
 
         return assess_joints(self.joints, at_means.model, context)
 
+    def conclude(self, findings: Findings) -> None:
+        from sfem.analyses.joints.joint_findings import explain_service_states
+
+        explain_service_states((f"{name}." for name in self.joints), findings)
+
     def mechanisms(self, at_means: ElasticState, findings: Findings) -> list[Mechanism]:
         from sfem.analyses.joints.cut_joint import joint_mechanisms
 

@@ -1,14 +1,28 @@
 """What is reported of a concrete joint, whether its forces come from statics or from a finite-element cut."""
 
-from dataclasses import asdict
+from collections.abc import Iterable
+from dataclasses import asdict, replace
 from typing import Any
 
 from sfem.analyses.joints.concrete_joint import SERVICE_STATES, JointLoad, contact
 from sfem.results.findings import Findings, Verdict
 
+_SERVICE_FAILURES = {
+    "joint_opening": "it fails if more than half the joint opens",
+    "joint_closed": "it fails if the joint opens at all",
+}
+
 
 def service_targets(prefix: str, target_beta: float) -> dict[str, float]:
     return {prefix + state: target_beta for state in SERVICE_STATES}
+
+
+def explain_service_states(prefixes: Iterable[str], findings: Findings) -> None:
+    """Their names say what is wanted, and their pf how likely it is not so."""
+    openings = {prefix + state: _SERVICE_FAILURES[state] for prefix in prefixes for state in SERVICE_STATES}
+    for index, each in enumerate(findings.verdicts):
+        if opening := openings.get(each.name):
+            findings.verdicts[index] = replace(each, statement=f"A service state: {opening}. {each.statement}")
 
 
 def record_joint(name: str, load: JointLoad, findings: Findings, **more: Any) -> None:

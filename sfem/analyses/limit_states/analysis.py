@@ -1,6 +1,5 @@
 """The study kind `limit_states`: formulas over random variables."""
 
-from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
@@ -50,7 +49,6 @@ def run(study: Study, context: Context) -> Findings:
         record_parallel(limit_states, estimates, joint, study, context, findings)
     join(_mechanisms(now, study, findings), evidence, joint, study, context, findings)
     if study.ageing:
-        findings.verdicts[:] = [replace(each, statement=f"At t = 0. {each.statement}") for each in findings.verdicts]
         functions = {name: _over_time(formula) for name, formula in formulas.items()}
         assess_ageing(functions, study.ageing, joint, study, context, findings)
     return findings

@@ -8,7 +8,7 @@ import numpy as np
 from sfem.analyses.assessment import assess
 from sfem.analyses.context import Context
 from sfem.analyses.joints.concrete_joint import STATES, ULTIMATE_STATES
-from sfem.analyses.joints.joint_findings import record_joint, service_targets
+from sfem.analyses.joints.joint_findings import explain_service_states, record_joint, service_targets
 from sfem.analyses.lock_wall.chamber_curves import LARGEST_BETA, chamber_curves, weakest_joint
 from sfem.analyses.lock_wall.forces import actions
 from sfem.analyses.lock_wall.schema import LockWallStudy as Study
@@ -69,6 +69,7 @@ def run(study: Study, context: Context) -> Findings:
     if not context.verdicts_only:
         _add_curves(wall, study.water.compared_levels, crest, findings)
     join(mechanisms, wall.evidence, wall.variables, study, context, findings)
+    explain_service_states(prefixes.values(), findings)
     return findings
 
 

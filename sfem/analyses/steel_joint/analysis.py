@@ -14,6 +14,7 @@ from sfem.analyses.evidence import Evidence
 from sfem.analyses.input_findings import input_findings
 from sfem.analyses.overall import join
 from sfem.analyses.steel_joint import statistics
+from sfem.analyses.steel_joint.dependence import judge_independence
 from sfem.analyses.steel_joint.load_combinations import Combinations, read_combinations
 from sfem.analyses.steel_joint.schema import STRESSES
 from sfem.analyses.steel_joint.schema import SteelJointStudy as Study
@@ -66,7 +67,16 @@ def run(study: Study, context: Context) -> Findings:
     join(mechanisms, steel.evidence, joint, study, context, findings)
     if study.ageing:
         add_ageing(margins, steel.formulas["stress_growth"], joint, study, context, findings)
+    years = study.ageing.years if study.ageing else 0.0
+    judge_independence(steel.formulas, joint, _as_in_the_file(study, context), years, context.seed, findings)
     return findings
+
+
+def _as_in_the_file(study: Study, context: Context) -> JointDistribution | None:
+    if not study.combinations or study.combinations.correlated:
+        return None
+    table = study.combinations.model_copy(update={"correlated": True})
+    return _resolve(study.model_copy(update={"combinations": table}), context, Findings()).variables
 
 
 def _resolve(study: Study, context: Context, findings: Findings) -> _Steel:

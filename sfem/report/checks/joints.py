@@ -36,6 +36,7 @@ def chapters(findings: Findings) -> list[Chapter]:
         "N (kN/m)",
         "V (kN/m)",
         "M (kN·m/m)",
+        "Uplift (kN/m)",
         "Condition",
         "Compressed (m)",
         "Edge stress (kPa)",
@@ -43,6 +44,7 @@ def chapters(findings: Findings) -> list[Chapter]:
     rows = [
         [
             *(name, fixed(joint["width"]), joint["normal_force"], joint["shear_force"], joint["moment"]),
+            fixed(joint["normal_force"] - joint["effective_normal_force"], 1),
             *(joint["condition"], fixed(joint["compressed_depth"])),
             joint["edge_stress"] if joint["compressed_depth"] else None,
         ]
@@ -50,7 +52,10 @@ def chapters(findings: Findings) -> list[Chapter]:
     ]
     is_cut = "cuts" in findings.summary
     faces = ("start of the cut", "end of the cut") if is_cut else ("backfill", "chamber")
-    caption = f"At the means, before any water inside the joint. V and M are positive towards the {faces[1]}."
+    caption = (
+        f"At the means. N, V and M act on the joint from outside; V and M are positive towards the {faces[1]}. The "
+        "uplift is the water's force inside the joint, and the last three columns allow for it."
+    )
     shown = f" The first {_MOST_DRAWN} joints are shown." if len(joints) > _MOST_DRAWN else ""
     picture = Picture(
         "joint_stresses", f"Water pressure and effective stress at the means.{shown}", partial(_figure, joints, faces)

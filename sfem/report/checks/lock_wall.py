@@ -57,8 +57,8 @@ def _actions(name: str, joint: dict[str, Any], coefficient: float) -> Table:
     parts = {_ACTIONS[key]: action for key, action in joint["actions"].items() if any(action.values())}
     rows = [[title, *(fixed(action[key], 1) for key in keys)] for title, action in (parts | {"Total": joint}).items()]
     caption = (
-        f"What acts on joint {name} at the means, downwards and towards the chamber. The horizontal earth pressure "
-        f"coefficient is {fixed(coefficient, 3)}."
+        f"What acts on the wall above joint {name} at the means, downwards and towards the chamber, without the uplift "
+        f"in the joint. The horizontal earth pressure coefficient is {fixed(coefficient, 3)}."
     )
     return Table(["Action", "N (kN/m)", "V (kN/m)", "M (kN·m/m)"], rows, caption)
 

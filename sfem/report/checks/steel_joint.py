@@ -35,7 +35,8 @@ def chapters(findings: Findings) -> list[Chapter]:
         ageing = findings.summary["ageing"]
         rows = [[row["stress_growth"], probability(row["pf_end"]), row["met"]] for row in ageing["compared_growths"]]
         header = ["Growth a year", f"pf after {number(ageing['years'])} years", "Keeps the limit"]
-        table = Table(header, rows, "The same joint at other rates of growth.")
+        assumed = ", with independent stresses" * ("independent_stresses" in steel)
+        table = Table(header, rows, f"The same joint at other rates of growth{assumed}.")
         picture = Picture("stress_growth", "pf over the service life.", partial(growth_figure, curves, ageing))
         statement = next(each.statement for each in findings.verdicts if each.name == "max_stress_growth")
         found.append(Chapter("Growth of the stresses", [statement, table, picture]))

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from sfem import Gumbel, InputError, Normal, steel_joint
+from sfem.analyses.steel_joint.yield_criteria import STATES
 
 QUICK = {"method": "form"}
 STRENGTH = {"yield_strength": Normal(386_900, std=32_400)}
@@ -139,3 +140,38 @@ def test_a_formula_sees_the_signed_stress_under_a_skewed_fit(tmp_path, stresses,
     joint = STRENGTH | {"sigma_x": "-joint.sigma_y"}
     found = from_file(tmp_path / "cases.csv", signed, joint=joint, distribution="gumbel")["steel_joint"]["stresses"]
     assert (found["sigma_x"]["mean"], found["sigma_y"]["mean"]) == approx((100_000, -100_000), rel=1e-3)
+
+
+def test_a_target_that_needs_independent_stresses_is_not_called_met(steel):
+    result = steel_joint(**steel, ageing={"years": 100, "compared_growths": []}, reliability=QUICK)
+    met = {name: each.met for name, each in result.verdicts.items() if each.target_beta}
+    assert met == dict.fromkeys(("service_life", "system", "von_mises")) | dict.fromkeys(STATES[:3], True)
+    assert result.summary["overall"]["met"] is result.summary["limit_states"]["von_mises"]["met"] is None
+    assert "independent stresses" in result.warnings[-1]
+    assert "as independent" in result.verdicts["max_stress_growth"].statement
+
+
+def test_the_fall_of_beta_is_that_of_stresses_in_step():
+    """Both have a mean of 0, so that the design point of independent stresses does not see the second."""
+    joint = {"sigma_x": Normal(0, std=60e3), "tau": Normal(0, std=30e3), "yield_strength": 300e3}
+    judged = steel_joint(joint=joint, target_beta=4, reliability=QUICK).verdicts["von_mises"]
+    assert (judged.beta, judged.met) == (approx(5, abs=0.01), None)
+    assert f"fall to about {300 / math.sqrt(60**2 + 3 * 30**2):.1f}," in judged.statement
+
+
+def test_independence_that_is_stated_or_not_needed_keeps_the_verdict(steel):
+    pairs = [{"between": [f"joint.{key}", "joint.tau"], "rho": 0} for key in ("sigma_x", "sigma_y")]
+    stated = steel_joint(**steel, correlations=pairs, reliability=QUICK)
+    ample = steel_joint(**steel | {"target_pf": 0.01}, reliability=QUICK)
+    assert all(each.verdicts["system"].met and not each.warnings for each in (stated, ample))
+    assert "It takes sigma_x, sigma_y and tau as independent" in ample.verdicts["system"].statement
+    assert steel_joint(**steel, correlations=pairs[:1], reliability=QUICK).verdicts["system"].met is None
+
+
+def test_the_correlations_of_a_file_cannot_be_set_aside_to_meet_the_target(tmp_path, stresses):
+    path = tmp_path / "cases.csv"
+    correlated = from_file(path, stresses)["system"]["beta"]
+    table = {"file": path, "correlated": False}
+    for target, met in ((correlated - 0.1, True), (correlated + 0.1, None)):
+        result = steel_joint(joint=STRENGTH, combinations=table, target_beta=target, reliability=QUICK)
+        assert result.verdicts["system"].met is met

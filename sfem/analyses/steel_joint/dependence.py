@@ -1,0 +1,111 @@
+"""Stresses from the same loads rise together, so a target that needs them to be independent is not shown to be met."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from sfem.analyses.ageing import SERVICE_LIFE
+from sfem.analyses.steel_joint.schema import STRESSES
+from sfem.analyses.steel_joint.yield_criteria import margin
+from sfem.analyses.withholding import withhold
+from sfem.arrays import Floats
+from sfem.messages import in_a_row
+from sfem.probability.joint_distribution import JointDistribution
+from sfem.reliability.analysis import analyse
+from sfem.reliability.estimate import Settings
+from sfem.reliability.limit_state import LimitState
+from sfem.results.findings import Findings
+from sfem.study.measures import Formulas, evaluated, names_in
+
+Values: TypeAlias = Mapping[str, Any]
+_OF_ONE_STRESS = ("normal_x", "normal_y", "shear")
+_STATE_THEM = (
+    "Give their [[correlations]], with rho = 0 if they are independent, or read the stresses from [combinations]."
+)
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """One way in which the stresses may vary together."""
+
+    joint: JointDistribution
+    tied: Callable[[Values], Values] = dict
+
+    def beta(self, formulas: Formulas, years: float, seed: int) -> float:
+        """Of von Mises's criterion, the only one that takes more than one stress. NaN if it is not found."""
+
+        def von_mises(values: Values) -> Floats:
+            given = evaluated(formulas, self.tied(values))
+            factor = 1 + np.maximum(given["stress_growth"], 0) * years
+            return margin("von_mises", *(given[key] for key in STRESSES), given["yield_strength"], factor)
+
+        joint = self.joint.restricted(names_in(formulas))
+        found = analyse(LimitState.named(von_mises, joint, "von_mises"), joint, Settings("form", seed=seed))
+        return found.beta if found.converged else math.nan
+
+
+def unlinked(formulas: Formulas, joint: JointDistribution) -> dict[str, str]:
+    """The variable of each stress that has just one, which no formula and no correlation links to another stress."""
+    own = {key: set(formulas[key].names) & set(joint.names) for key in STRESSES}
+    found = {}
+    for key, names in own.items():
+        others = set().union(*(own[other] for other in STRESSES if other != key))
+        is_linked = names & others or any(names & set(pair) and others & set(pair) for pair in joint.correlations)
+        if len(names) == 1 and others and not is_linked:
+            found[key] = min(names)
+    return found
+
+
+def in_step(loose: Sequence[str], formulas: Formulas, joint: JointDistribution) -> Iterator[Dependence]:
+    """The `loose` variables follow another stress wholly, each with it or against it."""
+    linked = [name for key in STRESSES for name in formulas[key].names if name in joint.names and name not in loose]
+    followers = loose if linked else loose[1:]
+
+    def following(leader: str, signs: Sequence[int]) -> Dependence:
+        def tied(values: Values) -> Values:
+            standard = joint.variables[leader].to_standard(values[leader])
+            pairs = zip(followers, signs, strict=True)
+            return {**values, **{name: joint.variables[name].from_standard(sign * standard) for name, sign in pairs}}
+
+        return Dependence(joint, tied)
+
+    for leader in dict.fromkeys(linked or loose[:1]):
+        yield from (following(leader, signs) for signs in product((1, -1), repeat=len(followers)))
+
+
+def judge_independence(
+    formulas: Formulas,
+    joint: JointDistribution,
+    of_the_file: JointDistribution | None,
+    years: float,
+    seed: int,
+    findings: Findings,
+) -> None:
+    """`of_the_file` has the correlations of the load combinations, where the study sets those aside."""
+    if not (loose := unlinked(formulas, joint)):
+        return
+    findings.summary["steel_joint"]["independent_stresses"] = list(loose)
+    others = [Dependence(of_the_file)] if of_the_file else list(in_step(list(loose.values()), formulas, joint))
+    case = "With the correlations of the file" if of_the_file else "If they depend on each other"
+    assumed = f"It takes {in_a_row(loose)} as independent{' of the other stresses' * (len(loose) == 1)}."
+    losses: dict[float, float] = {}
+    for index, each in enumerate(findings.verdicts):
+        if each.met is False or each.name.rpartition(".")[2] in _OF_ONE_STRESS:
+            continue
+        findings.verdicts[index] = replace(each, statement=f"{each.statement} {assumed}")
+        if not (each.met and each.beta and each.target_beta and math.isfinite(each.beta)):
+            continue
+        if (age := years if each.name == SERVICE_LIFE else 0.0) not in losses:
+            betas = [other.beta(formulas, age, seed) for other in others]
+            losses[age] = Dependence(joint).beta(formulas, age, seed) - float(np.min(betas))
+        if not (least := each.beta - losses[age]) >= each.target_beta:
+            outcome = f"β may fall to about {least:.1f}" if math.isfinite(least) else "β is not known"
+            withhold({each.name}, f"{case}, {outcome}, so it is not called met.", findings)
+            remedy = "Set combinations.correlated = true." if of_the_file else _STATE_THEM
+            findings.warn(
+                f"The target is only reached with independent stresses, which one load seldom gives. {remedy}"
+            )

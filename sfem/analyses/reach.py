@@ -7,11 +7,10 @@ from typing import Any
 
 from sfem import progress
 from sfem.analyses.assessment import SYSTEM
-from sfem.analyses.verdict import doubted, verdict
+from sfem.analyses.verdict import doubt_of_the_whole, doubted, verdict
 from sfem.messages import listed
 from sfem.probability.variation import Variation
 from sfem.probability.wording import LEAST_PROBABILITY, beta_text, in_words
-from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
 from sfem.reliability.reach.margins import varies
@@ -70,15 +69,13 @@ def _entry(stretch: Stretch, length: float) -> dict[str, Any]:
 def _judged(name: str, found: Stretched, joined: Joined, target: float | None, length: float, withheld: str) -> Verdict:
     """What keeps a mechanism from being called met in one cross-section does so along the reach."""
     stretch, members = found.updated[name], joined.counted if name == OVERALL else [name]
-    estimate, hidden = replace(stretch.estimate, form=None), 0.0
+    estimate, parts = replace(stretch.estimate, form=None), {each: found.updated[each] for each in members}
+    doubt = doubt_of_the_whole(
+        estimate, ((own.estimate, joined.mechanisms[each].doubt + own.error) for each, own in parts.items())
+    )
     for each in members:
-        own = found.updated[each]
-        doubt = joined.mechanisms[each].doubt + own.error
-        if doubt and math.isfinite(own.estimate.beta):
-            hidden += float(pf_from_beta(own.estimate.beta - doubt)) - own.estimate.pf
         if (reason := joined.mechanisms[each].withheld) and (each == name or joined.mechanisms[each].withholds_whole):
             withheld = withheld or (f"On {each}: {reason}" if len(members) > 1 else reason)
-    doubt = max(estimate.beta - float(beta_from_pf(min(estimate.pf + hidden, 1.0))), 0.0) if hidden else 0.0
     opening = f"{'Any mechanism failing' if len(members) > 1 else 'Failing'} anywhere along {length:g} m"
     if abs(stretch.factor - 1) < 0.01:
         opening += " is as likely as in one cross-section"

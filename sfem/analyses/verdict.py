@@ -1,7 +1,7 @@
 """From an estimate and a target to a verdict."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from sfem.messages import in_a_row
@@ -29,6 +29,14 @@ def doubted(judged: Verdict, estimate: Estimate, doubt: float, withheld: str) ->
             shown = f"only β = {least:.2f}" if math.isfinite(least) else "no β at all"
             withheld = f"Too close to the target to call: the model's own error leaves {shown}."
     return replace(judged, met=None, statement=f"{judged.statement} {withheld}") if withheld else judged
+
+
+def doubt_of_the_whole(whole: Estimate, parts: Iterable[tuple[Estimate, float]]) -> float:
+    """How much lower its β may be, if that of each part may be lower by the part's own doubt."""
+    hidden = sum(
+        float(pf_from_beta(part.beta - doubt)) - part.pf for part, doubt in parts if doubt and math.isfinite(part.beta)
+    )
+    return max(whole.beta - float(beta_from_pf(min(whole.pf + hidden, 1.0))), 0.0) if hidden else 0.0
 
 
 def failing_by_any(members: Sequence[str]) -> str:

@@ -6,8 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sfem.analyses.verdict import doubted, failing_by_any, verdict
-from sfem.reliability.index import beta_from_pf, pf_from_beta
+from sfem.analyses.verdict import doubt_of_the_whole, doubted, failing_by_any, verdict
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
 from sfem.reliability.overall.outcomes import Outcome
@@ -41,12 +40,7 @@ def judged_whole(
     if name == OVERALL and outcome.shares[leader] and len(members) > 1:
         opening += f"Of pf, {100 * outcome.shares[leader]:.0f} % is due to {leader}. "
     mechanisms = [joined.mechanisms[each] for each in members]
-    hidden = sum(
-        pf_from_beta(own[each.name].beta - each.doubt) - own[each.name].pf
-        for each in mechanisms
-        if each.doubt and math.isfinite(own[each.name].beta)
-    )
-    doubt = max(estimate.beta - float(beta_from_pf(min(estimate.pf + hidden, 1.0))), 0.0) if hidden else 0.0
+    doubt = doubt_of_the_whole(estimate, ((own[each.name], each.doubt) for each in mechanisms))
     reasons = (f"On {each.name}: {each.withheld}" for each in mechanisms if each.withheld and each.withholds_whole)
     withheld = withheld or next(reasons, "")
     return doubted(verdict(name, estimate, target, opening), estimate, doubt, withheld)

@@ -82,7 +82,7 @@ class Result:
     def plot(self, name: str | None = None) -> Figure:
         """A figure of the report, or the map of an element column, as a matplotlib figure.
 
-        Once pyplot is imported, it is pyplot's current figure, so that `plt.show()` shows it.
+        At a prompt, in a notebook, or once pyplot is imported, it is pyplot's current figure, for `plt.show()`.
         """
         from sfem.api.showing import handed_over
         from sfem.report.plots import plot, plot_names

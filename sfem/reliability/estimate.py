@@ -156,5 +156,6 @@ class Estimate(Displayed):
         if self.interval and LEAST_PROBABILITY < self.pf < 0.999:
             answer += f" ({between(*self.interval, 3)} with 95 % confidence)"
         state = "" if self.confirmed else ", not confirmed by sampling"
-        answer += f". Method: {self.method}{state}, {counted(self.calls, 'call')}."
+        calls = f", {counted(self.calls, 'call')}" if self.calls else ""
+        answer += f". Method: {self.method}{state}{calls}."
         return answer if self.converged else f"NOT CONVERGED: {answer}"

@@ -77,7 +77,7 @@ def _table(states: dict[str, Any], caption: str) -> Table:
             style.fixed(beta_of({"beta": state["section_beta"], "pf": state["section_pf"]})),
             style.fixed(beta_of(state)),
             style.probability(state["pf"]) + ("" if state["converged"] else ", not converged"),
-            " to ".join(map(style.probability, state["interval"])) if state["interval"] else style.MISSING,
+            style.probability_range(state["interval"]),
             style.number(state["factor"], 3),
             _finite(state["equivalent_length"]),
             style.probability(state["outcrossing_pf"]),

@@ -73,7 +73,7 @@ def _comparison(states: dict[str, Any]) -> list[Block]:
 
 
 def answer_of(state: dict[str, Any]) -> tuple[str, str, str, str]:
-    interval = " to ".join(map(style.probability, state["interval"])) if state.get("interval") else style.MISSING
+    interval = style.probability_range(state.get("interval"))
     doubt = ", not converged" if not state["converged"] else "" if state["confirmed"] else ", unconfirmed"
     method = _NAMES.get(state["method"], state["method"]) + doubt
     return style.fixed(beta_of(state)), style.probability(state["pf"]), interval, method
@@ -89,7 +89,7 @@ def _system(system: dict[str, Any]) -> list[Block]:
     rows = [
         (f"With shared variables ({method})", pf + ("" if interval == style.MISSING else f" ({interval})")),
         ("As if independent (product rule)", style.probability(system["pf_independent"])),
-        ("Ditlevsen's bounds" if series else "Bounds", " to ".join(map(style.probability, system["bounds"]))),
+        ("Ditlevsen's bounds" if series else "Bounds", style.probability_range(system["bounds"])),
     ]
     rule = "any of these fails" if series else "all of these fail"
     return [

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -168,6 +168,18 @@ def spread(mean: float | None, std: float | None) -> str:
 def probability(value: float | None) -> str:
     """0.0123, 7.23×10⁻⁵, < 10⁻¹⁵ or > 0.999."""
     return MISSING if value is None or math.isnan(value) else typeset(probability_text(value))
+
+
+def probability_range(ends: Sequence[float] | None) -> str:
+    """0.001 to 0.002, or one number or bound where only that tells."""
+    if not ends:
+        return MISSING
+    low, high = map(probability, ends)
+    if low == high:
+        return low
+    if low[0] == "<" and high[0] != ">":
+        return f"< {high}"
+    return f"{'0' if low[0] == '<' else low} to {'1' if high[0] == '>' else high}"
 
 
 def reliability_index(value: float | None) -> str:

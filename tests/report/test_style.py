@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from sfem.report import style
 from sfem.report.pictures import png
+from sfem.report.style import probability_range
 
 
 @pytest.mark.parametrize(
@@ -82,3 +83,11 @@ def test_the_users_settings_neither_leak_in_nor_change():
         with style.styled():
             assert style.new_figure().get_facecolor() == (1, 1, 1, 1)
         assert matplotlib.rcParams["font.size"] == 30
+
+
+@pytest.mark.parametrize(
+    ("ends", "text"),
+    [((0.001, 0.002), "0.001 to 0.002"), ((0, 0.003), "< 0.003"), ((0.9999, 1), "> 0.999"), ((0, 1), "0 to 1")],
+)
+def test_a_range_of_probabilities_has_no_bound_as_an_end(ends, text):
+    assert probability_range(ends) == text

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sfem.analyses.overview.bonded_walls import is_steep
-from sfem.messages import listed
+from sfem.messages import in_a_row
 from sfem.section.elastic import ElasticState
 from sfem.section.outputs import needs_stresses
 from sfem.section.section import Section
@@ -29,7 +29,7 @@ def on_elastic_results(section: Section, used_outputs: set[str]) -> Iterator[str
     fates = [f"the {table} {fate}" for table, given, fate, is_told in kinds if given and is_told]
     if elastic and fates:
         yield (
-            f"The {listed(elastic)} are elastic, and in them {' and '.join(fates)}. Add the line [plasticity] to make "
+            f"The {in_a_row(elastic)} are elastic, and in them {' and '.join(fates)}. Add the line [plasticity] to make "
             "them count there" + ", as they do at collapse" * has_collapse + "."
         )
     elif not elastic and not has_collapse:

@@ -107,5 +107,5 @@ def judge_independence(
             withhold({each.name}, f"{case}, {outcome}, so it is not called met.", findings)
             remedy = "Set combinations.correlated = true." if of_the_file else _STATE_THEM
             findings.warn(
-                f"The target is only reached with independent stresses, which one load seldom gives. {remedy}"
+                f"The target rests on independent stresses, but those from the same loads rise together. {remedy}"
             )

@@ -5,7 +5,7 @@ from typing import Any
 
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.checks.berth_figures import history_figure, overload_figure
-from sfem.report.style import MISSING, fixed, number, percent, probability
+from sfem.report.style import MISSING, fixed, number, percent, probability, probability_range
 from sfem.results.findings import Findings
 
 _METHOD = (
@@ -65,13 +65,17 @@ def _probabilities(berth: dict[str, Any]) -> Table:
     rows: list[list[Any]] = []
     for title, ending in _cases(berth).items():
         simulated = berth["simulation" + ending]
-        interval = " to ".join(map(probability, simulated["interval"])) if simulated else MISSING
+        interval = probability_range(simulated and simulated["interval"])
         rate = _rate(berth["required_removal_rate" + ending])
         rows.append([title, probability(berth["pf" + ending]), interval, rate])
     if (estimate := berth["pf_exponential_estimate"]) is not None:
         rows.append(["Ever, by the exponential of Bezushko et al. (too low)", probability(estimate), MISSING, MISSING])
-    header = ["Overload", "pf", "Simulated, with 95 % confidence", "Removal rate needed"]
+    header = ["Overload", "pf", "Simulated, with 95 % confidence", _rate_heading(berth)]
     return Table(header, rows, f"The rate needed is the least that gives pf = {probability(berth['target_pf'])}.")
+
+
+def _rate_heading(berth: dict[str, Any]) -> str:
+    return f"Removal rate needed ({berth['cargo_unit'] or 'cargo'} a day)"
 
 
 def _rate(rate: float | None) -> str:
@@ -86,8 +90,10 @@ def _angles(berth: dict[str, Any], summary: dict[str, Any]) -> list[Block]:
         ]
         for row in berth["friction_angles"]
     ]
-    header = ["Friction angle (°)", "Coefficient", "Admissible stock", "pf ever", "Removal rate needed"]
-    blocks: list[Block] = [Table(header, rows, "The same traffic on other backfills.")]
+    stock = "Admissible stock" + f" ({berth['cargo_unit']})" * bool(berth["cargo_unit"])
+    header = ["Friction angle (°)", "Coefficient", stock, "pf ever", _rate_heading(berth)]
+    caption = "The same traffic on other backfills, if the stock may go below zero. A real warehouse may need more."
+    blocks: list[Block] = [Table(header, rows, caption)]
     if "capacity" in summary["input"]["warehouse"]:
         blocks.append(
             "Bezushko et al. admit a stock of the coefficient times the capacity, which falls as the backfill gets "

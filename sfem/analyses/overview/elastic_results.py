@@ -29,8 +29,8 @@ def on_elastic_results(section: Section, used_outputs: set[str]) -> Iterator[str
     fates = [f"the {table} {fate}" for table, given, fate, is_told in kinds if given and is_told]
     if elastic and fates:
         yield (
-            f"The {in_a_row(elastic)} are elastic, and in them {' and '.join(fates)}. Add the line [plasticity] to make "
-            "them count there" + ", as they do at collapse" * has_collapse + "."
+            f"The {in_a_row(elastic)} are elastic, and in them {' and '.join(fates)}. Add the line [plasticity] to "
+            "make them count there" + ", as they do at collapse" * has_collapse + "."
         )
     elif not elastic and not has_collapse:
         tables = " and ".join(table for table, given, *_ in kinds if given)

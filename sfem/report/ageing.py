@@ -42,7 +42,7 @@ def chapters(findings: Findings) -> list[Chapter]:
     rows = [
         ("pf at the start", style.probability(life["pf_start"])),
         (f"pf within {years} years", style.probability(life["pf_end"])),
-        (f"β over {years} years", style.fixed(beta_of({"beta": life["beta_end"], "pf": life["pf_end"]}))),
+        (f"β over {years} years", style.reliability_index(beta_of({"beta": life["beta_end"], "pf": life["pf_end"]}))),
         ("The same as an annual β, for independent years", style.fixed(annual)),
         ("Largest hazard, per year", style.probability(life["hazard_max"])),
         ("Years until β falls to the target", f"more than {years}" if beyond else style.number(remaining, 3)),

@@ -79,6 +79,8 @@ class Table:
     @cached_property
     def numeric(self) -> list[bool]:
         """For each column, whether most of it is numbers, which are set flush right."""
+        if not any(self.header):  # a list of names and their values
+            return [False] * len(self.header)
         columns = ([row[index] for row in self.texts if index < len(row)] for index in range(len(self.header)))
         filled = ([text for text in column if text not in ("", MISSING)] for column in columns)
         return [2 * sum(len(text) < 40 and bool(_NUMBER.match(text)) for text in each) >= len(each) for each in filled]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from sfem.messages import listed
 from sfem.report.blocks import Tone, VerdictRow, VerdictTable
-from sfem.report.style import fixed, probability, spoken
+from sfem.report.style import fixed, probability, reliability_index, spoken
 from sfem.results.comparison import AS_IT_STANDS, NOT_CHECKED, Row, compared, with_its_cases
 from sfem.results.findings import Findings
 
@@ -32,7 +32,7 @@ def comparison(findings: Findings, judge: Judge, brief: bool = False) -> Verdict
     checks = [row for row in compared(findings) if not (brief and row.verdict.part_of and row.safety_factor is None)]
     columns = {
         "F": [_text(row.safety_factor, fixed) for row in checks],
-        "β": [_text(row.verdict.beta, fixed) for row in checks],
+        "β": [_text(row.verdict.beta, reliability_index) for row in checks],
         "pf": [_text(row.verdict.pf, probability) for row in checks],
         "Target β": [_text(None if row.verdict.local else row.verdict.target_beta, fixed) for row in checks],
     }

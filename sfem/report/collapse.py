@@ -3,18 +3,14 @@
 from functools import partial
 from typing import Any
 
+from sfem.probability.wording import equation, in_words
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.collapse_figures import fragility_figure, mechanism_figure
-from sfem.report.style import fixed, number, percent, probability
+from sfem.report.reliability import answer_of
+from sfem.report.style import fixed, number, percent, probability, reliability_index
 from sfem.results.collapse import CollapseDrawings
 from sfem.results.findings import Findings
 
-_DIFFERENCE = (
-    "This chapter says whether the section stands. The element maps say where an elastic stress first reaches the "
-    "strength. Soil that yields hands its load on to its neighbours, and the section only collapses when a continuous "
-    "band has formed along which a body of soil can move. So the maps can be red in a safe dike, and their β is not "
-    "that of collapse."
-)
 _METHOD = (
     "The safety factor F is the largest number by which cohesion, tan φ and any given tensile strength can "
     "be divided while some field of stress still carries the loads without passing the Mohr–Coulomb limit. It is found "
@@ -52,8 +48,7 @@ def chapters(findings: Findings) -> list[Chapter]:
         return []
     drawings = findings.drawings.get("collapse", CollapseDrawings())
     methods = [_METHOD, *[_BOUND] * ("lower_bound" in summary), *[_SEARCH] * ("modes" in summary)]
-    has_maps = findings.summary.get("input", {}).get("maps", {}).get("method") != "none"
-    found = [Chapter("Collapse", [*[_DIFFERENCE] * has_maps, *_blocks(summary, drawings, findings)], methods)]
+    found = [Chapter("Collapse", _blocks(summary, drawings, findings), methods)]
     if deep := summary.get("deep"):
         opening = _DEEP.format(depth=number(deep["least_depth"], 2))
         blocks = _blocks(deep, drawings.deep or CollapseDrawings(), findings)
@@ -99,7 +94,7 @@ def _safety_factor(summary: dict[str, Any], drawings: CollapseDrawings, findings
         ranked = [name for name in sorted(shares, key=lambda name: -abs(shares[name])) if shares[name]][:15]
         caption = (
             f"What moves the safety factor at the means, where its standard deviation is {number(summary['std'], 2)} "
-            "to first order. At the design point other variables can lead."
+            "to first order. Failure can depend on others: choose tests by α."
         )
         effects = [(name, summary["gradient"].get(name), percent(shares[name])) for name in ranked]
         blocks.append(Table(("Variable", "Change of F per unit", "Share of the variance"), effects, caption))
@@ -126,7 +121,8 @@ def _accuracy(summary: dict[str, Any]) -> str:
 
 def _modes(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findings) -> list[Block]:
     modes, estimate = summary["modes"], findings.summary["limit_states"][_name(summary)]
-    text = f"The probability of collapse is {probability(estimate['pf'])}, or β = {fixed(estimate['beta'])}"
+    beta, pf, _, _ = answer_of(estimate)
+    text = f"The probability of collapse is {in_words(pf)}, or {equation('β', beta)}"
     if (sampling := summary.get("sampling")) and estimate["method"] == "line_sampling":
         text += (
             f", from {sampling['samples']:,} random lines through the modes. Each was followed to collapse on "
@@ -143,9 +139,14 @@ def _modes(summary: dict[str, Any], drawings: CollapseDrawings, findings: Findin
     else:
         text += ", by FORM" + (f" on {len(modes)} modes in series." if len(modes) > 1 else ".")
     if "beta_lower_bound" in summary:
-        text += f" On the lower bound, β is {fixed(summary['beta_lower_bound'])}."
+        text += f" On the lower bound, β is {in_words(reliability_index(summary['beta_lower_bound']))}."
     rows = [
-        (str(rank), *(fixed(mode.get(key)) for key in _MODE_KEYS), _leading(mode["alpha"]), *_mechanism(mode))
+        (
+            str(rank),
+            *(reliability_index(mode.get(key)) for key in _MODE_KEYS),
+            _leading(mode["alpha"]),
+            *_mechanism(mode),
+        )
         for rank, mode in enumerate(modes, 1)
     ]
     header = ("Mode", "β", "Mesh error in β", "β at least", "Led by", *_MECHANISM_HEADER)
@@ -168,7 +169,8 @@ def _fragility(whole: dict[str, Any], drawings: CollapseDrawings, findings: Find
     name, is_used = summary["variable"], findings.summary["limit_states"][_name(whole)]["method"] == "fragility"
     blocks: list[Block] = [
         f"The fragility curve is the probability of collapse given {name}. Weighted with the distribution of {name}, "
-        f"it gives pf = {probability(summary['annual_pf'])}, or β = {fixed(summary['annual_beta'])}. That is the "
+        f"it gives {equation('pf', probability(summary['annual_pf']))}, or "
+        f"{equation('β', reliability_index(summary['annual_beta']))}. That is the "
         "annual probability if the distribution is that of the yearly maximum."
         + f" The verdict uses it, since the curve takes {name} exactly where FORM takes one plane."
         * is_used
@@ -179,7 +181,8 @@ def _fragility(whole: dict[str, Any], drawings: CollapseDrawings, findings: Find
         blocks.append(Picture(picture, "The fragility curve. The shaded areas are not to scale.", draw))
     columns = (summary[key] for key in ("levels", "safety_factor", "beta", "pf"))
     rows = [
-        (level, fixed(factor), fixed(beta), probability(pf)) for level, factor, beta, pf in zip(*columns, strict=True)
+        (level, fixed(factor), reliability_index(beta), probability(pf))
+        for level, factor, beta, pf in zip(*columns, strict=True)
     ]
     return [*blocks, Table((name, "F at the medians", "β", "pf"), rows, "Points of the fragility curve, by FORM.")]
 

@@ -5,15 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from sfem.report.appendix import appendix
 from sfem.report.blocks import Block, Chapter, Headline, Items, Note, Picture, Subheading, Table
 from sfem.report.chapters import all_chapters
+from sfem.report.first_page import first_page, on_one_scale
 from sfem.report.inputs import input_chapter
 from sfem.report.pictures import Image
-from sfem.report.verdict import opening_of, verdict_blocks
+from sfem.report.style import MISSING, typeset
+from sfem.report.verdict import detail_blocks, is_solved
 from sfem.results.findings import Findings
 
 LONGEST_TABLE = 300
 """Rows. The results folder has the rest."""
+_KINDS = {
+    "section": "Finite-element section",
+    "limit_states": "Limit states",
+    "sheet_pile_quay": "Sheet-pile quay",
+    "lock_wall": "Gravity lock wall",
+    "berth_load": "Berth load",
+    "steel_joint": "Steel joint",
+}
 _BETA = (
     "The reliability index β and the probability of failure pf say the same thing: pf = Φ(−β), where Φ is the standard "
     "normal distribution function. A higher β is safer, and β = 0 is an even chance. A probability refers to the "
@@ -49,7 +60,8 @@ class Document:
                 return [Headline(image.failure, "warning")]
             return [replace(picture, png=image.data, width_percent=image.width_percent)]
 
-        return self._with_pictures_as(filled)
+        document = self._with_pictures_as(filled)
+        return replace(document, first_page=on_one_scale(document.first_page))
 
     def without_pictures(self) -> Document:
         bare = self._with_pictures_as(lambda picture: [])
@@ -66,20 +78,37 @@ class Document:
 
 def document_of(findings: Findings) -> Document:
     """Its pictures are not drawn yet."""
-    summary, topics = findings.summary, all_chapters(findings)
-    chapters = [_warnings(findings), input_chapter(findings), *topics, _method(topics)]
+    summary, topics, inputs = findings.summary, all_chapters(findings), input_chapter(findings)
+    kind = " · ".join(filter(None, ["Reliability report", _KINDS.get(summary.get("kind", ""))]))
+    title = summary.get("title") or summary.get("name") or "Reliability study"
+    entries = {key.capitalize(): text for key, text in summary.get("input", {}).get("report", {}).items() if text}
+    blocks = (block for chapter in (*topics, inputs) for block in chapter.blocks)
+    pictures = {block.name: block for block in blocks if isinstance(block, Picture)}
+    first = first_page(findings, pictures, [kind, title, *entries.values()])
+    if not is_solved(findings):  # the sketch would follow itself at once
+        shown = {block.name for block in first if isinstance(block, Picture)}
+        inputs = replace(inputs, blocks=[each for each in inputs.blocks if getattr(each, "name", "") not in shown])
+    verdict = Chapter("Verdict", detail_blocks(findings))
+    chapters = [_warnings(findings), verdict, inputs, *topics, _method(topics), appendix(findings)]
+    name, version, seed = (summary.get(key, MISSING) for key in ("name", "version", "seed"))
     return Document(
-        " · ".join(filter(None, ["Reliability report", opening_of(findings).kind])),
-        summary.get("title") or summary.get("name") or "Reliability study",
-        {},
-        verdict_blocks(findings),
+        kind,
+        title,
+        entries,
+        first,
         [Chapter(chapter.title, list(_shortened(chapter.blocks))) for chapter in chapters if chapter.blocks],
-        f"Computed with sfem {summary.get('version', '')}. The results hold for the inputs and the model stated here.",
+        f"Study “{name}”, computed with sfem {version} and seed {seed}. The results hold for the inputs and the model "
+        "stated here.",
     )
 
 
 def _warnings(findings: Findings) -> Chapter:
-    return Chapter("Warnings", [Items(findings.warnings, numbered=True)] if findings.warnings else [])
+    blocks: list[Block] = []
+    if findings.warnings:
+        blocks.append(Items([typeset(each) for each in findings.warnings], numbered=True))
+    if findings.unconverged:
+        blocks += ["These did not converge:", Items([typeset(each) for each in findings.unconverged])]
+    return Chapter("Warnings", blocks)
 
 
 def _method(topics: Sequence[Chapter]) -> Chapter:

@@ -1,19 +1,16 @@
-"""The chapter that says what went in, fully enough to run the study again."""
+"""The chapter that says what went in, in words and in the units that it was given in."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.gumbel_paper import fit_blocks
+from sfem.report.input_topics import as_given, topic_tables
+from sfem.report.input_words import Wording, capitalised, exact, formula_text, given_unit, with_unit, words_for
 from sfem.report.section.sketch import sketch_figure
-from sfem.report.style import MISSING, cell_text, number, percent, spread, unit_text
+from sfem.report.style import MISSING, number, percent
 from sfem.results.findings import Findings
 
-_TOLD_ELSEWHERE = ("cases", "format", "kind", "title", "seed", "target_beta", "target_pf", "correlations", "imported")
-_TOLD_IF_SET = ("consolidated_above_water", "spread")
-_MATERIALS_A_TABLE = 5
-_LONGEST_VALUE = 400
 _WITHOUT_MOMENTS = (
     " Heavy tails leave no mean and deviation. The median stands in, with the deviation of a normal variable that has "
     "the same range from 5 % to 95 %. First-order results use these; the probabilities of failure use the true tails."
@@ -26,6 +23,8 @@ _NOTES = {
     "known_std": "known deviation {}",
     "known_cov": "known coefficient of variation {}",
     "known_from": "from {} earlier tests",
+    "lower": "from {}",
+    "upper": "up to {}",
     "location": "location {}",
     "scale": "scale {}",
     "shape": "shape {}",
@@ -35,30 +34,16 @@ _NOTES = {
     "values": "values {}",
     "has_moments": "heavy tails",
     "redrawn": "redrawn",
-    "fluctuation_along": "scale of fluctuation {} m along the dike",
+    "fluctuation_along": "θ = {} m along the dike",
     "residual_correlation": "residual correlation {}",
 }
-_PROPERTIES = {
-    "young_modulus": "Young's modulus (kPa)",
-    "poisson_ratio": "Poisson's ratio",
-    "unit_weight": "Unit weight (kN/m³)",
-    "saturated_unit_weight": "Saturated unit weight (kN/m³)",
-    "cohesion": "Cohesion (kPa)",
-    "friction_angle": "Friction angle (°)",
-    "dilation_angle": "Dilation angle (°)",
-    "strength_ratio": "Strength ratio S",
-    "strength_exponent": "Strength exponent m",
-    "strength_table": "σ′v: su (kPa)",
-    "pop": "POP (kPa)",
-    "ocr": "OCR",
-    "pore_pressure_ratio": "Pore pressure ratio ru",
-    "tensile_strength": "Tensile strength (kPa)",
-    "compressive_strength": "Compressive strength (kPa)",
-    "permeability_x": "Horizontal permeability (m/s)",
-    "permeability_y": "Vertical permeability (m/s)",
-    "k0": "K₀, at rest",
-    "porous": "Porous",
-}
+_SIZED = {"known_std", "lower", "upper", "location", "scale", "mode", "shift", "values"}
+_STRENGTH = (
+    *("cohesion", "friction_angle", "dilation_angle", "strength_ratio", "strength_exponent", "strength_table"),
+    *("pop", "ocr", "tensile_strength", "compressive_strength"),
+)
+_WEIGHT = ("unit_weight", "saturated_unit_weight", "young_modulus", "poisson_ratio", "k0", "permeability")
+_MOST_COLUMNS = 6
 
 
 def input_chapter(findings: Findings) -> Chapter:
@@ -68,135 +53,108 @@ def input_chapter(findings: Findings) -> Chapter:
     if section is not None:
         caption = "The section as it was modelled, with its zones and mesh, and with what acts on it at the means."
         blocks.append(Picture("section", caption, lambda: sketch_figure(section)))
-    blocks += _material_tables(summary.get("materials", {}), summary.get("variables", {}))
+    blocks += [*_material_tables(summary), *topic_tables(summary)]
     if variables := summary.get("variables"):
         blocks.append(_variable_table(variables))
         if correlations := given.get("correlations"):
             rows = [[*each["between"], each["rho"]] for each in correlations]
             blocks.append(Table(["Variable", "With", "ρ"], rows, "Pearson correlations. Other pairs are independent."))
-        elif len(variables) > 1:
-            blocks.append("The study file gives no correlations between these variables.")
         blocks += fit_blocks(findings)
-    skipped = {*_TOLD_ELSEWHERE, *(["materials"] if "materials" in summary else [])}
-    skipped |= {"zones", "history"} if "imported" in summary else set()  # pages of corners that nobody typed
-    rest = [
-        row for key, value in given.items() if key not in skipped for row in _flattened(key, value, variables or {})
-    ]
-    rest += [["plasticity", "on"]] * (given.get("plasticity") == {})
-    if rest:
-        caption = "The other inputs, by their keys in the study file. Units are m, kN, kPa and degrees unless stated."
-        caption += " The zones and the history are in summary.json." * ("imported" in summary)
-        blocks.append(Table(["Key", "Value as given, or by default"], rest, caption))
+    named = {name: each for name, each in given.get("variables", {}).items() if name not in (variables or ())}
+    if named:
+        wording = Wording(summary)
+        rows = [
+            [name, formula_text(each) if isinstance(each, str) else wording.value(each, "")]
+            for name, each in named.items()
+        ]
+        blocks.append(Table(["Name", "Value"], rows, "Constants and formulas."))
     return Chapter("Inputs", blocks)
 
 
 def _run_sentence(summary: Mapping[str, Any]) -> str:
-    name, version, seed = (summary.get(key, MISSING) for key in ("name", "version", "seed"))
-    text = f"Study “{name}”, run with sfem {version} and seed {seed}."
+    text = "A value with ± is random: its mean and its standard deviation."
     if "target_beta" in summary:
-        text += f" The target is β = {number(summary['target_beta'], 3)}, unless a check states its own."
+        text = f"The target is β = {number(summary['target_beta'], 3)}, unless a check states its own. {text}"
     if mesh := summary.get("mesh"):
-        shape = {1: " linear", 2: " quadratic"}.get(mesh.get("order"), "")
-        text += f" The section covers {number(mesh['area'])} m², in {mesh['elements']:,}{shape} elements."
+        file = summary.get("input", {}).get("mesh", {}).get("file")
+        source = f" comes from {file}, and" if file else ""
+        text += f" The section{source} covers {number(mesh['area'])} m², in {mesh['elements']:,} elements."
+        if summary.get("input", {}).get("supports") == []:
+            text += " Its base is fixed, and its vertical ends are on rollers."
     return text
 
 
-def _material_tables(materials: Mapping[str, Mapping[str, str]], variables: Mapping[str, Any]) -> Iterator[Table]:
-    def described(material: str, key: str) -> str | None:
-        text = materials[material].get(key)
-        if text is None:
-            return None
-        if text not in variables:
-            return number(float(text), 6) if re.fullmatch(r"\d+(\.\d+)?(e[-+]\d+)?", text) else text
-        moments = spread(variables[text]["mean"], variables[text]["std"])
-        return moments if text.startswith(f"{material}.") else f"{moments} ({text})"
+def _material_tables(summary: Mapping[str, Any]) -> Iterator[Table]:
+    """A row for each material, so that their number does not crowd the page."""
+    given, wording = as_given(summary).get("materials", {}), Wording(summary)
+    materials: dict[str, tuple[str, Mapping[str, Any]]] = {}
+    for name in (name for name in summary.get("materials", ()) if name in given):
+        materials[name] = name, {key: each for key, each in given[name].items() if key != "above_water"}
+        if above := given[name].get("above_water"):
+            materials[f"{name}, above the water"] = f"{name}.above_water", above
+    if any(isinstance(own.get("permeability"), list) for _, own in materials.values()):
+        materials = {label: (name, _by_direction(own)) for label, (name, own) in materials.items()}
+    used = dict.fromkeys(key for _, properties in materials.values() for key in properties)
+    strength = [key for key in _STRENGTH if key in used]
+    rest = [key for key in _WEIGHT if key in used] + [key for key in used if key not in (*_STRENGTH, *_WEIGHT)]
+    groups = {"The strength of the materials.": strength, "Their weight and other properties.": rest}
+    for caption, keys in ({"The materials.": rest + strength} if len(used) <= _MOST_COLUMNS else groups).items():
+        shown = {label: each for label, each in materials.items() if each[1].keys() & set(keys)}
+        if columns := [_column(key, list(shown.values()), wording) for key in keys]:
+            header, *rows = zip(["", *shown], *columns, strict=True)
+            yield Table(header, rows, caption)
 
-    names = list(materials)
-    for start in range(0, len(names), _MATERIALS_A_TABLE):
-        shown = names[start : start + _MATERIALS_A_TABLE]
-        keys = dict.fromkeys(key for name in shown for key in materials[name])
-        rows = [[_property_name(key), *(described(name, key) for name in shown)] for key in keys]
-        yield Table(["", *shown], rows, "Materials, with mean ± standard deviation where a property is random.")
+
+def _by_direction(properties: Mapping[str, Any]) -> dict[str, Any]:
+    rest = dict(properties)
+    if (both := rest.pop("permeability", None)) is not None:
+        rest["permeability_x"], rest["permeability_y"] = both if isinstance(both, list) else (both, both)
+    return rest
 
 
-def _property_name(key: str) -> str:
-    own = key.removeprefix("above_water.")
-    return _PROPERTIES.get(own, own) + ", above the water" * (own != key)
+def _column(key: str, materials: list[tuple[str, Mapping[str, Any]]], wording: Wording) -> list[str]:
+    """Its heading and its cells. A unit that all share stands in the heading."""
+    unit, cells = wording.unit_of(key), {}
+    for index, (name, properties) in enumerate(materials):
+        if (value := properties.get(key)) is None:
+            continue
+        text, own = wording.parts(value, unit, f"{name}.{key}")
+        is_named = isinstance(value, str) and value in wording.summary.get("variables", ())
+        cells[index] = (text.removeprefix(f"{value} = ") if is_named else text), own
+    units = {own or unit for _, own in cells.values()}
+    shared = units.pop() if len(units) == 1 else ""
+    texts = {index: text if shared else with_unit(text, own) for index, (text, own) in cells.items()}
+    heading = capitalised(words_for(key)) + f" ({shared})" * bool(shared)
+    return [heading, *(texts.get(index, MISSING) for index in range(len(materials)))]
 
 
 def _variable_table(variables: Mapping[str, Mapping[str, Any]]) -> Table:
-    header = ["Variable", "Distribution", "Mean", "Standard deviation", "5 %", "95 %", "Unit", "Variation", "Notes"]
+    header = ["Variable", "Distribution", "Unit", "Mean", "Standard deviation", "Variation", "5 %", "95 %", "Notes"]
     rows = []
     for name, variable in variables.items():
-        mean, std, unit = variable["mean"], variable["std"], variable.get("unit") or ""
-        variation = percent(std / abs(mean)) if mean and std is not None and std < 10 * abs(mean) else MISSING
-        rows.append(
-            [
-                name,
-                variable["distribution"],
-                mean,
-                std,
-                variable.get("characteristic", ""),
-                variable.get("upper_characteristic", ""),
-                unit_text(unit),
-                variation,
-                _notes(variable),
-            ]
+        unit, size = given_unit(variable)
+        mean, std, low, high = (
+            None if variable.get(key) is None else variable[key] / size
+            for key in ("mean", "std", "characteristic", "upper_characteristic")
         )
+        variation = percent(std / abs(mean)) if mean and std is not None and std < 10 * abs(mean) else MISSING
+        fractiles = ("" if each is None else number(each, 3) for each in (low, high))
+        rows.append([name, variable["distribution"], unit, mean, std, variation, *fractiles, _notes(variable, size)])
     kept = [index for index in range(len(header)) if any(row[index] != "" for row in rows)]
-    caption = "Random variables." + _WITHOUT_MOMENTS * any("has_moments" in each for each in variables.values())
+    caption = "Random variables, independent unless a correlation is listed."
+    caption += _WITHOUT_MOMENTS * any("has_moments" in each for each in variables.values())
     return Table([header[index] for index in kept], [[row[index] for index in kept] for row in rows], caption)
 
 
-def _notes(variable: Mapping[str, Any]) -> str:
-    def shown(value: Any) -> str:
-        return number(value) if isinstance(value, float) else _shortened(_text(value))
+def _notes(variable: Mapping[str, Any], size: float) -> str:
+    def shown(value: Any, size: float) -> str:
+        if isinstance(value, list | tuple):
+            return ", ".join(shown(each, size) for each in value[:20]) + " …" * (len(value) > 20)
+        return number(value / size) if isinstance(value, float) else str(value)
 
-    ends = (("lower", "from"), ("upper", "up to"))
-    bounds = " ".join(f"{words} {number(variable[key])}" for key, words in ends if variable.get(key) is not None)
-    notes = [bounds, *(words.format(shown(variable[key])) for key, words in _NOTES.items() if key in variable)]
+    told = ((key, words) for key, words in _NOTES.items() if variable.get(key) is not None)
+    notes = [words.format(shown(variable[key], size if key in _SIZED else 1.0)) for key, words in told]
     if scales := variable.get("fluctuation_scale"):
         kernel = str(variable.get("kernel") or "exponential").replace("_", " ")
-        notes.append(f"random field, {kernel}, scales of fluctuation {_text(scales)} m")
-    return ", ".join(filter(None, notes))
-
-
-def _flattened(key: str, value: Any, variables: Mapping[str, Any]) -> Iterator[list[str]]:
-    """A row for each value, leaving out what is empty and what the table of variables has."""
-    if value is None or (isinstance(value, list | tuple | dict) and not value):
-        return
-    if not isinstance(value, Mapping):
-        if isinstance(value, list | tuple) and all(
-            isinstance(item, Mapping) and not _is_quantity(item) for item in value
-        ):
-            for index, item in enumerate(value):
-                yield [f"{key}[{index}]", _shortened(_text(item))]
-        else:
-            yield [key, _shortened(_text(value))]
-    elif not _is_quantity(value):
-        for inner, item in value.items():
-            if _is_told(inner, item) or key == "variables":
-                yield from _flattened(f"{key}.{inner}", item, variables)
-    elif key.removeprefix("variables.") not in variables:
-        yield [key, _text(value)]
-
-
-def _is_quantity(table: Mapping[str, Any]) -> bool:
-    return isinstance(table.get("distribution"), str) or isinstance(table.get("value"), int | float)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, Mapping):
-        parts = ((key, _text(item), isinstance(item, Mapping)) for key, item in value.items() if _is_told(key, item))
-        return ", ".join(f"{key} = ({text})" if nested else f"{key} = {text}" for key, text, nested in parts)
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_text, value[:_LONGEST_VALUE])) + "]"
-    return f"{value:.12g}".replace("-", "−") if isinstance(value, float) else cell_text(value)
-
-
-def _is_told(key: str, value: Any) -> bool:
-    return value is not None and (bool(value) or key not in _TOLD_IF_SET)
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + " … (in full in summary.json)"
+        notes.append(f"random field, {kernel}, θ = {exact(scales[0])} m across and {exact(scales[1])} m up")
+    return "; ".join(notes)

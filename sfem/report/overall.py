@@ -4,10 +4,12 @@ import math
 from functools import partial
 from typing import Any
 
+from sfem.probability.wording import equation, in_words
 from sfem.report import style
 from sfem.report.blocks import Block, Chapter, Picture, Table
+from sfem.report.input_words import given_unit
 from sfem.report.reliability import answer_of
-from sfem.report.reliability_figures import alpha_figure, beta_of, influences
+from sfem.report.reliability_figures import alpha_figure, influences
 from sfem.report.updating_figure import most_moved, moved_figure
 from sfem.results.findings import Findings
 
@@ -45,9 +47,10 @@ def _whole(overall: dict[str, Any], summary: dict[str, Any]) -> list[Block]:
         else (name, None, None, style.percent(share))
         for name, share in list(overall["shares"].items())[:_MOST_ROWS]
     ]
+    beta, pf, _, _ = answer_of(overall)
     text = (
-        f"The probability that any mechanism fails is {style.probability(overall['pf'])}{when}, or β = "
-        f"{style.fixed(beta_of(overall))}. Their plain sum is {style.probability(overall['pf_sum'])}."
+        f"The probability that any mechanism fails is {in_words(pf)}{when}, or {equation('β', beta)}. "
+        f"Their plain sum is {in_words(style.probability(overall['pf_sum']))}."
     )
     caption = "Where several mechanisms fail at once, each takes an equal part of that failure."
     return [text, Table(("Mechanism", "β", "pf", "Share"), rows, caption), *_influence(overall, when)]
@@ -116,8 +119,9 @@ def _variables(updating: dict[str, Any], summary: dict[str, Any]) -> list[Block]
     if not (moved := most_moved(updating["variables"], _MOST_ROWS)):
         return ["The evidence has moved none of the single variables."]
     rows = [
-        (name, summary["variables"].get(name, {}).get("unit") or None, *_described(each["prior"]), *_described(each))
+        (name, unit or None, *_described(each["prior"], size), *_described(each, size))
         for name, each in moved.items()
+        for unit, size in [given_unit(summary["variables"].get(name, {}))]
     ]
     caption = "The kept variables that have moved most: the median, and the range from 5 to 95 %."
     header = ("Variable", "Unit", "Before", "5 % value before", "After", "5 % value after")
@@ -127,7 +131,8 @@ def _variables(updating: dict[str, Any], summary: dict[str, Any]) -> list[Block]
     ]
 
 
-def _described(variable: dict[str, Any]) -> tuple[str, str]:
-    low, median, _ = variable["fractiles"]
-    has_moments = variable["mean"] is not None and math.isfinite(variable["mean"])
-    return style.spread(variable["mean"], variable["std"]) if has_moments else style.number(median), style.number(low)
+def _described(variable: dict[str, Any], size: float) -> tuple[str, str]:
+    low, median, _ = (each / size for each in variable["fractiles"])
+    mean, std = (None if variable[key] is None else variable[key] / size for key in ("mean", "std"))
+    has_moments = mean is not None and math.isfinite(mean)
+    return style.spread(mean, std) if has_moments else style.number(median), style.number(low)

@@ -5,6 +5,7 @@ from typing import Any
 
 from sfem.report import style
 from sfem.report.blocks import Block, Chapter, Table
+from sfem.report.estimates import beta_shown, pf_shown, sampled_bound
 from sfem.report.reliability_figures import beta_of
 from sfem.results.findings import Findings
 
@@ -74,9 +75,9 @@ def _table(states: dict[str, Any], caption: str) -> Table:
     rows = [
         (
             name,
-            style.fixed(beta_of({"beta": state["section_beta"], "pf": state["section_pf"]})),
-            style.fixed(beta_of(state)),
-            style.probability(state["pf"]) + ("" if state["converged"] else ", not converged"),
+            style.reliability_index(beta_of({"beta": state["section_beta"], "pf": state["section_pf"]})),
+            beta_shown(beta_of(state), sampled_bound(state)),
+            pf_shown(state["pf"], sampled_bound(state)) + ("" if state["converged"] else ", not converged"),
             style.probability_range(state["interval"]),
             style.number(state["factor"], 3),
             _finite(state["equivalent_length"]),

@@ -4,8 +4,11 @@ import math
 from functools import partial
 from typing import Any
 
+from sfem.probability.wording import equation, in_words
 from sfem.report import ageing, style
 from sfem.report.blocks import Block, Chapter, Picture, Table
+from sfem.report.estimates import beta_shown, pf_shown, sampled_bound
+from sfem.report.input_words import given_unit, with_unit
 from sfem.report.reliability_figures import alpha_figure, beta_of, influences, methods_figure
 from sfem.results.findings import Findings
 
@@ -39,7 +42,7 @@ def chapters(findings: Findings) -> list[Chapter]:
         found.append(Chapter("Limit states", _comparison(states), [_METHOD]))
         if len((system := findings.summary.get("system", {})).get("components", ())) > 1:
             found.append(Chapter("The system", _system(system)))
-        if blocks := _influence(states):
+        if blocks := _influence(states, findings.summary.get("variables", {})):
             found.append(Chapter("Influence factors and design points", blocks))
     return found + ageing.chapters(findings)
 
@@ -76,16 +79,17 @@ def answer_of(state: dict[str, Any]) -> tuple[str, str, str, str]:
     interval = style.probability_range(state.get("interval"))
     doubt = ", not converged" if not state["converged"] else "" if state["confirmed"] else ", unconfirmed"
     method = _NAMES.get(state["method"], state["method"]) + doubt
-    return style.fixed(beta_of(state)), style.probability(state["pf"]), interval, method
+    bound = sampled_bound(state)
+    return beta_shown(beta_of(state), bound), pf_shown(state["pf"], bound), interval, method
 
 
 def _quick(result: dict[str, Any] | None) -> str:
-    return style.fixed(beta_of(result)) if result and result.get("converged", True) else style.MISSING
+    return style.reliability_index(beta_of(result)) if result and result.get("converged", True) else style.MISSING
 
 
 def _system(system: dict[str, Any]) -> list[Block]:
     series = system.get("arrangement") != "parallel"
-    _, pf, interval, method = answer_of(system)
+    beta, pf, interval, method = answer_of(system)
     rows = [
         (f"With shared variables ({method})", pf + ("" if interval == style.MISSING else f" ({interval})")),
         ("As if independent (product rule)", style.probability(system["pf_independent"])),
@@ -93,22 +97,23 @@ def _system(system: dict[str, Any]) -> list[Block]:
     ]
     rule = "any of these fails" if series else "all of these fail"
     return [
-        f"The system fails when {rule}: {', '.join(system['components'])}. Its β is {style.fixed(beta_of(system))}.",
+        f"The system fails when {rule}: {', '.join(system['components'])}. Its β is {in_words(beta)}.",
         Table(("Estimate", "pf"), rows),
     ]
 
 
-def _influence(states: dict[str, Any]) -> list[Block]:
+def _influence(states: dict[str, Any], variables: dict[str, Any]) -> list[Block]:
     designed = {name: state for name, state in states.items() if influences(state)}
     if not (shown := _critical(designed, _MOST_DETAILED)):
         return []
     caption = (
         "Influence factors α: positive where more of the variable is safer, negative where it is a load. Their "
-        "squares add up to 1, so better knowledge of the longest bars pays most."
+        "squares add up to 1, and are each variable's share of the uncertainty."
     )
     if len(shown) < len(designed):
         caption += f" These are the {len(shown)} most critical states; summary.json has all {len(designed)}."
-    tables = [_design_table(name, state) for name, state in shown.items() if state.get("form", {}).get("converged")]
+    found = {name: state for name, state in shown.items() if state.get("form", {}).get("converged")}
+    tables = [_design_table(name, state, variables) for name, state in found.items()]
     factors = (
         "A partial factor leads from a reference value to the design point of this structure, at its own β. It "
         "divides a resistance and multiplies a load. The characteristic value is the 5 % fractile of a resistance "
@@ -117,7 +122,12 @@ def _influence(states: dict[str, Any]) -> list[Block]:
     return [Picture("alpha", caption, partial(alpha_figure, shown)), *([factors] if tables else []), *tables]
 
 
-def _design_table(name: str, state: dict[str, Any]) -> Table:
+def _as_given(value: float | None, variable: dict[str, Any]) -> str:
+    unit, size = given_unit(variable)
+    return style.MISSING if value is None else with_unit(style.number(value / size), unit)
+
+
+def _design_table(name: str, state: dict[str, Any], variables: dict[str, Any]) -> Table:
     form = state["form"]
     leading = list(influences(state).items())[:_MOST_VARIABLES]
     rows = [
@@ -125,14 +135,14 @@ def _design_table(name: str, state: dict[str, Any]) -> Table:
             variable,
             style.fixed(alpha),
             style.percent(alpha**2),
-            style.number(form.get("design_point", {}).get(variable)),
+            _as_given(form.get("design_point", {}).get(variable), variables.get(variable, {})),
             style.fixed(form.get("partial_factors", {}).get(variable)),
             style.fixed(form.get("characteristic_factors", {}).get(variable)),
         )
         for variable, alpha in leading
     ]
-    caption = f"The design point of {name}, at β = {style.fixed(form['beta'])}."
+    caption = f"The design point of {name}, at {equation('β', style.reliability_index(form['beta']))}."
     if others := state.get("design_points", [])[1:]:
-        caption += f" Other failure regions begin at β = {', '.join(style.fixed(each['beta']) for each in others)}."
+        caption += f" Other failure regions begin at β = {', '.join(_quick(each) for each in others)}."
     header = ("Variable", "α", "α²", "Design value", "Factor on the mean", "Factor on the characteristic value")
     return Table(header, rows, caption)

@@ -78,6 +78,7 @@ def _comparison(elements: Columns, methods: dict[str, dict[str, int]], target: f
     for mode, counts in methods.items():
         first, best, shift = (elements[f"beta_{mode}{ending}"] for ending in ("", "_best", "_shift"))
         matters = ~np.isnan(shift) & ((np.abs(first) < target) | (np.abs(best) < target))
+        matters &= (np.abs(first) < 7) & (np.abs(best) < 7)  # beyond, a β is capped or wild
         extremes = f"{fixed(shift[matters].min())} to {fixed(shift[matters].max())}" if matters.any() else None
         overrated = int(np.count_nonzero((first >= target) & (best < target)))
         rows.append([mode, *(counts.get(name, 0) for name in METHODS), extremes, overrated])
@@ -88,7 +89,7 @@ def _comparison(elements: Columns, methods: dict[str, dict[str, int]], target: f
 
 def _areas(areas: dict[str, Any]) -> Table:
     rows = [
-        [mode, probability(area["probability_of_any"])]
+        [mode, probability(area["probability_of_any"]) if area["probability_of_any"] else "none found"]
         + [number(size, 3) for size in (area["mean"], area["std"], *area["quantiles"].values())]
         for mode, area in areas.items()
     ]

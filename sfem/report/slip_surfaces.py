@@ -5,7 +5,7 @@ from typing import Any
 
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.slip_surface_figure import bracket, surfaces_figure
-from sfem.report.style import MISSING, fixed, percent
+from sfem.report.style import MISSING, fixed, percent, reliability_index
 from sfem.results.findings import Findings
 from sfem.results.slip_surfaces import StoredSurface
 
@@ -77,7 +77,7 @@ def _place(found: dict[str, Any], ends: list[float] | None = None) -> tuple[str,
 
 
 def _beta(state: dict[str, Any] | None) -> str:
-    return fixed(state["beta"]) if state else MISSING
+    return reliability_index(state["beta"]) if state else MISSING
 
 
 def _circles(surfaces: dict[str, Any]) -> list[Block]:

@@ -1,19 +1,25 @@
-"""The verdicts and warnings as a short table, in whatever characters the terminal has."""
+"""The answer, the verdicts and the warnings, in whatever characters the terminal has."""
 
-import math
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from sfem.report.advice import drivers
 from sfem.report.imported import terminal_lines
-from sfem.results.findings import NOT_UPDATED, Findings, Verdict
+from sfem.report.section.yield_areas import yield_lines
+from sfem.report.style import MISSING
+from sfem.report.verdict import has_cases, is_solved, opening_of, pressure_lines, tone_of
+from sfem.report.verdict_rows import Row, figure_columns, rows_of
+from sfem.results.findings import Findings
 
 _MOST_ROWS = 30
-_MARKS = {True: ("met", "green"), False: ("NOT MET", "bold red"), None: ("no verdict", "yellow")}
+_STYLES = {"met": "bold green", "not-met": "bold red", "open": "bold yellow"}
+_HEADINGS = {"Target β": "target β", "β, one section": "β section", "β before evidence": "β before"}
 _IN_ASCII = {"−": "-", "–": "-", "—": "-", "≤": "<=", "≥": ">=", "≈": "~", "±": "+-", "×": "x", "·": "*", "∞": "inf"}
 _IN_ASCII |= {"→": "->", "°": " deg", "’": "'", "‘": "'", "“": '"', "”": '"', "√": "sqrt", "ß": "ss"}
 
@@ -26,90 +32,88 @@ def printable(text: str, encoding: str | None) -> str:
 
 
 def print_findings(findings: Findings, console: Console) -> None:
-    def text(content: str, style: str = "") -> Text:
-        return Text(printable(content, console.encoding), style)
+    def say(content: str, style: str = "", label: str = "") -> None:
+        console.print(_text(label, console, "yellow") + _text(content, console, style))
 
-    console.print(text(str(findings.summary.get("title", "")), "bold"))
-    falls = [
-        verdict for verdict in findings.verdicts if verdict.name == "equilibrium" and "plasticity" in findings.summary
-    ]
-    for verdict in falls:
-        console.print(text("NOT MET: ", _MARKS[False][1]) + text(verdict.statement))
-    indexed = [verdict for verdict in findings.verdicts if verdict.beta is not None]
-    before = _before_the_evidence(findings)
+    opening, rows = opening_of(findings), rows_of(findings)
+    say(str(findings.summary.get("title", "")), "bold")
+    if is_solved(findings):
+        say(opening.headline, _STYLES[opening.tone])
+    for line in opening.lines:
+        say(line)
+    indexed = [row for row in rows if row.verdict.beta is not None or row.in_section.get("beta") is not None]
     if indexed:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-        table.add_column("", overflow="fold")
-        for heading in ("β", "pf", "target β", *["β before"] * bool(before)):
-            table.add_column(text(heading), justify="right", no_wrap=True)
-        table.add_column("", no_wrap=True)
-        for verdict in indexed[:_MOST_ROWS]:
-            figures = _figures(verdict) + [before.get(verdict.name, "not updated")] * bool(before)
-            table.add_row(text(verdict.name), *map(text, figures), text(*_mark(verdict)))
-        console.print(table)
-    if len(indexed) > _MOST_ROWS:
-        missed = sum(verdict.met is False for verdict in indexed[_MOST_ROWS:])
-        console.print(f"... and {len(indexed) - _MOST_ROWS} more in the report, of which {missed} are not met.")
-    with_factor = ("overall", "collapse", "collapse_deep", "piping", *findings.summary.get("slip_surfaces", ()))
-    for verdict in findings.verdicts:
-        adds_to_its_row = verdict.local or (verdict.met is None and not verdict.part_of) or verdict.name in with_factor
-        if (verdict.beta is None and verdict not in falls) or (verdict in indexed[:_MOST_ROWS] and adds_to_its_row):
-            console.print(text(f"{verdict.name}: {verdict.statement}"))
-    for line in terminal_lines(findings):
-        console.print(text(line))
-    if "cases" in findings.summary:
-        _print_cases(findings, console)
+        console.print()
+        console.print(_table(indexed[:_MOST_ROWS], findings, console))
+        console.print()
+    if hidden := indexed[_MOST_ROWS:]:
+        say(f"... and {len(hidden)} more in the report, of which {sum(row.is_missed for row in hidden)} are not met.")
+    told, left_out = " ".join(opening.lines), {row.name for row in hidden}
+    for row in rows:
+        if row.name not in left_out and (news := [each for each in row.remarks if each not in told]):
+            say(f"{row.name}: {' '.join(news)}")
+    for line in (*drivers(rows, findings), *pressure_lines(findings), *terminal_lines(findings)):
+        say(line)
+    if areas := yield_lines(findings):
+        say("Where yield starts, which is neither pass nor fail:", "bold")
+        for line in areas:
+            say(f"  {line}")
+    if has_cases(findings):
+        console.print()
+        console.print(_cases(findings, console))
+        say(opening.headline, _STYLES[opening.tone])
+    elif "cases" in findings.summary:
+        say(f"Cases: {', '.join(findings.cases)}.")
     for warning in findings.warnings:
-        console.print(text("Warning: ", "yellow") + text(warning))
+        say(warning, label="Warning: ")
 
 
-def _print_cases(findings: Findings, console: Console) -> None:
-    from sfem.report.case_verdict import across_cases, comparison
-    from sfem.report.verdict import tone_of
+def _table(rows: Sequence[Row], findings: Findings, console: Console) -> Table:
+    columns, names = figure_columns(rows, findings), {row.name for row in rows}
+    reach = findings.summary.get("reach")
+    headings = (_HEADINGS.get(heading, heading.partition(",")[0]) for heading in columns)
+    table = _empty_table([f"along {reach['length']:g} m" if reach else "", *headings, ""], console)
+    for row, *figures in zip(rows, *columns.values(), strict=True):
+        mark, tone = row.mark
+        mark = "a part" if row.verdict.part_of in names else mark  # of the row above, from which it is indented
+        name = _text("  " * bool(row.verdict.part_of) + row.name, console)
+        judged = _text(mark.upper() if tone == "not-met" else mark, console, _STYLES[tone] if tone else "dim")
+        table.add_row(name, *(_text("" if each == MISSING else each, console) for each in figures), judged)
+    return table
 
-    def text(content: str, style: str = "") -> Text:
-        return Text(printable(content, console.encoding), style)
 
-    if not findings.summary.get("solved"):
-        console.print(text(f"Cases: {', '.join(findings.cases)}."))
-        return
-    colours = {"met": "green", "not-met": "bold red", "open": "yellow", "warning": "yellow", None: "dim"}
+def _cases(findings: Findings, console: Console) -> Table:
+    from sfem.report.case_verdict import comparison
+
     compared = comparison(findings, tone_of, brief=True)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for index, heading in enumerate(compared.header):
-        is_figure = 0 < index < len(compared.header) - 1
-        table.add_column(text(heading), justify="right" if is_figure else "left", no_wrap=is_figure, overflow="fold")
+    table = _empty_table(compared.header, console)
     for row in compared.rows:
-        name = text("  " * row.depth + row.name, "" if row.depth else "bold")
-        name += text(f": {row.detail}" if row.detail else "", "not bold")
-        table.add_row(name, *map(text, row.figures), text(row.mark, colours[row.tone]))
-    tone, sentence = across_cases(findings, tone_of)
-    console.print("", table, text(sentence, colours[tone]), sep="")
+        name = _text("  " * row.depth + row.name, console, "" if row.depth else "bold")
+        name += _text(f": {row.detail}" if row.detail else "", console, "not bold")
+        mark = _text(row.mark, console, _STYLES[row.tone] if row.tone else "dim")
+        table.add_row(name, *(_text(each, console) for each in row.figures), mark)
+    return table
 
 
-def _before_the_evidence(findings: Findings) -> dict[str, str]:
-    if "updating" not in (summary := findings.summary):
-        return {}
-    entries = {name: summary[name] for name in ("overall", "system") if name in summary} | summary.get(
-        "limit_states", {}
-    )
-    if reach := summary.get("reach"):
-        entries["reach"] = reach.get("overall", {})
-        entries |= {f"reach.{name}": entry for name, entry in reach["limit_states"].items()}
-    updated = {name: entry["prior"] for name, entry in entries.items() if "prior" in entry}
-    own = {each.name: "" for each in findings.verdicts if not each.statement.startswith(NOT_UPDATED)}
-    return own | {
-        name: "" if prior["beta"] is None else f"{prior['beta']:z.2f}" for name, prior in updated.items() if name in own
-    }
+def _empty_table(header: Sequence[str], console: Console) -> Table:
+    """For names, figures and marks."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column(_text(header[0], console), overflow="fold")
+    for heading in header[1:-1]:
+        table.add_column(_text(heading, console), justify="right", no_wrap=True)
+    table.add_column(header[-1], no_wrap=True)
+    return table
 
 
-def _mark(verdict: Verdict) -> tuple[str, str]:
-    return (f"part of {verdict.part_of}", "dim") if verdict.part_of else _MARKS[verdict.met]
+def _text(content: str, console: Console, style: str = "") -> Text:
+    """With numbers as they are typed, so that they can be copied."""
+    content = re.sub("(×?)10([⁻][⁰¹²³⁴⁵⁶⁷⁸⁹]+)", _typed_power, content).replace("−", "-")
+    return Text(printable(content, console.encoding), style)
 
 
-def _figures(verdict: Verdict) -> list[str]:
-    forms = ((verdict.beta, "z.2f"), (verdict.pf, ".3g"), (verdict.target_beta, ".2f"))
-    return ["" if value is None or math.isnan(value) else format(value, form) for value, form in forms]
+def _typed_power(power: re.Match[str]) -> str:
+    exponent = int(unicodedata.normalize("NFKC", power[2]).replace("−", "-"))
+    return f"{'' if power[1] else '1'}e{exponent:03d}"
 
 
 def _fits(text: str, encoding: str | None) -> bool:

@@ -1,160 +1,227 @@
-"""The report's opening: is the structure safe enough, and how far can that answer be trusted?"""
+"""The answer: does the structure stand, is it safe enough, and how far can that be trusted?"""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
 
-from sfem.report.blocks import Block, Headline, Subheading, Tone, VerdictRow, VerdictTable
-from sfem.report.style import fixed, number, probability, spoken, typeset
-from sfem.results.findings import Findings, Verdict
+from sfem.probability.wording import equation, in_words
+from sfem.report.blocks import Block, Headline, Items, Subheading, Tone
+from sfem.report.section.yield_areas import yield_lines
+from sfem.report.style import fixed, number, odds, probability, spoken, typeset
+from sfem.report.verdict_rows import (
+    OVERALL,
+    REACH,
+    SERVICE_LIFE,
+    TOLD_APART,
+    Row,
+    collapse_names,
+    full_table,
+    leading,
+    rows_of,
+)
+from sfem.results.findings import Findings
 
-_KINDS = {
-    "section": "Finite-element section",
-    "limit_states": "Limit states",
-    "sheet_pile_quay": "Sheet-pile quay",
-    "lock_wall": "Gravity lock wall",
-    "berth_load": "Berth load",
-    "steel_joint": "Steel joint",
+_SUBJECTS = {
+    "section": "The section",
+    "sheet_pile_quay": "The quay",
+    "lock_wall": "The wall",
+    "berth_load": "The berth",
+    "steel_joint": "The joint",
 }
-_MOST_NAMED = 5
-_OVERALL, _REACH = "overall", "reach"
-_COLLAPSE = ("collapse", "collapse_deep")
-_YIELD = "The element results show where the ground or the structure starts to yield. "
-_WITH_COLLAPSE = _YIELD + "A section can yield in places and still stand: collapse is judged above."
-_WITHOUT_COLLAPSE = _YIELD + "They are not the probability that the section collapses, which this report does not give."
+_MOST_NAMED = 4
+_ON_THE_FACTOR = ("at the means", "safety factor", "minor slide", "are passed over")
+HOW_TO_ASK = "Add the line [collapse] to the study file, and run it again."
+_YIELD = "Soil that yields hands its load on, so these areas are neither pass nor fail."
 
 
 @dataclass(frozen=True)
 class Opening:
-    kind: str
     tone: Tone
     headline: str
-    verdicts: list[Verdict]
-    local: list[Verdict]
-    """Verdicts on single elements. They never decide the headline alone if the whole structure has one."""
-    local_note: str
+    lines: Sequence[str] = ()
+    """The probability and the safety factor, and what they leave out."""
 
 
 def opening_of(findings: Findings) -> Opening:
     """With cases, it is no better than the worst of them, and names that first."""
-    if not ("cases" in findings.summary and findings.summary.get("solved")):
+    if not has_cases(findings):
         return _by_itself(findings)
     from sfem.report.case_verdict import across_cases
     from sfem.results.comparison import as_it_stands
 
-    own, (tone, sentence) = _by_itself(as_it_stands(findings)), across_cases(findings, tone_of)
-    return replace(own, tone=tone, headline=f"{sentence} The study as it stands: {own.headline}")
+    own = _by_itself(as_it_stands(findings))
+    return Opening(*across_cases(findings, tone_of), [f"As it stands: {own.headline}", *own.lines])
 
 
 def tone_of(findings: Findings) -> Tone:
     return _by_itself(findings).tone
 
 
+def has_cases(findings: Findings) -> bool:
+    return "cases" in findings.summary and is_solved(findings)
+
+
 def on_cases(findings: Findings) -> list[str]:
     """The sentence that no list of the study's own verdicts may go without."""
-    if not ("cases" in findings.summary and findings.summary.get("solved")):
-        return []
-    from sfem.report.case_verdict import across_cases
-
-    return [across_cases(findings, tone_of)[1]]
+    return [opening_of(findings).headline] if has_cases(findings) else []
 
 
 def _by_itself(findings: Findings) -> Opening:
-    ordered = sorted(findings.verdicts, key=lambda verdict: _rank(verdict.name, _REACH in findings.summary))
-    local = [verdict for verdict in ordered if verdict.local]
-    whole = [verdict for verdict in ordered if not verdict.local]
-    note = _WITH_COLLAPSE if "collapse" in findings.summary else _WITHOUT_COLLAPSE
-    kind = findings.summary.get("kind", "")
-    if not findings.summary.get("plasticity", {}).get("stands", True):
-        return Opening(_KINDS[kind], "not-met", "The section does not stand at the mean values.", whole, local, note)
-    tone, headline = _headline(whole, local, findings)
-    return Opening(_KINDS.get(kind, kind), tone, _overall(whole, findings) + headline, whole, local, note)
+    """The element maps have no say in it."""
+    rows, summary = rows_of(findings), findings.summary
+    if not is_solved(findings):
+        return Opening("open", "The input is valid. Nothing has been solved yet.")
+    if not summary.get("plasticity", {}).get("stands", True):
+        return Opening("not-met", "The section does not stand at the mean values.", _lines(rows, findings))
+    if not rows and summary.get("kind") == "section":
+        return Opening("open", "This study does not tell whether the section stands.", [HOW_TO_ASK])
+    return Opening(*_headline(rows, findings), _lines(rows, findings))
 
 
-def verdict_blocks(findings: Findings) -> list[Block]:
+def is_solved(findings: Findings) -> bool:
+    return bool(findings.summary.get("solved", findings.verdicts or "probes" in findings.summary))
+
+
+def answer_blocks(findings: Findings) -> list[Block]:
     opening = opening_of(findings)
-    blocks: list[Block] = [Headline(opening.headline, opening.tone)]
-    if findings.unconverged:
-        blocks.append(Headline("Did not converge. Do not rely on these results:", "warning", findings.unconverged))
-    if opening.verdicts:
-        blocks.append(_table(opening.verdicts))
-    if opening.local:
-        blocks += [Subheading("Where yield starts"), opening.local_note, _table(opening.local)]
+    doubt = Headline("Did not converge. Do not rely on these results:", "warning", [listed(findings.unconverged) + "."])
+    answer = Headline(opening.headline, opening.tone, [typeset(line) for line in opening.lines])
+    return [answer, doubt] if findings.unconverged else [answer]
+
+
+def detail_blocks(findings: Findings) -> list[Block]:
+    """Every verdict, and apart from them the areas that yield."""
+    rows, blocks = rows_of(findings), list[Block]()
+    blocks += [f"{sentence} What follows is the study as it stands." for sentence in on_cases(findings)]
+    blocks += [full_table(rows, findings)] if rows else []
+    blocks += [typeset(line) for line in pressure_lines(findings)]
+    if lines := yield_lines(findings):
+        blocks += [Subheading("Where yield starts"), _YIELD, Items([typeset(line) for line in lines])]
     return blocks
 
 
-def _table(verdicts: list[Verdict]) -> VerdictTable:
-    marks: dict[bool | None, tuple[str, Tone]] = {True: ("met", "met"), False: ("not met", "not-met")}
-    rows = [
-        VerdictRow(
-            spoken(each.name),
-            [fixed(each.beta), probability(each.pf), fixed(each.target_beta)],
-            *(
-                (f"part of {spoken(each.part_of)}", None)
-                if each.part_of
-                else marks.get(each.met, ("not judged", "open"))
-            ),
-            detail=typeset(each.statement),
-        )
-        for each in verdicts
+def verdict_blocks(findings: Findings) -> list[Block]:
+    return answer_blocks(findings) + detail_blocks(findings)
+
+
+def pressure_lines(findings: Findings) -> list[str]:
+    return [each.statement for each in findings.verdicts if each.local and not each.name.startswith("elements_")]
+
+
+def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def undecided(rows: Sequence[Row], findings: Findings) -> list[Row]:
+    """Beside collapse, a slip surface that does not fail leaves nothing open."""
+    aside = findings.summary.get("slip_surfaces", ()) if "collapse" in findings.summary else ()
+    return [
+        row
+        for row in rows
+        if row.verdict.met is None
+        and (row.is_judged or (row.name == "collapse" and not row.verdict.part_of and _stands(findings) is None))
+        and row.name not in aside
     ]
-    return VerdictTable(["Check", "β", "pf", "Target β", ""], rows)
 
 
-def _overall(whole: list[Verdict], findings: Findings) -> str:
-    reach = findings.summary.get(_REACH)
-    summary, name = (reach or findings.summary).get(_OVERALL, {}), _REACH if reach else _OVERALL
-    if not (whole and whole[0].name == name and summary.get("converged") and summary.get("pf")):
-        return ""
-    before = f", against {probability(summary['prior']['pf'])} before the evidence" if "prior" in summary else ""
-    where = f" along {number(reach['length'])} m" if reach else ""
-    left_out = findings.summary[_OVERALL].get("left_out")
-    rest = f"That leaves out {_listed(left_out)}. " if left_out else ""
-    return f"The overall probability of failure{where} is {probability(summary['pf'])}{before}. {rest}"
-
-
-def _rank(name: str, has_reach: bool) -> tuple[bool, bool, bool]:
-    return not (has_reach and name.partition(".")[0] == _REACH), name != _OVERALL, name not in _COLLAPSE
-
-
-def _headline(whole: list[Verdict], local: list[Verdict], findings: Findings) -> tuple[Tone, str]:
-    whole = [replace(verdict, name=_in_a_sentence(verdict.name, findings)) for verdict in whole]
-    missed = [verdict.name for verdict in whole if verdict.met is not None and not verdict.met]
-    met = [verdict.name for verdict in whole if verdict.met]
-    undecided = [verdict.name for verdict in whole if verdict.met is None and verdict.target_beta is not None]
-    if "collapse" in findings.summary:  # beside it, a slip surface that does not fail leaves nothing open
-        undecided = [name for name in undecided if name not in findings.summary.get("slip_surfaces", ())]
-    yields = any(verdict.met is not None and not verdict.met for verdict in local)
-    on_collapse = " ".join(verdict.statement for verdict in whole if verdict.name in _COLLAPSE)
-    if missed and missed[0] in _COLLAPSE and whole[0].target_beta is None:
-        return "not-met", on_collapse
+def _headline(rows: list[Row], findings: Findings) -> tuple[Tone, str]:
+    summary, is_standing = findings.summary, _stands(findings)
+    subject, is_section = _SUBJECTS.get(summary.get("kind", ""), "The structure"), summary.get("kind") == "section"
+    way = summary.get("input", {}).get("collapse", {}).get("direction")
+    stands = f"resists slides to the {way}" if way else "stands"
+    if is_standing is False:
+        return "not-met", "The section does not stand at the mean values."
+    missed = [row for row in rows if row.is_missed]
+    if failing := [row for row in missed if row.verdict.target_beta is None]:
+        return "not-met", f"{subject} is not safe: at the mean values it fails the check {_named(failing)}."
     if missed:
-        return "not-met", f"The target is not met for {_listed(missed)}."
+        is_likely = any(not (row.verdict.beta or 0) > 0 for row in missed)
+        standing = f"{stands} at the mean values, but " * bool(is_standing and not (is_likely or findings.unconverged))
+        return "not-met", f"{subject} {standing}is not safe enough: it misses the target {_named(missed)}."
     if findings.unconverged:
         return "open", "No verdict: part of the analysis did not converge."
-    if undecided:
-        return "open", f"No verdict could be reached for {_listed(undecided)}."
-    if met:
-        checks = _listed(met) if len(met) <= _MOST_NAMED else f"all {len(met)} checks"
-        return "met", f"The target is met for {checks}." + " Some elements fall short of it." * yields
-    if on_collapse:
-        return "open", on_collapse
-    if yields:
-        return "not-met", "Some elements fall short of the target."
-    if local and all(verdict.met for verdict in local):
-        return "met", "Every element meets the target."
-    if whole or local:
-        return "open", "These results are not judged against a target."
-    return "open", "The input is valid. This report holds no results."
+    if unsure := undecided(rows, findings):
+        standing = f"The section {stands} at the mean values, but no" if is_standing else "No"
+        return "open", f"{standing} verdict could be reached {_named(unsure)}."
+    unasked = " Whether the whole section stands was not asked." * (is_section and "collapse" not in summary)
+    if met := [row for row in rows if row.verdict.met]:
+        standing = f"{stands}, and " if is_standing else "" if is_section else "holds, and "
+        count = sum(not row.is_whole for row in met)
+        checks = _named(met) if count < _MOST_NAMED else f"in all {count} checks"
+        return "met", f"{subject} {standing}meets the target {checks}.{unasked}"
+    if is_standing:
+        return "open", f"The section {stands} at the mean values. No probability is held against a target."
+    return "open", f"These results are not judged against a target.{unasked}"
 
 
-def _in_a_sentence(name: str, findings: Findings) -> str:
-    """The reach and the whole are named once, and not again with each mechanism."""
-    if _REACH in findings.summary and name.partition(".")[0] == _REACH:
-        return name.partition(".")[2] or "the whole reach"
-    return "the whole" if name == _OVERALL and _OVERALL in findings.summary else name
+def _stands(findings: Findings) -> bool | None:
+    """At the means, and only on proof from the safe side. A minor slide does not bring the section down."""
+    whole = findings.summary.get("collapse", {})
+    own, name = whole.get("deep", whole), collapse_names(findings)[-1]
+    if "safety_factor" not in own:
+        return None
+    factor = math.inf if own["safety_factor"] is None else own["safety_factor"]
+    statement = next((each.statement for each in findings.verdicts if each.name == name), "")
+    if factor <= 1:
+        return None if "minor slide" in statement or "no verdict" in statement else False
+    least = own.get("lower_bound", own.get("extrapolated"))
+    is_proven = math.isinf(factor) or (least is not None and least >= 1)
+    is_doubted = any(words in statement for words in ("in doubt", "below the model factor", "no verdict."))
+    return True if is_proven and own.get("converged") and not is_doubted else None
 
 
-def _listed(names: list[str]) -> str:
-    names = [spoken(name) for name in names]
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _named(rows: Sequence[Row]) -> str:
+    """The whole is named only where no mechanism speaks for it."""
+    if labels := [row.label for row in rows if not row.is_whole]:
+        return f"for {listed(labels)}"
+    return "over its service life" if rows[0].name == SERVICE_LIFE else "for all mechanisms together"
+
+
+def _lines(rows: list[Row], findings: Findings) -> list[str]:
+    lines, factors = [], _factors(rows, findings)
+    if lead := leading(rows, findings):
+        rest = [each for each in lead.sentences if not each.startswith(TOLD_APART) and each not in factors]
+        lines += [_probability(lead, findings), " ".join([*rest, *_left_out(lead, rows, findings)])]
+    return [line for line in (*lines[:1], " ".join(factors), *lines[1:]) if line]
+
+
+def _probability(lead: Row, findings: Findings) -> str:
+    pf, target, summary = lead.verdict.pf, lead.verdict.target_beta, findings.summary
+    if pf is None or math.isnan(pf) or not lead.state.get("converged", True):
+        return ""
+    is_an_event = lead.name in (SERVICE_LIFE, *collapse_names(findings), "overflow", "piping") or "berth" in summary
+    event = lead.label if is_an_event else "failure" if lead.is_whole else f"failure ({lead.label})"
+    where = f" along {number(summary[REACH]['length'])} m" if REACH in summary else ""
+    also = f", or {odds(pf)}" if odds(pf) else ""
+    text = f"The probability of {event}{where} is {in_words(lead.pf)}{also} ({equation('β', lead.beta)})."
+    if target is not None:
+        allowed = NormalDist().cdf(-target)
+        text += f" The target is at most {odds(allowed) or probability(allowed)} (β = {fixed(target)})."
+    if (before := (prior := lead.state.get("prior", {})).get("pf")) is not None and before > 0:
+        roughly = "roughly " * (not prior.get("converged", True))
+        text += f" Before the evidence it was {roughly}{odds(before) or in_words(probability(before))}."
+    return text
+
+
+def _factors(rows: list[Row], findings: Findings) -> list[str]:
+    """In the words of the analyses, which know when a factor is in doubt."""
+    names = collapse_names(findings)
+    if "collapse" not in findings.summary:
+        surfaces = findings.summary.get("slip_surfaces", {})
+        found = {name: each["safety_factor"] for name, each in surfaces.items() if (each["safety_factor"] or 0) > 0}
+        names = sorted(found, key=found.__getitem__)[:1]
+    said = (each for row in rows if row.name in names for each in row.sentences)
+    return [each for each in said if any(words in each for words in _ON_THE_FACTOR)]
+
+
+def _left_out(lead: Row, rows: list[Row], findings: Findings) -> list[str]:
+    overall = findings.summary.get(OVERALL, {})
+    counted = overall.get("shares")
+    apart = [row.label for row in rows if counted and row.is_judged and not row.is_whole and row.name not in counted]
+    apart = [label for label in apart if label != lead.label]
+    unasked = [spoken(name) for name in overall.get("left_out", ())]
+    sentences = [f"Not asked for, and so left out: {listed(unasked)}."] * bool(unasked)
+    return sentences + [f"Judged apart from this probability: {listed(apart)}."] * bool(apart)

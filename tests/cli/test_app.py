@@ -36,7 +36,7 @@ def python(*arguments, **environment):
 def test_an_unsafe_structure_is_a_finished_run(sfem):
     code, out, errors = sfem("run", "margin.toml", "--no-figures", "--set", "R.mean=8", "--set", "target_pf=1e-3")
     assert (code, errors) == (0, "")
-    assert ["g", "2.00", "0.0228", "3.09", "NOT", "MET"] in [line.split() for line in out.splitlines()]
+    assert ["g", "0.0228", "2.00", "3.09", "NOT", "MET"] in [line.split() for line in out.splitlines()]
     assert sorted(path.name for path in Path("results/margin").glob("[a-z]*")) == ["report.html", "summary.json"]
 
 

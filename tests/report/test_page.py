@@ -23,8 +23,15 @@ def with_blocks(monkeypatch, *blocks):
 
 def test_the_report_is_one_file_in_reading_order_with_every_figure(tmp_path):
     text = written(made_up_findings(names=(r"$\sand{$", "_clay")), tmp_path, figures=True)
-    middle = ["Element maps", "Failure zones", "Sources of uncertainty", "Displacements and stresses", "Pore pressure"]
-    assert re.findall("<h2>(.*)</h2>", text) == ["Warnings", "Inputs", *middle, "Method"]
+    middle = ["Element maps", "Failure zones", "Uncertainty in the maps", "Displacements and stresses", "Pore pressure"]
+    assert re.findall("<h2>(.*)</h2>", text) == [
+        "Warnings",
+        "Verdict",
+        "Inputs",
+        *middle,
+        "Method",
+        "Appendix: defaults and keys",
+    ]
     files = {path.stem: path.read_bytes() for path in (tmp_path / "figures").iterdir()}
     assert set(files) == {
         *("section", "beta_shear", "beta_tension", "safety_factor", "shear_reserve", "tension_reserve"),
@@ -54,7 +61,7 @@ def test_a_checked_study_shows_its_section_and_no_results(tmp_path):
     section = dataclasses.replace(findings.section, elements=bare, nodes={})
     text = written(Findings({"kind": "section"}, section=section), tmp_path, figures=True)
     assert re.findall("<h2>(.*)</h2>", text) == ["Inputs"]
-    assert "This report holds no results" in text
+    assert "Nothing has been solved yet" in text
     assert [path.name for path in (tmp_path / "figures").iterdir()] == ["section.png"]
 
 
@@ -69,7 +76,9 @@ def test_the_users_text_stays_text(tmp_path):
 
 def test_a_notebook_gets_the_verdict_the_first_map_and_no_global_styles():
     text = page.notebook_html(made_up_findings())
-    assert "not met for sand" in text and "Mind the clay." in text and 'alt="β of each element in shear' in text
+    assert (
+        "misses the target for sand" in text and "Mind the clay." in text and 'alt="β of each element in shear' in text
+    )
     rules = re.findall(r"^(.*) \{ ", text, flags=re.MULTILINE)
     assert rules and all(selector.strip().startswith(".sfem") for rule in rules for selector in rule.split(","))
 

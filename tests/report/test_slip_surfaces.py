@@ -46,4 +46,4 @@ def test_the_terminal_gives_the_factor_beside_a_beta_that_falls_short():
     )
     console = Console(file=io.StringIO(), width=200)
     print_findings(found, console)
-    assert "NOT MET" in console.file.getvalue() and "a: Bishop's method gives F = 1." in console.file.getvalue()
+    assert "NOT MET" in console.file.getvalue() and "Bishop's method gives F = 1." in console.file.getvalue()

@@ -1,64 +1,121 @@
+import math
+
 import pytest
 
-from sfem.report.verdict import opening_of
+from sfem.report.section.yield_areas import yield_lines
+from sfem.report.verdict import detail_blocks, opening_of
+from sfem.report.verdict_rows import rows_of
 from sfem.results.findings import Findings, Verdict
+from tests.report.made_up import made_up_findings
+
+MAPS = Verdict("elements_shear", "9 % of the area is below the target.", False, -25.7, 1.0, 3.8, local=True)
+STANDS = {"safety_factor": 1.4, "lower_bound": 1.35, "converged": True}
 
 
-def whole(name, met):
-    return Verdict(name, "", met, target_beta=3.8)
+def judged(name, met, beta=None, statement=""):
+    beta = beta or (4.0 if met else 2.0)
+    return Verdict(name, statement, met, beta, math.erfc(beta / 2**0.5) / 2, 3.8)
 
 
-def local(met):
-    return Verdict("elements_shear", "", met, local=True)
+def opened(*verdicts, kind="section", unconverged=(), **summary):
+    opening = opening_of(Findings({"kind": kind} | summary, list(verdicts), unconverged=list(unconverged)))
+    return opening.tone, opening.headline
 
 
 @pytest.mark.parametrize(
     ("verdicts", "tone", "headline"),
     [
-        ([whole("front_wall", True), whole("rods", True)], "met", "The target is met for front wall and rods."),
-        ([whole("a", True), whole("b", False), whole("c", None)], "not-met", "The target is not met for b."),
-        ([whole("a", True), whole("c", None)], "open", "No verdict could be reached for c."),
-        (
-            [local(False), whole("collapse", True)],
-            "met",
-            "The target is met for collapse. Some elements fall short of it.",
-        ),
-        ([local(True), whole("collapse", False)], "not-met", "The target is not met for collapse."),
-        ([local(True), whole("collapse", None)], "open", "No verdict could be reached for collapse."),
-        ([local(None), Verdict("collapse", "F is 1.38.")], "open", "F is 1.38."),
-        ([local(None), Verdict("collapse", "F is 0.9.", False)], "not-met", "F is 0.9."),
-        ([whole(name, True) for name in "abcdefg"], "met", "The target is met for all 7 checks."),
-        ([local(False)], "not-met", "Some elements fall short of the target."),
-        ([local(True)], "met", "Every element meets the target."),
-        ([local(None)], "open", "These results are not judged against a target."),
-        ([], "open", "The input is valid. This report holds no results."),
-        ([whole(name, False) for name in "abcdefg"], "not-met", "The target is not met for a, b, c, d and 3 more."),
+        ({"front_wall": True, "rods": True}, "met", "The quay holds, and meets the target for front wall and rods."),
+        ({"a": True, "b": False, "c": None}, "not-met", "The quay is not safe enough: it misses the target for b."),
+        ({"a": True, "c": None}, "open", "No verdict could be reached for c."),
+        (dict.fromkeys("abcdefg", True), "met", "The quay holds, and meets the target in all 7 checks."),
+        (dict.fromkeys("abcdefg", False), "not-met", "it misses the target for a, b, c and 4 more."),
+        ({}, "open", "The input is valid. Nothing has been solved yet."),
     ],
 )
 def test_headline(verdicts, tone, headline):
-    opening = opening_of(Findings(verdicts=verdicts))
-    assert (opening.tone, opening.headline) == (tone, headline)
+    found = opened(*(judged(*each) for each in verdicts.items()), kind="sheet_pile_quay")
+    assert found[0] == tone and found[1].endswith(headline)
+
+
+@pytest.mark.parametrize("met", [True, False, None])
+def test_maps_have_no_say(met):
+    maps = Verdict("elements_shear", "", met, local=True)
+    assert opened(maps) == ("open", "This study does not tell whether the section stands.")
+    safe = opened(maps, judged("collapse", True), collapse=STANDS)
+    assert safe == ("met", "The section stands, and meets the target for collapse.")
+
+
+@pytest.mark.parametrize(
+    ("collapse", "statement", "headline"),
+    [
+        (STANDS, "", "The section stands at the mean values. No probability is held against a target."),
+        (STANDS | {"lower_bound": 0.97}, "", "No verdict could be reached for collapse."),
+        (STANDS | {"converged": False}, "", "No verdict could be reached for collapse."),
+        (STANDS, "It is in doubt whether that passes the model factor.", "No verdict could be reached for collapse."),
+        (STANDS | {"safety_factor": 0.9}, "", "The section does not stand at the mean values."),
+    ],
+)
+def test_a_section_is_said_to_stand_only_on_proof(collapse, statement, headline):
+    assert opened(Verdict("collapse", statement), collapse=collapse)[1] == headline
+
+
+def test_it_is_not_said_to_stand_if_something_else_brings_it_down_or_was_not_asked():
+    held = judged("collapse", True)
+    assert "stands at the mean values, but" in opened(held, judged("piping", False), collapse=STANDS)[1]
+    assert "stands" not in opened(held, judged("piping", False, -1.0), collapse=STANDS)[1]
+    assert "stands" not in opened(held, Verdict("overflow", "", False), collapse=STANDS)[1]
+    assert "resists slides to the left" in opened(held, collapse=STANDS, input={"collapse": {"direction": "left"}})[1]
+    assert opened(judged("piping", True))[1].endswith("Whether the whole section stands was not asked.")
+
+
+def test_a_minor_slide_is_not_a_collapse():
+    collapse = {"safety_factor": 0.8, "converged": True, "deep": STANDS | {"name": "collapse_deep"}}
+    tone, headline = opened(judged("collapse", False, -1.0), judged("collapse_deep", True), collapse=collapse)
+    assert tone == "not-met" and headline.endswith("for a minor slide.") and "does not stand" not in headline
 
 
 def test_what_did_not_converge_is_never_announced_as_safe():
-    opening = opening_of(Findings(verdicts=[whole("uplift", True)], unconverged=["Seepage did not converge."]))
-    assert (opening.tone, opening.headline) == ("open", "No verdict: part of the analysis did not converge.")
+    found = opened(judged("collapse", True), collapse=STANDS, unconverged=["the seepage"])
+    assert found == ("open", "No verdict: part of the analysis did not converge.")
 
 
-def test_collapse_comes_first_and_apart_from_the_elements():
-    verdicts = [local(False), whole("uplift", True), whole("collapse", True)]
-    opening = opening_of(Findings({"collapse": {}}, verdicts))
-    assert [verdict.name for verdict in opening.verdicts] == ["collapse", "uplift"]
-    assert opening.local == [local(False)]
-    assert "collapse is judged above" in opening.local_note
-    assert "this report does not give" in opening_of(Findings(verdicts=[local(False)])).local_note
+def test_samples_without_a_failure_give_their_bound():
+    state = {"beta": math.inf, "pf": 0.0, "interval": (0.0, 0.003), "converged": True}
+    findings = Findings({"limit_states": {"a": state}}, [Verdict("a", "", None, math.inf, 0.0, 3.8)])
+    assert "is below 0.003 (β > 2.75)" in opening_of(findings).lines[0]
 
 
-def test_the_headline_says_what_the_overall_probability_leaves_out():
-    overall = {"pf": 0.002, "converged": True}
-    summary = {"overall": overall | {"left_out": ["collapse"]}, "reach": {"length": 500, "overall": overall}}
-    findings = Findings(summary, [whole("reach", True), whole("reach.piping", True)])
-    assert opening_of(findings).headline == (
-        "The overall probability of failure along 500 m is 0.002. That leaves out collapse. "
-        "The target is met for the whole reach and piping."
-    )
+def test_a_reach_shares_its_rows_with_the_cross_section_and_gives_one_probability():
+    def entry(beta):
+        return {"beta": beta, "pf": judged("", True, beta).pf, "converged": True}
+
+    summary = {
+        "overall": entry(4.5) | {"verdict": "overall", "left_out": ["collapse"]},
+        "limit_states": {"piping": entry(4.6), "uplift": entry(3.0)},
+        "reach": {"length": 500, "overall": entry(4.0), "limit_states": {"piping": entry(4.1), "uplift": entry(2.5)}},
+    }
+    parts = [("uplift", 3.0, "piping"), ("overall", 4.5, "reach"), ("piping", 4.6, "reach")]
+    verdicts = [judged("reach", True), judged("reach.piping", True, 4.1)]
+    findings = Findings(summary, verdicts + [Verdict(name, "", beta=beta, part_of=of) for name, beta, of in parts])
+    rows = [(row.name, row.figures[1:], row.mark) for row in detail_blocks(findings)[0].rows]
+    assert rows == [
+        ("any mechanism", ["4.00", "3.80", "4.50"], "met"),
+        ("piping", ["4.10", "3.80", "4.60"], "met"),
+        ("uplift", ["2.50", "–", "3.00"], "part of piping"),
+    ]
+    assert opening_of(findings).lines == [
+        "The probability of failure along 500 m is 3.17×10⁻⁵, or 1 in 32,000 (β = 4.00). The target is at most "
+        "1 in 14,000 (β = 3.80).",
+        "Not asked for, and so left out: collapse.",
+    ]
+
+
+def test_maps_are_told_as_areas_and_places_with_their_doubts():
+    findings = made_up_findings()
+    findings.verdicts = [Verdict(**vars(MAPS) | {"statement": f"{MAPS.statement} It collapses first."})]
+    # β < 0 in the lower layer up to x = 6, which the centres of 15 triangles of 2.5 m² lie before.
+    (line,) = yield_lines(findings)
+    assert line.startswith("Shear: 37.5 m² (5.2 %) is more likely than not to yield, in sand, at x = 0.0 to 7.0 m")
+    assert line.endswith("has β below 3.8. It collapses first.") and "25.7" not in line
+    assert not rows_of(findings)

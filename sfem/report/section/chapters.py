@@ -45,9 +45,8 @@ def _has_scatter(section: SectionFields, quantity: str) -> bool:
 
 def _element_reliability(findings: Findings, section: SectionFields) -> Chapter:
     blocks: list[Block] = [
-        "These maps show where yield starts, element by element. An element with a low β is likely to yield and to "
-        "hand its load on to its neighbours. That alone does not bring the section down, so no number in this chapter "
-        "is the probability of collapse."
+        "These maps show where yield starts. An element that yields hands its load on to its neighbours, and it "
+        "takes a whole band to collapse. So a safe section can have red areas, and no map is pass or fail."
     ]
     blocks += findings.summary.get("map_notes", {}).values()
     if is_plastic := "plastic_strain_mean" in section.elements:
@@ -59,9 +58,7 @@ def _element_reliability(findings: Findings, section: SectionFields) -> Chapter:
     for name in beta_columns(section):
         mode = name.split("_")[1]
         estimate = column(name).estimate
-        caption = (
-            f"β of each element in {mode}, {estimate}. Blue meets the target; dark red more likely yields than not."
-        )
+        caption = f"β of each element in {mode}, {estimate}. Dark red more likely yields than not."
         caption += " Grey has no compressive strength to check." * (mode == "compression")
         blocks.append(Picture(name, caption, partial(column_figure, findings, name)))
     blocks += [tables.zone_table(section, target_of(findings)), Widget(partial(map_markup, findings))]
@@ -92,18 +89,19 @@ def _failure_zones(findings: Findings, section: SectionFields) -> Chapter:
 def _uncertainty(findings: Findings, section: SectionFields) -> Chapter:
     shares = findings.summary.get("variance_shares", {})
     if not shares:
-        return Chapter("Sources of uncertainty", [])
+        return Chapter("Uncertainty in the maps", [])
     caption = "Each variable's share of the shear reserve's variance, averaged with area × pf as the weight."
     blocks: list[Block] = [
         "Where yield in shear is likeliest, the largest shares of the reserve's variance are those of "
-        f"{leaders(shares)}. Better data on these would narrow the uncertainty most.",
+        f"{leaders(shares)}. That is no guide to soil tests, since failure can depend on other variables than first "
+        "yield does.",
         Picture("variance_shares", caption, partial(share_figure, shares)),
         tables.share_table(section),
     ]
     if "leading_variable" in section.elements:
         caption = "The variable with the largest share of the shear reserve's variance in each element, if it has any."
         blocks.append(Picture("leading_variable", caption, partial(column_figure, findings, "leading_variable")))
-    return Chapter("Sources of uncertainty", blocks, [method.SHARES])
+    return Chapter("Uncertainty in the maps", blocks, [method.SHARES])
 
 
 def _gauges(findings: Findings, section: SectionFields) -> list[Block]:

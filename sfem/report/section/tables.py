@@ -14,6 +14,7 @@ from sfem.results.section import SectionFields
 
 LISTED_FAILURE_ZONES = 10
 _PROBES_A_TABLE = 4
+_FAR = 7
 _PROBED = ("ux", "uy", "head", "pore_pressure", "sigma_xx", "sigma_yy", "sigma_xy", "sigma_1", "sigma_2", "tau_max")
 
 
@@ -26,13 +27,21 @@ def zone_table(section: SectionFields, target: float) -> Table:
             cells = np.flatnonzero((topology.zone == index) & ~np.isnan(section.elements[name]))
             if not cells.size:
                 continue
-            beta, weights = section.elements[name][cells], area[cells] / area[cells].sum()
-            worst = cells[beta.argmin()]
-            place = _place([section.elements[axis][worst] for axis in "xy"]) if beta.min() < np.inf else MISSING
-            shares = (percent(weights[beta < level].sum()) for level in (target, 0))
-            rows.append([name.split("_")[1], zone, fixed(beta.min()), place, *shares])
-    header = ["Mode", "Zone", "Lowest β", "at x, y (m)", f"Area with β < {number(target, 3)}", "Area with β < 0"]
-    return Table(header, rows, "The lowest β in each zone, and how much of the zone falls short.")
+            beta, mode = section.elements[name][cells], name.split("_")[1]
+            worst = cells[np.lexsort((section.elements[f"{mode}_reserve_mean"][cells], beta))[0]]
+            place = _place([section.elements[axis][worst] for axis in "xy"]) if beta.min() < _FAR else MISSING
+            sizes = (area[cells][beta < level].sum() for level in (0, target))
+            parts = (f"{number(size, 3)} ({percent(size / area[cells].sum())})" if size else "0" for size in sizes)
+            rows.append([mode, zone, *parts, _element_beta(beta.min()), place])
+    header = ["Mode", "Zone", "m² with β < 0", f"m² with β < {number(target, 3)}", "Lowest β", "at x, y (m)"]
+    return Table(header, rows, "How much of each zone is likely to yield, how much may, and its weakest place.")
+
+
+def _element_beta(beta: float | None) -> str:
+    """Far out it says only that yield is certain or ruled out: sampling caps it, and first order runs wild."""
+    if beta is not None and abs(beta) > _FAR:
+        return f"> {_FAR}" if beta > 0 else f"< −{_FAR}"
+    return fixed(beta)
 
 
 def share_table(section: SectionFields) -> Table:
@@ -52,7 +61,7 @@ def share_table(section: SectionFields) -> Table:
 
 def failure_zone_tables(zones: list[dict[str, Any]]) -> list[Table]:
     """A table for each limit on β that zones were drawn at."""
-    header = ["Mode", "In zones", "Area (m²)", "Centre x, y (m)", "Width × height (m)", "Worst element", "Its β"]
+    header = ["Mode", "In zones", "Area (m²)", "Centre x, y (m)", "Width × height (m)", "Lowest β"]
     tables = []
     for limit in sorted({zone["beta_limit"] for zone in zones}):
         found = sorted((zone for zone in zones if zone["beta_limit"] == limit), key=lambda zone: -zone["area"])
@@ -66,7 +75,7 @@ def failure_zone_tables(zones: list[dict[str, Any]]) -> list[Table]:
 def _failure_zone_row(zone: Mapping[str, Any]) -> list[Any]:
     width, height = np.ptp(zone["bounds"], axis=0)
     where = [number(zone["area"], 3), _place(zone["centre"]), f"{fixed(width, 1)} × {fixed(height, 1)}"]
-    return [zone["mode"], ", ".join(zone["zones"]), *where, zone["worst_element"], fixed(zone["worst_beta"])]
+    return [zone["mode"], ", ".join(zone["zones"]), *where, _element_beta(zone["worst_beta"])]
 
 
 def probe_tables(section: SectionFields, probes: Mapping[str, Mapping[str, Any]]) -> list[Table]:
@@ -85,7 +94,7 @@ def probe_tables(section: SectionFields, probes: Mapping[str, Mapping[str, Any]]
                 rows.append([column(name).label, *(fixed(value, 1) for value in values)])
         for name in ("safety_factor", *(f"{kind}_{mode}" for mode in MODES for kind in ("beta", "pf"))):
             if any(name in probe for probe in shown.values()):
-                as_text = probability if name.startswith("pf") else fixed
+                as_text = {"pf": probability, "beta": _element_beta}.get(name.split("_")[0], fixed)
                 rows.append([column(name).label, *(as_text(probe.get(name)) for probe in shown.values())])
         tables.append(Table(["", *shown], rows, "Probes, to first order: mean ± standard deviation."))
     return tables

@@ -119,7 +119,7 @@ def test_the_page_prints_with_the_verdict_first_and_no_buttons(page, tmp_path):
     page.pdf(path=tmp_path / "report.pdf", prefer_css_page_size=True)
     text = subprocess.run([program, "-layout", tmp_path / "report.pdf", "-"], capture_output=True, check=True).stdout
     pages = text.decode().split("\f")
-    assert "The target is not met" in pages[0] and "".join(pages[0].split()).endswith(f"1/{len(pages) - 1}")
+    assert "misses the target" in pages[0] and "".join(pages[0].split()).endswith(f"1/{len(pages) - 1}")
     assert "2722 ± 150" in text.decode() and "Whole section" not in text.decode()
 
 

@@ -12,9 +12,9 @@ def test_zone_table_weighs_by_area_and_skips_what_is_undefined():
         beta_shear=np.array([-1, 2, 5, np.inf, np.inf, np.inf]), beta_tension=np.array([np.nan] * 3 + [4, 4, 1])
     )
     assert tables.zone_table(section, 3.8).rows == [
-        ["shear", "clay", "∞", "–", "0 %", "0 %"],
-        ["shear", "sand", "−1.00", "15.00, 3.00", "75 %", "50 %"],
-        ["tension", "clay", "1.00", "40.00, 10.00", "25 %", "0 %"],
+        ["shear", "clay", "0", "0", "> 7", "–"],
+        ["shear", "sand", "180 (50 %)", "270 (75 %)", "−1.00", "15.00, 3.00"],
+        ["tension", "clay", "0", "90 (25 %)", "1.00", "40.00, 10.00"],
     ]
 
 
@@ -23,7 +23,7 @@ def test_failure_zones_are_listed_by_limit_and_none_vanishes_unsaid():
     likely, short = tables.failure_zone_tables(
         [zone | {"beta_limit": 3.8, "area": area} for area in range(30)] + [zone]
     )
-    assert likely.rows == [["shear", "sand", "42", "3.00, 2.00", "7.0 × 6.0", 1, "−0.90"]]
+    assert likely.rows == [["shear", "sand", "42", "3.00, 2.00", "7.0 × 6.0", "−0.90"]]
     assert short.caption == "Failure zones with β < 3.8: the largest 10 of the 30 in summary.json."
     assert short.rows[0][2] == "29"
 

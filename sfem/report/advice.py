@@ -1,0 +1,115 @@
+"""What drives the answer, and what to do about it. Both follow the limit state that governs."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from sfem.report.input_words import words_for
+from sfem.report.reliability_figures import influences
+from sfem.report.style import fixed, spoken
+from sfem.report.verdict import HOW_TO_ASK, has_cases, is_solved, listed, opening_of, undecided
+from sfem.report.verdict_rows import Row, collapse_names, governing
+from sfem.results.findings import Findings
+
+_LEAST_ALPHA, _MOST_NAMED = 0.2, 3
+_OF_THE_GROUND = re.compile(
+    r"materials\.|(zones|interfaces)\[|fills\.|history\..*(pop|ocr|yield_stress)|piping\.(d70|aquifer_depth|grain_weight)"
+    r"|water\.toe\.critical_gradient|backfill\.(?!surcharge|level)"
+)
+_OF_THE_STRUCTURE = re.compile(
+    r"(wall|anchors|joints?|springs|reinforcements)[.\[].*"
+    r"(strength|unit_weight|friction_coefficient|cohesion|modulus|diameter|thickness|corrosion_rate|bond)$"
+)
+_OF_EXTREMES = ("gumbel", "gev", "table")
+
+
+def drivers(rows: Sequence[Row], findings: Findings) -> list[str]:
+    """A sentence on the governing limit state and, where that is another, one on collapse."""
+    sentences = []
+    for row in _deciding(rows, findings):
+        leaders = list(_alpha(row).items())[:_MOST_NAMED]
+        named = [f"{_in_words(name, findings)} (α = {'+' * (alpha > 0)}{fixed(alpha)})" for name, alpha in leaders]
+        matter = "matter" if len(named) > 1 else "matters"
+        sentences.append(f"For {row.label}{_when(row, findings)}, {listed(named)} {matter} most.")
+    return sentences
+
+
+def next_steps(rows: Sequence[Row], findings: Findings) -> list[str]:
+    if not is_solved(findings):
+        return ["See that the inputs are what you meant.", "Then solve the study with sfem run."]
+    summary, steps, tone = findings.summary, [], opening_of(findings).tone
+    if findings.unconverged:
+        steps.append("First settle what did not converge. The warnings say more.")
+    worst = governing(rows, findings)
+    if "inverse" in summary:
+        steps.append(summary["inverse"]["statement"])
+    elif worst and worst.is_missed:
+        how = " An [inverse] table finds the value that just meets the target." * (worst.verdict.beta is not None)
+        steps.append(f"Change the design or lower the load. Start with what governs.{how}")
+    elif tone == "met":
+        steps.append("On these inputs, the checks call for no strengthening.")
+    elif tone == "not-met" and has_cases(findings):
+        steps.append("Change the design if a case that is not met is one that it must withstand.")
+    if (unsure := undecided(rows, findings)) and not findings.unconverged:
+        steps.append(f"Settle {listed([row.label for row in unsure])}. The chapter on the verdict says what is open.")
+    if summary.get("kind") == "section" and "collapse" not in summary.get("input", {}):
+        steps.append(f"Find out whether the section stands. {HOW_TO_ASK if rows else 'Do not judge it by maps.'}")
+    if not summary.get("variables") and "berth" not in summary:
+        steps.append("Give the uncertain inputs a distribution, to get a probability of failure.")
+    return steps + [text for row in _deciding(rows, findings) if (text := " ".join(_on_tests(row, findings)))]
+
+
+def _on_tests(row: Row, findings: Findings) -> Iterator[str]:
+    variables, alpha = findings.summary.get("variables", {}), _alpha(row)
+    natures = {name: _can_be_tested(name, variables.get(name, {}), value) for name, value in alpha.items()}
+    sure, unsure = ([_in_words(name, findings) for name in alpha if natures[name] is each][:2] for each in (True, None))
+    first = next(iter(alpha))
+    if natures[first] is None:
+        yield f"For {row.label}, better data on {listed(unsure)} would tell most, if they can be had."
+    elif sure:
+        yield f"For {row.label}, tests of {listed(sure)} would tell most."
+    if natures[first] is False and alpha[first] ** 2 > 0.5:
+        leader = _in_words(first, findings)
+        if sure:
+            yield f"But {100 * alpha[first] ** 2:.0f} % of the uncertainty lies in {leader}, which they cannot narrow."
+        else:
+            yield f"For {row.label}, tests of the materials would change little: the uncertainty lies in {leader}."
+
+
+def _in_words(variable: str, findings: Findings) -> str:
+    """clay.cohesion is “the cohesion of clay”."""
+    owner, _, key = variable.partition(".")
+    if key and owner in findings.summary.get("materials", ()) and "." not in key:
+        return f"the {words_for(key)} of {spoken(owner)}"
+    return spoken(variable)
+
+
+def _can_be_tested(name: str, variable: Mapping[str, Any], alpha: float) -> bool | None:
+    """None for a resistance that only the user's own formulas give a meaning."""
+    uses = [key for key in variable.get("used_in", ()) if not key.startswith(("limit_states.", "evidence."))]
+    if variable.get("redrawn") or "model" in name.casefold():
+        return False
+    if uses:
+        return all(_OF_THE_GROUND.match(key) or _OF_THE_STRUCTURE.match(key) for key in uses)
+    return None if alpha > 0 and variable.get("distribution") not in _OF_EXTREMES else False
+
+
+def _deciding(rows: Sequence[Row], findings: Findings) -> list[Row]:
+    first, collapse = governing(rows, findings), collapse_names(findings)[-1]
+    has_slid = first and first.name in findings.summary.get("slip_surfaces", ())
+    also = [row for row in rows if row.name == collapse and row is not first and not has_slid]
+    return [row for row in (first, *also) if row and _alpha(row)]
+
+
+def _alpha(row: Row) -> dict[str, float]:
+    """Those that count, by size."""
+    if not (row.in_section.get("converged") and "method" in row.in_section):
+        return {}
+    return {name: alpha for name, alpha in influences(dict(row.in_section)).items() if abs(alpha) >= _LEAST_ALPHA}
+
+
+def _when(row: Row, findings: Findings) -> str:
+    if "updating" in findings.summary:
+        is_updated = "prior" in row.in_section and row.name not in findings.summary["updating"]["not_updated"]
+        return f" {'after' if is_updated else 'before'} the evidence"
+    return " at the start" * ("ageing" in findings.summary)

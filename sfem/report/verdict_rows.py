@@ -1,0 +1,217 @@
+"""The verdicts as a reader meets them: one row for each mechanism, with its reach, its section and its past."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sfem.report.blocks import Tone, VerdictRow, VerdictTable
+from sfem.report.estimates import beta_shown, pf_shown, sampled_bound
+from sfem.report.reliability_figures import beta_of
+from sfem.report.style import fixed, number, odds, spoken, typeset
+from sfem.results.findings import NOT_UPDATED, Findings, Verdict
+
+OVERALL, SYSTEM, REACH, SERVICE_LIFE = "overall", "system", "reach", "service_life"
+_WHOLES = {SERVICE_LIFE: "ageing", OVERALL: OVERALL, SYSTEM: SYSTEM}
+"""The verdicts that join others, the widest first, and their keys in the summary."""
+MARKS: dict[bool | None, tuple[str, Tone]] = {
+    True: ("met", "met"),
+    False: ("not met", "not-met"),
+    None: ("no verdict", "open"),
+}
+_IN_THE_TABLE = re.compile(
+    r"In one cross-section only\.|Before the evidence, β was|(Any \w+( state)?|All limit states) failing( together)?\."
+    r"|Failing within \S+ years\.|Part of the parallel system\.|(Any mechanism f|F)ailing anywhere along"
+)
+_ON_ACCURACY = ("Sampling gives pf", "By FORM.", "An approximation that")
+TOLD_APART = ("Of pf, ", "It depends most on", "It leaves out", "Failing by ", "The chance of an overload within")
+"""The opening and the drivers say these in their own words."""
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    """Of the mechanism or the whole, as in the summary."""
+    label: str
+    verdict: Verdict
+    """Along the reach, if there is one."""
+    state: Mapping[str, Any]
+    """The summary's entry on that verdict."""
+    in_section: Mapping[str, Any]
+    """The entry on one cross-section, which is `state` unless there is a reach."""
+    sentences: Sequence[str]
+    """What the verdict says that its figures do not."""
+    is_whole: bool = False
+
+    @property
+    def is_judged(self) -> bool:
+        return not self.verdict.part_of and (self.verdict.met is not None or self.verdict.target_beta is not None)
+
+    @property
+    def is_missed(self) -> bool:
+        return self.verdict.met is not None and not self.verdict.met
+
+    @property
+    def mark(self) -> tuple[str, Tone | None]:
+        if self.verdict.part_of:
+            return f"part of {spoken(self.verdict.part_of)}", None
+        return MARKS[self.verdict.met] if self.is_judged else ("", None)
+
+    @property
+    def remarks(self) -> list[str]:
+        """Its sentences, less those that every estimate has."""
+        return [each for each in self.sentences if not each.startswith((*_ON_ACCURACY, *TOLD_APART, "At t = 0."))]
+
+    @property
+    def pf(self) -> str:
+        return pf_shown(self.verdict.pf, sampled_bound(self.state))
+
+    @property
+    def beta(self) -> str:
+        return beta_shown(self.verdict.beta, sampled_bound(self.state))
+
+    @property
+    def chance(self) -> str:
+        """As "1 in 3,200", or else as the probability."""
+        return odds(self.verdict.pf or 0) or self.pf
+
+    @property
+    def beta_before(self) -> str:
+        if NOT_UPDATED in self.sentences:
+            return "not updated"
+        prior = self.state.get("prior")
+        return "≈ " * (not prior.get("converged", True)) + _beta(prior) if prior else ""
+
+
+def sentences_of(statement: str) -> list[str]:
+    return re.split(r"(?<=\.) (?=[A-Z0-9β])", statement) if statement else []
+
+
+def rows_of(findings: Findings) -> list[Row]:
+    """The whole first, then collapse, then the others, each followed by its parts. Element maps are not among them."""
+    rows = list(_rows(findings))
+    wholes, collapse = list(_WHOLES), collapse_names(findings)
+    rows.sort(key=lambda row: (wholes.index(row.name) if row.is_whole else len(wholes), row.name not in collapse))
+    parents = {row.name for row in rows if not row.verdict.part_of}
+    parts: dict[str | None, list[Row]] = {}
+    for row in rows:
+        parts.setdefault(row.verdict.part_of if row.verdict.part_of in parents else None, []).append(row)
+    return [each for row in parts.get(None, ()) for each in (row, *parts.get(row.name, ()))]
+
+
+def collapse_names(findings: Findings) -> list[str]:
+    """Of the verdict on any slide and, if that is a minor one, of the verdict on the deep slide."""
+    deep = findings.summary.get("collapse", {}).get("deep")
+    return ["collapse", deep["name"]] if deep else ["collapse"]
+
+
+def leading(rows: Sequence[Row], findings: Findings) -> Row | None:
+    """The row whose probability is the answer."""
+    summary = findings.summary
+    names = (summary.get(OVERALL, {}).get("verdict"), *["overload_within_horizon"] * ("berth" in summary))
+    return next((row for row in rows if row.is_whole or row.name in names), governing(rows, findings))
+
+
+def governing(rows: Sequence[Row], findings: Findings) -> Row | None:
+    """The mechanism that is worst off against its target. Failure goes before what only harms service."""
+    counted = findings.summary.get(OVERALL, {}).get("shares", ())
+
+    def rank(row: Row) -> tuple[bool, bool, float]:
+        beta = row.verdict.beta if row.verdict.beta is not None else -math.inf if row.is_missed else math.inf
+        return not row.is_missed, row.name not in counted, beta - (row.verdict.target_beta or 0.0)
+
+    judged = [row for row in rows if row.is_judged]
+    return min([row for row in judged if not row.is_whole] or judged, key=rank, default=None)
+
+
+def figure_columns(rows: Sequence[Row], findings: Findings) -> dict[str, list[str]]:
+    """The figures of each row, under their headings."""
+    reach = findings.summary.get(REACH)
+    along = f", {number(reach['length'])}\u00a0m" if reach else ""
+    columns = {
+        f"pf{along}": [row.pf for row in rows],
+        f"β{along}": [row.beta for row in rows],
+        "Target β": [fixed(row.verdict.target_beta) for row in rows],
+    }
+    if reach:
+        columns["β, one section"] = [_beta(row.in_section) for row in rows]
+    if "updating" in findings.summary:
+        columns["β before evidence"] = [row.beta_before for row in rows]
+    return columns
+
+
+def full_table(rows: Sequence[Row], findings: Findings) -> VerdictTable:
+    has_figures = any(row.verdict.beta is not None or row.in_section for row in rows)
+    columns = figure_columns(rows, findings) if has_figures else {}
+    shown = [
+        VerdictRow(
+            row.label,
+            [column[index] for column in columns.values()],
+            *row.mark,
+            detail=typeset(" ".join(row.sentences)),
+            depth=int(bool(row.verdict.part_of)),
+        )
+        for index, row in enumerate(rows)
+    ]
+    return VerdictTable(["Check", *columns, ""], shown)
+
+
+def _rows(findings: Findings) -> Iterator[Row]:
+    summary = findings.summary
+    verdicts = {each.name: each for each in findings.verdicts if not each.local}
+    states, reach = summary.get("limit_states", {}), summary.get(REACH, {})
+    whole = summary.get(OVERALL, {}).get("verdict")
+    is_parallel = summary.get(SYSTEM, {}).get("arrangement") == "parallel"
+    along = {
+        name.partition(".")[2] or whole: verdicts.pop(name)
+        for name in list(verdicts)
+        if reach and name.partition(".")[0] == REACH and name not in states
+    }
+    for name in verdicts | along:
+        is_whole = _WHOLES.get(name) in summary and name not in states
+        own, state = verdicts.get(name) or along[name], summary[_WHOLES[name]] if is_whole else states.get(name, {})
+        statement = own.statement.replace("With the prior values: The", "Before the evidence, the")
+        said = [each for each in sentences_of(statement) if not _IN_THE_TABLE.match(each)]
+        if is_parallel and name in summary[SYSTEM]["components"] and not own.part_of:
+            own = replace(own, part_of=SYSTEM)
+        row = Row(name, _label(name, is_whole, findings), own, state, state, said, is_whole)
+        if reach:
+            entry = reach.get(OVERALL) if name == whole else reach["limit_states"].get(name)
+            row = _along_the_reach(row, along.get(name), entry or {})
+        yield row
+
+
+def _along_the_reach(row: Row, judged: Verdict | None, entry: Mapping[str, Any]) -> Row:
+    own, said = (
+        row.verdict,
+        [each for each in row.sentences if not (entry and each.startswith((*_ON_ACCURACY, "Of pf, ")))],
+    )
+    if judged:
+        said = [*(each for each in sentences_of(judged.statement) if not _IN_THE_TABLE.match(each)), *said]
+        judged = replace(judged, met=False) if row.is_missed else judged
+    elif entry.get("converged"):
+        judged = replace(own, beta=beta_of(dict(entry)), pf=entry["pf"])
+    else:
+        judged = replace(own, beta=None, pf=None)
+        said = ["In one cross-section only."] * (own.beta is not None) + said
+    return replace(row, verdict=judged, state=entry, sentences=list(dict.fromkeys(said)))
+
+
+def _label(name: str, is_whole: bool, findings: Findings) -> str:
+    summary, collapse = findings.summary, collapse_names(findings)
+    if len(collapse) > 1 and name in collapse:
+        return "a minor slide" if name == collapse[0] else "a deep slide"
+    if "berth" in summary and name.startswith("overload"):
+        return "an overload " + ("ever" if name == "overload" else f"within {number(summary['berth']['horizon'])} days")
+    if not is_whole:
+        return f"slip surface “{name}”" if name in summary.get("slip_surfaces", ()) else spoken(name)
+    if name == SERVICE_LIFE:
+        return f"failure within {number(summary['ageing']['years'])} years"
+    if name == SYSTEM and summary[SYSTEM].get("arrangement") == "parallel":
+        return "all limit states at once"
+    return "any mechanism" if name == summary.get(OVERALL, {}).get("verdict") else "any limit state"
+
+
+def _beta(state: Mapping[str, Any]) -> str:
+    return beta_shown(beta_of(dict(state)), sampled_bound(state)) if "beta" in state else ""

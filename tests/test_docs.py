@@ -14,6 +14,7 @@ from sfem.runs.json_schema import study_schema
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+TUTORIALS = sorted(DOCS.glob("tutorials/*.md"))
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _STUDY = re.compile(r"(\s*#.*\n)*\s*format = 1\b")
 
@@ -29,11 +30,15 @@ def _name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if _examples(page)], ids=_name)
-def test_examples(page, tmp_path, monkeypatch):
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
     for folder in ("studies", "meshes"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if _examples(page) and page not in TUTORIALS], ids=_name)
+def test_examples(page, clone):
     namespace = {"__name__": "example"}
     for language, line, text in _examples(page):
         if language == "python":

@@ -1,6 +1,7 @@
-"""Draws the pictures in docs/images from the shipped studies: `python docs/pictures.py`."""
+"""Draws the pictures in docs/images from the shipped studies: `python docs/pictures.py [EXAMPLE ...]`."""
 
 import io
+import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -11,11 +12,28 @@ import sfem
 ROOT = Path(__file__).resolve().parents[1]
 PANEL = (5.4, 2.5)  # inches
 DPI = 160
+GALLERY_WIDTH = 900  # pixels
+GALLERY = {
+    "levee": "flow_net",
+    "soft_soil_dike": "undrained_strength",
+    "variable_clay_dike": "sample_field_1",
+    "jingzhou_dike": "beta_shear_best",
+    "jingzhou_flood": "beta_shear_best",
+    "road_cutting": "beta_shear_best",
+    "gravity_quay": "collapse_mechanism",
+    "lock_wall_section": "section",
+    "lock_chamber": "section",
+    "lock_wall": "beta_by_chamber_level",
+    "sheet_pile_quay": "quay",
+    "berth_load": "stock",
+    "steel_joint": "stress_growth",
+    "uplift_and_piping": "ageing",
+}
 INK, GREY, BLUE, RED = "#1c2430", "#6b7480", "#0072b2", "#d55e00"
 
 
-def image_of(figure: Figure) -> Image.Image:
-    figure.savefig(file := io.BytesIO(), dpi=DPI)
+def image_of(figure: Figure, dpi: float = DPI) -> Image.Image:
+    figure.savefig(file := io.BytesIO(), dpi=dpi)
     return Image.open(file).convert("RGB")
 
 
@@ -64,5 +82,15 @@ def leading_picture(result: sfem.Result) -> None:
     save(sheet, "river_dike")
 
 
+def gallery_picture(result: sfem.Result, example: str) -> None:
+    figure = result.plot(GALLERY[example])
+    save(image_of(figure, GALLERY_WIDTH / figure.get_figwidth()), example)
+
+
 if __name__ == "__main__":
-    leading_picture(sfem.run(ROOT / "studies" / "river_dike.toml"))
+    for example in sys.argv[1:] or sfem.examples():
+        result = sfem.run(ROOT / "studies" / f"{example}.toml", jobs=None)
+        if example == "river_dike":
+            leading_picture(result)
+        else:
+            gallery_picture(result, example)

@@ -11,10 +11,8 @@ from sfem.arrays import Flags, Floats
 from sfem.geometry.columns import Columns
 from sfem.geometry.layout import Layout
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import length
+from sfem.geometry.plane import UPRIGHT, length
 
-UPRIGHT = 0.05
-"""The run over the rise of a face that counts as vertical."""
 _SAMPLES = 2000
 
 

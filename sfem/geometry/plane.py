@@ -11,6 +11,9 @@ SNAP_DISTANCE = 0.002
 SLIVER_WIDTH = 25
 """In snap tolerances. A gap under 5 cm wide is more likely a slip of the pen than a void."""
 
+UPRIGHT = 0.05
+"""The run over the rise of a face that counts as vertical."""
+
 FARTHEST_COORDINATE = 1e9
 """Metres. Beyond any national grid, and a double still resolves a micrometre there."""
 

@@ -18,10 +18,16 @@ from sfem.study.quantity import Quantity
 from sfem.study.ranges import Range
 
 
-def _runs_one_way(points: list[tuple[float, Any]]) -> list[tuple[float, Any]]:
+def turning_point(points: list[tuple[float, Any]]) -> int | None:
+    """The first from which x runs back."""
     advance = np.diff([x for x, _ in points])
     if (advance > 0).any() and (advance < 0).any():
-        turn = int(np.flatnonzero(advance * advance[advance != 0][0] < 0)[0])
+        return int(np.flatnonzero(advance * advance[advance != 0][0] < 0)[0])
+    return None
+
+
+def _runs_one_way(points: list[tuple[float, Any]]) -> list[tuple[float, Any]]:
+    if turn := turning_point(points):
         raise ValueError(f"it turns back at x = {points[turn][0]:g}. List its points from one end to the other")
     return points
 

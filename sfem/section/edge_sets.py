@@ -49,28 +49,22 @@ class EdgeSet:
             return "it has no length."
         edges = mesh.boundary_edges if boundary_only else mesh.edges
         if off := departure(line, mesh.points[edges], 1.5 * mesh.tolerance):
-            is_outside = mesh.locate([off.farthest])[0] < 0
-            wanted = "the section's boundary" if boundary_only else "the section" if is_outside else "the mesh's edges"
-            return self.told_leaving(off, wanted, boundary_only)
+            if boundary_only:
+                return self.off_the_ground(off, "the section's boundary")
+            if mesh.locate([off.farthest])[0] < 0:
+                return f"{_leaving(off, 'the section')} Keep it within the section."
+            return f"{_leaving(off, 'the edges of the mesh')} On a mesh file it must follow them."
         for end in line[[0, -1]]:
             if nodes := between_nodes(mesh, end, boundary_only):
                 return f"on a mesh file it must start and end at nodes, and {nodes}."
         return "it doubles back, or has a bend that is not on a node of the mesh."
 
-    def told_leaving(self, off: Departure, wanted: str, is_ground: bool = True) -> str:
+    def off_the_ground(self, off: Departure, ground: str) -> str:
         assert self.line
-        start = f"starts off {wanted}" if off.leaves is None else f"leaves {wanted} at {place(off.leaves)}"
-        gap = f"{off.gap:.3g} m" if off.gap >= 0.1 else f"{1000 * off.gap:.2g} mm"
-        ends = self.line[0][0], self.line[-1][0]
-        remedy = (
-            "Give it a point at every bend" if is_ground else "Keep it on them" if "edges" in wanted else "End it there"
-        )
-        if self.takes_surface and is_ground and ends[0] != ends[1]:
+        ends, remedy = (self.line[0][0], self.line[-1][0]), "Give it a point at every bend"
+        if self.takes_surface and ends[0] != ends[1]:
             remedy += f", or write surface = {coordinates(ends)} in its place, which follows the ground"
-        return (
-            f"it {start}. At {place(off.farthest.round(3))} it is {gap} from the nearest point, "
-            f"{place(off.nearest.round(3))}. {remedy}."
-        )
+        return f"{_leaving(off, ground)} {remedy}."
 
     def _group_edges(self, mesh: Mesh, boundary_only: bool) -> Integers:
         given = f'{self.key}.group = "{self.group}"'
@@ -109,6 +103,13 @@ class SurfaceTable(EdgeSetTable):
 
     def edge_set(self, key: str) -> EdgeSet:
         return EdgeSet(key, self.line, self.group, self.surface, takes_surface=True)
+
+
+def _leaving(off: Departure, what: str) -> str:
+    start = f"starts off {what}" if off.leaves is None else f"leaves {what} at {place(off.leaves)}"
+    gap = f"{off.gap:.3g} m" if off.gap >= 0.1 else f"{1000 * off.gap:.2g} mm"
+    farthest, nearest = (place(point.round(3)) for point in (off.farthest, off.nearest))
+    return f"it {start}. At {farthest} it is {gap} from the nearest point, {nearest}."
 
 
 def between_nodes(mesh: Mesh, point: Floats, boundary_only: bool = True) -> str | None:

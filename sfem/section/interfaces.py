@@ -41,8 +41,8 @@ def resolve_interfaces(study: SectionStudy, inputs: Inputs) -> tuple[Interface, 
     """Inline variables are named after their interface: `interface_0.friction_angle`."""
     interfaces: list[Interface] = []
     taken = {*study.materials, *study.probes, *study.cuts, *study.springs, *study.reinforcements}
-    for index, table in enumerate(study.interfaces):
-        key, name = f"interfaces[{index}]", table.name or f"interface_{index}"
+    for index, (name, table) in enumerate(zip(study.interface_names, study.interfaces, strict=True)):
+        key = f"interfaces[{index}]"
         if name in taken:
             inputs.problems.append(f'{key}.name = "{name}": something else in the section has this name')
         taken.add(name)

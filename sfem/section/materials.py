@@ -126,8 +126,9 @@ def resolve_material(name: str, table: MaterialTable, inputs: Inputs) -> Materia
             {key: formulas[prefix + key] for key in keys if prefix + key in formulas} for keys in (SHANSEP, DRAINED)
         )
         drained.setdefault("dilation_angle", drained.get("friction_angle", _ZERO))
-        both = [StrengthModel(undrained, points), StrengthModel(drained)]
-        return both[0 if given.is_undrained else 1 : 1 if given.is_undrained and not given.is_drained else 2]
+        if not given.is_undrained:
+            return [StrengthModel(drained)]
+        return [StrengthModel(undrained, points), *[StrengthModel(drained)] * given.is_drained]
 
     found = models(table, "") + (models(table.above_water, _ABOVE) if table.above_water else [])
     if isinstance(table.permeability, tuple):

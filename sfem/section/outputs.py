@@ -23,8 +23,6 @@ _PROBE_RESULTS = (
     *("ux", "uy", "sigma_xx", "sigma_yy", "sigma_xy", "sigma_1", "sigma_2", "tau_max"),
     *("shear_reserve", "tension_reserve", "pore_pressure", *COLUMN_RESULTS),
 )
-
-
 _INTERFACE_RESULTS = (
     *("normal_force", "shear_force", "water_force", "force_x", "force_y"),
     *("greatest_slip", "greatest_opening"),
@@ -34,10 +32,9 @@ _PLASTIC_SOLVE = 20
 
 
 def plastic_output_names(study: SectionStudy) -> list[str]:
-    interfaces = [table.name or f"interface_{index}" for index, table in enumerate(study.interfaces)]
     return [
         *(f"{name}.plastic_strain" for name in study.probes),
-        *(f"{name}.{result}" for name in interfaces for result in _INTERFACE_RESULTS),
+        *(f"{name}.{result}" for name in study.interface_names for result in _INTERFACE_RESULTS),
         *(f"{name}.{result}" for name in study.reinforcements for result in ("force", "reserve")),
         *(f"{name}.reserve" for name, table in study.springs.items() if table.strength is not None),
     ]

@@ -148,6 +148,10 @@ class SectionStudy(StudyBase):
         return getattr(self, "overflow", None) is not None
 
     @property
+    def interface_names(self) -> list[str]:
+        return [table.name or f"interface_{index}" for index, table in enumerate(self.interfaces)]
+
+    @property
     def seeps(self) -> bool:
         return bool(self.water and self.water.boundaries)
 

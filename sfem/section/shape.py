@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
@@ -17,6 +17,7 @@ from sfem.geometry.outline import Outline
 from sfem.geometry.soundness import faults, loose_parts
 from sfem.section.fills import with_fills
 from sfem.section.zone_schema import FillTable, ZoneTable, unknown_materials, zone_names
+from sfem.study.coordinates import MayBeFormula
 from sfem.study.linked_files import LinkedFiles
 from sfem.study.table import Table
 
@@ -24,8 +25,8 @@ from sfem.study.table import Table
 class MeshTable(Table):
     """Where the mesh comes from."""
 
-    size: float | None = Field(
-        None, gt=0, description="The target edge in m, for polygons or a DXF. By default, about 2,000 triangles."
+    size: Annotated[float, Field(gt=0), MayBeFormula()] | None = Field(
+        None, description="The target edge in m, for polygons or a DXF. By default, about 2,000 triangles."
     )
     file: str | None = Field(None, description="A mesh (.msh, .inp, .vtu and others) or a drawing (.dxf).")
     order: Literal[1, 2] = Field(2, description="1 for three-node triangles, 2 for six-node triangles.")

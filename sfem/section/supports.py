@@ -8,7 +8,7 @@ import shapely
 from sfem.arrays import Flags, Floats, Integers
 from sfem.errors import InputError
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.plane import edge_keys
+from sfem.geometry.plane import UPRIGHT, edge_keys
 from sfem.mechanics.space import Space
 from sfem.section.edge_sets import EdgeSet
 
@@ -60,7 +60,7 @@ def base(mesh: Mesh) -> Integers:
     """The boundary edges that face down with nothing of the section under them."""
     ends = mesh.points[mesh.boundary_edges]
     run, rise = (ends[:, 1] - ends[:, 0]).T
-    faces_down = np.flatnonzero(run > 0.05 * np.abs(rise))
+    faces_down = np.flatnonzero(run > UPRIGHT * np.abs(rise))
     middles = ends[faces_down].mean(axis=1)
     floor = np.column_stack([middles[:, 0], np.full(len(middles), mesh.points[:, 1].min() - 1)])
     plumb_lines = shapely.linestrings(np.stack([middles, floor], axis=1))
@@ -72,4 +72,4 @@ def _vertical_ends(mesh: Mesh) -> Integers:
     across = mesh.points[mesh.boundary_edges, 0]
     at_end = [(np.abs(across - end) <= mesh.tolerance).all(axis=1) for end in (across.min(), across.max())]
     run, rise = np.abs(np.diff(mesh.points[mesh.boundary_edges], axis=1))[:, 0].T
-    return mesh.boundary_edges[(at_end[0] | at_end[1]) & (run <= 0.05 * rise)]
+    return mesh.boundary_edges[(at_end[0] | at_end[1]) & (run <= UPRIGHT * rise)]

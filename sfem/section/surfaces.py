@@ -7,8 +7,8 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.errors import InputError, naming
 from sfem.geometry.mesh import Mesh
-from sfem.geometry.outline import UPRIGHT, Outline
-from sfem.geometry.plane import length, place
+from sfem.geometry.outline import Outline
+from sfem.geometry.plane import UPRIGHT, length, place
 from sfem.section.edge_sets import EdgeSet, between_nodes, coordinates
 from sfem.section.loads import Loading, Traction
 from sfem.section.supports import Supports

@@ -70,7 +70,7 @@ class Inputs:
         self._result_keys: dict[str, str | None] = {}
         self._finished = False
         self._declare_variables()
-        for text in study.coordinate_formulas:
+        for text in study.coordinate_formulas if study.variables else ():  # a copy may have dropped its variables
             self.coordinate(text)
 
     def resolve(

@@ -37,6 +37,7 @@ def _everywhere(a, b):
     pressures = {"pressure_mesh": {"points": [[a, a, 0], [b, a, 0], [b, b, 0]], "triangles": [[0, 1, 2]]}}
     return section({"soil": (SOIL, polygon)}, variables={"a": 1, "b": "2 * a"}) | {
         **loads,
+        "mesh": {"size": b},
         "zones": zones,
         "fills": {"berm": {"material": "soil", "polygon": polygon}},
         "supports": [{"line": line, "fix": "x"}],
@@ -169,6 +170,13 @@ def test_a_mistake_is_told_at_its_first_place(variables, right, told):
 
 def test_an_ill_formed_constant_is_told_itself():
     assert problems_of(block({"width": {"valeu": 3}}))[0].startswith("variables.width.valeu")
+
+
+def test_they_go_with_evidence_and_leave_no_material_idle():
+    variables = {"berm": 0, "q": normal(10, 1, redrawn=True)}
+    study = section(DIKE | {"sand": (SOIL, BERM)}, 4, variables=variables, limit_states={"g": "15 - q"})
+    (warning,) = sfem.check(study | {"evidence": {"test": {"survived": True, "at": {"q": 12}}}}).warnings
+    assert "has no area" in warning
 
 
 def test_a_level_stays_random():

@@ -62,6 +62,8 @@ def on_materials(section: Section, has_maps: bool, findings: Findings) -> None:
 
 def on_unused_materials(section: Section) -> Iterator[str]:
     used = {material.name for material in section.all_materials}
+    used |= {zone.material for zone in section.study.zones if zone.polygon}  # constants may have shrunk it to nothing
+    used |= {fill.material for fill in section.study.fills.values()}
     if idle := [name for name in section.study.materials if name not in used]:
         yield (
             f"No zone uses the material{'s' * (len(idle) > 1)} {listed(idle)}. Check that each zone has the material "

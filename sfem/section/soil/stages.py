@@ -116,4 +116,4 @@ def _floating_loads(ground: Ground) -> Iterator[str]:
         x, y = each.segments.mean(axis=1).T
         is_off = (np.abs(ground.columns.ground(x) - y) > _ON_THE_GROUND) & (np.diff(each.segments[..., 0])[:, 0] != 0)
         if is_off.any() and (off := departure(each.segments[np.argmax(is_off)], ground.columns.tops, _ON_THE_GROUND)):
-            yield f"{each.load.edge_set.key}.line: {each.load.edge_set.told_leaving(off, 'the ground of this stage')}"
+            yield f"{each.load.edge_set.key}.line: {each.load.edge_set.off_the_ground(off, 'the ground of this stage')}"

@@ -131,6 +131,5 @@ def _table_weights(model: StrengthModel, stress: Floats, holds: Flags) -> tuple[
     span = np.diff(stresses[entries])
     rates = np.divide([-1.0, 1.0], span, out=np.zeros(entries.shape), where=span > 0)
     columns, width = entries * len(stress) + np.arange(len(stress))[:, None], len(stresses) * len(stress)
-    return rows_of(along.data.reshape(-1, 2) * holds[:, None], columns, width), rows_of(
-        rates * holds[:, None], columns, width
-    )
+    weights, slopes = (rows_of(each * holds[:, None], columns, width) for each in (along.data.reshape(-1, 2), rates))
+    return weights, slopes

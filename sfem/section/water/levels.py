@@ -7,7 +7,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.geometry.plane import FARTHEST_COORDINATE
 from sfem.probability.formula import Formula
-from sfem.section.along_x import Profile, ascending, resolve_profile
+from sfem.section.along_x import Profile, ascending, resolve_profile, turning_point
 from sfem.section.water_schema import WaterTable
 from sfem.study.inputs import Inputs
 from sfem.study.quantity import Quantity
@@ -109,8 +109,6 @@ def _levels(table: WaterTable) -> list[tuple[str, str, Quantity]]:
 def _mistakes(table: WaterTable) -> list[str]:
     if table.boundaries and all(boundary.level is None for boundary in table.boundaries):
         return ["water.boundaries: all are drains, so the seepage has no fixed head. Give at least one a level."]
-    advance = np.diff([x for x, _ in table.phreatic_line or ()])
-    if (advance > 0).any() and (advance < 0).any():
-        turn = int(np.flatnonzero(advance * advance[advance != 0][0] < 0)[0]) + 1
-        return [f"water.phreatic_line[{turn}]: the line turns back here. List its points from one end to the other."]
+    if turn := turning_point(table.phreatic_line or []):
+        return [f"water.phreatic_line[{turn + 1}]: it turns back here. List its points from one end to the other."]
     return []

@@ -29,7 +29,6 @@ FLOOD_DEVIATIONS = 3.0
 """The mesh is refined for the means, and for a flood this far from them."""
 LEAST_PERMEABILITY = 1e-6
 """Of the mean. A normal variable can fall below zero, which stands for tight soil."""
-_KEPT_POINT_SETS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +52,11 @@ class SeepingWater(Water):
         self._coarse = pervious_domain(self.lines, zones)
         self.more_outputs: dict[str, Callable[[Seepage], Linearised]] = {}
         """What an analysis reads from each flow, for limit states to use."""
-        self._point_matrices: dict[tuple[str, int], tuple[MaterialPoints, Any]] = {}
         self._certain: Flow | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {name: value for name, value in vars(self).items() if name != "adapted"}
-        return kept | {"_point_matrices": {}, "_certain": None}
+        return kept | {"_certain": None}
 
     def solve(self, realisation: Realisation, tolerance: float | None = None) -> Seepage:
         """A `tolerance`, as a share of the fall in head, saves half the time or more, but leaves dry soil unsettled."""
@@ -111,24 +109,15 @@ class SeepingWater(Water):
         """From the nodes to the points. Rows are empty for those in concrete."""
 
         def build() -> Any:
-            domain, inwards = self.reference.domain, points.inside - points.xy
-            reach = 0.01 * domain.mesh.tolerance
-            beside = points.xy + inwards * reach / np.maximum(np.hypot(*inwards.T), reach)[:, None]
+            domain = self.reference.domain
+            beside = points.beside(0.01 * domain.mesh.tolerance)
             triangles = np.where(self.zones.porous[points.zone], domain.mesh.locate(beside, np.inf), -1)
             return domain.interpolation(points.xy, triangles)
 
-        return self._kept("head", points, build)
+        return points.kept(self.reference, build)
 
     def level_matrix(self, points: MaterialPoints) -> Any:
-        return self._kept("level", points, lambda: self.free_water.level_matrix(points))
-
-    def _kept(self, kind: str, points: MaterialPoints, build: Callable[[], Any]) -> Any:
-        """The same points come hundreds of times. Holding on to them keeps their `id` from being used again."""
-        key = kind, id(points)
-        self._point_matrices[key] = self._point_matrices.pop(key) if key in self._point_matrices else (points, build())
-        if len(self._point_matrices) > _KEPT_POINT_SETS:
-            del self._point_matrices[next(iter(self._point_matrices))]
-        return self._point_matrices[key][1]
+        return points.kept(self.free_water, lambda: self.free_water.level_matrix(points))
 
     def _flow(self, realisation: Realisation, tolerance: float | None) -> Flow:
         flows, levels = self.reference.flows, self.levels(realisation)

@@ -1,8 +1,8 @@
 """From the user's polygons to zones that fit together exactly."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 import shapely
@@ -43,6 +43,18 @@ class Layout:
     @cached_property
     def section(self) -> shapely.Geometry:
         return shapely.union_all(self.faces)
+
+    def with_zone(self, name: str, parts: Sequence[shapely.Polygon]) -> "Layout":
+        """With one more, which overlaps none."""
+        names = [*(self.zone_names[zone] for zone in self.zone), *[name] * len(parts)]
+        polygons = [*self.faces, *parts]
+        network = Network.of([shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons)], self.tolerance)
+        faces, rings = Faces(network.faces()), iter(network.paths(len(shapely.get_rings(polygons))))
+        named = []
+        for own_name, polygon in zip(names, polygons, strict=True):
+            shell, *holes = (faces.in_ring(next(rings)) for _ in shapely.get_rings(polygon))
+            named += [(own_name, faces.polygons[face]) for face in reduce(np.setdiff1d, holes, shell)]
+        return replace(Layout.of(named, network), renamed=self.renamed)
 
     def gaps(self) -> list[str]:
         """Refuse enclosed slivers; describe voids and narrow open slits, which may be meant."""

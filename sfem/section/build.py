@@ -55,8 +55,8 @@ def resolve_section(study: SectionStudy, inputs: Inputs) -> SectionInput:
     water = resolve_water(study.water, inputs) if study.water else None
     layers = resolve_layers(study.zones, "", materials, names, inputs)
     inputs.problems += [f"fills.{name}: a zone has this name; choose another" for name in study.fills if name in layers]
-    if study.fills and study.mesh.file:
-        inputs.problems.append("fills: they are added to polygons, and do not go with a file under [mesh]")
+    if study.fills and study.mesh.file and not study.mesh.is_drawing:
+        inputs.problems.append("fills: they are added to polygons or a drawing, and do not go with a mesh file")
     layers |= resolve_fills(study.fills, materials, names, inputs)
     stages = tuple(resolve_stage(name, table, materials, names, inputs) for name, table in study.history.items())
     interfaces, reinforcements = resolve_interfaces(study, inputs), resolve_reinforcements(study, inputs)

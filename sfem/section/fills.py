@@ -15,20 +15,26 @@ from sfem.study.coordinates import Point, is_computed
 _LEFT_OUT = "{} with these constants, and is left out."
 
 
-def with_fills(zones: Sequence[ZoneTable], fills: Mapping[str, FillTable]) -> Layout:
-    """Each fill becomes a zone of its name, and lies on those before it. Constants may shrink either to nothing."""
+def lay_out_zones(zones: Sequence[ZoneTable]) -> Layout:
+    """Constants may shrink some of them to nothing."""
     polygons = named_polygons(zones)
-    gone = [number for number, zone in enumerate(zones) if _has_vanished(zone.polygon or [])]
-    gone = gone if len(gone) < len(zones) else []
+    kept = [number for number, zone in enumerate(zones) if not _has_vanished(zone.polygon or [])] or range(len(zones))
+    layout = lay_out([polygons[number] for number in kept], kept)
+    gone = sorted({*range(len(zones))} - {*kept})
     notes = [_LEFT_OUT.format(f"zones[{number}] ({polygons[number][0]}) has no area") for number in gone]
-    numbers = [number for number in range(len(zones)) if number not in gone]
-    polygons = [polygons[number] for number in numbers]
-    layout = lay_out(polygons, numbers)
+    return replace(layout, repairs=(*notes, *layout.repairs)) if notes else layout
+
+
+def with_fills(layout: Layout, fills: Mapping[str, FillTable]) -> Layout:
+    """Each fill becomes a zone of its name, and lies on those before it."""
     if not fills:
-        return replace(layout, repairs=(*notes, *layout.repairs)) if notes else layout
+        return layout
+    notes: list[str] = []
     gaps = layout.gaps()
     snapped = [repair for repair in layout.repairs if repair not in gaps]
     for name, fill in fills.items():
+        if name in layout.zone_names:
+            raise InputError(f"fills.{name}: a zone has this name; choose another")
         if _has_vanished(fill.polygon):
             notes.append(_LEFT_OUT.format(f"fills.{name} has no area"))
             continue
@@ -50,8 +56,7 @@ def with_fills(zones: Sequence[ZoneTable], fills: Mapping[str, FillTable]) -> La
             raise InputError(f"fills.{name}.polygon lies wholly in the soil that is there, so it adds nothing.")
         if not all(shapely.dwithin(parts, layout.section, layout.tolerance)):
             raise InputError(f"fills.{name}.polygon does not reach the ground. Let it end on the ground or below it.")
-        polygons += [(name, shapely.get_coordinates(part.exterior)[:-1]) for part in parts]
-        layout = lay_out(polygons)
+        layout = layout.with_zone(name, parts)
     # Where a fill meets the ground is worked out here, so a snap there is nothing that the user could mend.
     return replace(layout, repairs=(*notes, *snapped, *layout.gaps()))
 

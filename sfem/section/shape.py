@@ -15,7 +15,7 @@ from sfem.geometry.mesh import Mesh
 from sfem.geometry.mesher import mesh_layout, size_for
 from sfem.geometry.outline import Outline
 from sfem.geometry.soundness import faults, loose_parts
-from sfem.section.fills import with_fills
+from sfem.section.fills import lay_out_zones, with_fills
 from sfem.section.zone_schema import FillTable, ZoneTable, unknown_materials, zone_names
 from sfem.study.coordinates import MayBeFormula
 from sfem.study.linked_files import LinkedFiles
@@ -88,14 +88,15 @@ def build_shape(
 ) -> Shape:
     """Mesh the polygons or the drawing through `lines`, `points` and the x `on_ground`, or read the mesh file."""
     _check_zones(mesh_table, zones, material_names)
-    layout, legend = None, _legend(zones, material_names)
+    layout, legend, fills = None, _legend(zones, material_names), fills or {}
     if mesh_table.file is None:
-        layout = with_fills(zones, fills or {})
+        layout = lay_out_zones(zones)
     else:
         from sfem.formats.mesh_files import is_drawing, read_layout, read_mesh
 
         if is_drawing(path := files.path(mesh_table.file, "mesh.file")):
             layout = read_layout(path, mesh_table.unit, mesh_table.layers, mesh_table.gap, legend)
+    layout = layout and with_fills(layout, fills)
     if layout and on_ground:
         outline = Outline.of_layout(layout)
         points = [*points, *(point for x in on_ground for point in outline.ground_at(x))]
@@ -106,13 +107,13 @@ def build_shape(
         raise InputError(*(source + problem for problem in problems))
     warnings += [source + repair for repair in mesh.repairs]
     if mesh_table.file is None:
-        tables: dict[str, ZoneTable | FillTable] = {**dict(zip(zone_names(zones), zones, strict=True)), **(fills or {})}
+        tables: dict[str, ZoneTable | FillTable] = {**dict(zip(zone_names(zones), zones, strict=True)), **fills}
         return Shape(mesh, tuple(tables[name].material for name in mesh.zone_names), layout, lines, points)
     from sfem.section.material_assignment import assign_materials
 
-    zone, names, materials = assign_materials(
-        mesh, _groups(zones, legend, layout), material_names, mesh_table.file, warnings
-    )
+    added = [(name, fill.material) for name, fill in fills.items() if name in mesh.zone_names]
+    groups = _groups(zones, legend, layout) | dict(enumerate(added, len(zones)))
+    zone, names, materials = assign_materials(mesh, groups, material_names, mesh_table.file, warnings)
     if layout:  # A drawing's layers do not overlap, so its zones stay as they are.
         return Shape(mesh, tuple(materials[names.index(name)] for name in mesh.zone_names), layout, lines, points)
     return Shape(replace(mesh, zone=zone[mesh.cell], zone_names=names), materials)

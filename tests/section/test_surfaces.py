@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -143,6 +145,24 @@ def test_what_is_not_clear_is_refused(outline, surface, load, told):
 def test_a_side_must_be_reached():
     with pytest.raises(InputError, match="reaches no vertical side"):
         wetted(DIKE, {"surface": [1, 14], "side": True})
+
+
+def test_a_drawing_takes_a_fill():
+    drawing = {"file": str(Path(__file__).parents[2] / "meshes" / "dike_drawing.dxf"), "size": 5}
+    study = section(dict.fromkeys(("sand", "clay", "fill"), (SOIL, []))) | {"mesh": drawing, "zones": []}
+    berm = {"material": "sand", "polygon": [[44, 0], [56, 0], [50, 2], [44, 2]]}
+    built = model(study | {"fills": {"berm": berm}, "loads": [{"surface": [40, 58], "vertical": 1}]}).section
+    assert built.mesh.describe()["zones"]["berm"]["area"] == pytest.approx(12)
+    assert [(each.name, each.material.name) for each in built.layers if each.is_fill] == [("berm", "sand")]
+    assert (line_of(built.loading), built.warnings) == ([[40, 2], [50, 2], [56, 0], [58, 0]], ())
+
+
+def test_a_fill_leaves_lenses_and_voids_as_they_are():
+    hollow = [[0, -5], [30, -5], [30, -4], [20, -4], [20, -3], [23, -3], [23, -4], [30, -4], *DIKE[2:]]
+    zones = {"soil": (SOIL, hollow), "lens": (SOIL, rectangle(2, -3, 6, -2))}
+    fills = {"berm": {"material": "soil", "polygon": [[16, 0], [26, 0], [24, 1], [16, 1]]}}
+    areas = model(section(zones, 4, fills=fills)).section.mesh.describe()["zones"]
+    assert [each["area"] for each in areas.values()] == pytest.approx([150 + 24 - 3 - 4, 4, 4])
 
 
 def _on_a_grid(tmp_path, **load):

@@ -14,7 +14,7 @@ from sfem.geometry.outline import departure
 from sfem.probability.formula import Formula
 from sfem.section.along_x import ascending, resolve_profile
 from sfem.section.edge_sets import coordinates
-from sfem.section.fills import with_fills
+from sfem.section.fills import lay_out_zones
 from sfem.section.loads import Loading, resolve_loads
 from sfem.section.materials import PROPERTIES, Material
 from sfem.section.schema import StageTable
@@ -43,7 +43,7 @@ class StageInput:
 
     def layout(self) -> Layout:
         with naming(self.prefix[:-1]):
-            return with_fills(self.table.zones, {})
+            return lay_out_zones(self.table.zones)
 
 
 def resolve_stage(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from pydantic import ValidationError
 
+from sfem.errors import InputError
 from tests.section.sections import model, normal, run
 from tests.section.soil.soft_soils import WATER, level_ground, soil_at
 
@@ -74,5 +74,5 @@ def test_soil_is_dry_outside_the_mesh_and_under_perched_water():
     ],
 )
 def test_mistakes_are_named(water, message):
-    with pytest.raises(ValidationError, match=message):
+    with pytest.raises(InputError, match=message):
         model(level_ground(water=water))

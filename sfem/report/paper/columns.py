@@ -23,6 +23,9 @@ def fitted(grid: Grid, measure: Measure) -> Iterator[Part]:
     """In the largest type that fits. If none does, in several tables that each repeat the first column."""
     if not grid.rows or not grid.right:
         return
+    if grid.widths:
+        yield grid
+        return
     wishes = np.array([_wishes(grid, column, measure) for column in range(len(grid.right))]).T
     sizes = {style: STYLES[style].size * wishes + _PADDING for style in TABLE_TEXTS}
     for style, widths in sizes.items():

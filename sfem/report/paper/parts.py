@@ -139,6 +139,8 @@ def _grid(table: blocks.Table) -> Grid:
     rows = [_cells(table.header, strong=True)] * has_header + [_cells(row) for row in table.texts]
     right = [*table.numeric, *[False] * (columns - len(table.header))]
     filled = [row + _cells([""] * (columns - len(row))) for row in rows]
+    if columns == 2 and not has_header:  # lists of names and values line up with each other
+        return Grid(filled, right, widths=[0.27 * WIDTH, 0.73 * WIDTH])
     return Grid(filled, right, has_header, WIDTH if columns > 3 else 0.62 * WIDTH)
 
 

@@ -117,7 +117,8 @@ class _Writer:
         run = self._fill(self.word.add_paragraph(), Text("", "Figure", keep=figure.keep))
         shape = run.add_picture(io.BytesIO(figure.png), Pt(scale * figure.width), Pt(scale * figure.height))
         shape._inline.docPr.set("descr", figure.description)
-        shape._inline.attrib.update(distT="0", distB="0", distL="0", distR="0")  # LibreOffice would add a margin
+        for side in "TBLR":
+            shape._inline.set(f"dist{side}", "0")  # or LibreOffice adds a margin
 
     def table(self, grid: Grid) -> None:
         table = self.word.add_table(0, len(grid.widths), TABLE)

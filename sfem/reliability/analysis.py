@@ -11,12 +11,10 @@ from sfem.progress import task
 from sfem.reliability import advice, methods
 from sfem.reliability.approximations.fosm import Fosm, fosm
 from sfem.reliability.auto.cheap_limit_state import LEAST_BUDGET
-from sfem.reliability.estimate import Estimate, Settings
+from sfem.reliability.estimate import USUAL_COV, Estimate, Settings
 from sfem.reliability.limit_state import LimitState
 from sfem.reliability.sampling.monte_carlo import generator
 from sfem.reliability.standard_space import BudgetSpent, Model
-
-__all__ = ["Estimate", "Settings", "analyse", "target_cov"]
 
 _METHODS = {
     "auto": methods.by_auto,
@@ -48,7 +46,7 @@ def analyse(limit_state: LimitState, joint: JointDistribution, settings: Setting
 
 
 def target_cov(settings: Settings, model: Model) -> float:
-    return settings.target_cov or (0.02 if model.max_calls >= 10 * LEAST_BUDGET else 0.05)
+    return settings.target_cov or (USUAL_COV if model.max_calls >= 10 * LEAST_BUDGET else 0.05)
 
 
 def _estimate(model: Model, settings: Settings) -> Estimate:

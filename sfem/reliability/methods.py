@@ -64,8 +64,7 @@ def by_importance(model: Model, random: np.random.Generator, target_cov: float) 
     regions, _ = find_regions(model, random, share=0.3)
     if not (points := weighty(regions)):
         raise ConvergenceError(
-            f"Importance sampling needs a design point, but {regions.nearest.reason or 'none was found'}. "
-            'Use method = "auto".'
+            f'Importance sampling needs a design point, but {regions.nearest.reason}. Use method = "auto".'
         )
     sampled, proposal = sample_about(model, points, random, target_cov, _sample_limit(model, target_cov))
     estimate = _with_regions(Estimate.of_samples(sampled, target_cov, proposal=proposal), regions)

@@ -122,8 +122,8 @@ def _first_order(points: list[DesignPoint]) -> Estimate:
 def _without_design_point(
     model: Model, regions: Regions, random: np.random.Generator, target_cov: float, probes: int
 ) -> Estimate:
-    start = regions.from_origin
-    lost = f"FORM found no design point ({start.reason or 'it passed through a thin region'})"
+    start = regions.nearest
+    lost = f"FORM found no design point ({start.reason})"
     if model.remaining < 10:
         return Estimate(start.beta, start.pf, "form", converged=False).warning(
             f"{lost}, and no calls are left. Raise max_calls."

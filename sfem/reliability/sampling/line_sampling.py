@@ -9,7 +9,7 @@ from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.index import pf_from_beta
 from sfem.reliability.sampling.failure_count import Sampled
-from sfem.reliability.sampling.mixture import Blob, Mixture, widening
+from sfem.reliability.sampling.mixture import widening
 from sfem.reliability.sampling.mixture_fit import effective_count
 from sfem.reliability.standard_space import Model, unsafe
 
@@ -52,13 +52,14 @@ def line_sampling(
 
 
 def drawn_foot(point: DesignPoint, number: int, random: np.random.Generator) -> tuple[Floats, float]:
-    """Where that line passes the plane through the origin, and its weight."""
+    """Where that line passes the plane through the origin, and its weight: the standard density over the mixed one."""
     size = len(point.normal)
     scales = [widening(size - 1, steps) for steps in _WIDENINGS]
-    feet = Mixture.of([Blob(np.zeros(size), scale, point.normal[None], np.ones(1)) for scale in scales])
     foot = scales[number % len(scales)] * random.standard_normal(size)
     foot -= (foot @ point.normal) * point.normal
-    return foot, math.exp(feet.log_weights(foot[None])[0])
+    square = float(foot @ foot)
+    densities = [math.exp(square / 2 * (1 - scale**-2) - (size - 1) * math.log(scale)) for scale in scales]
+    return foot, len(scales) / sum(densities)
 
 
 def is_scattered(lines: Sampled) -> bool:

@@ -130,7 +130,7 @@ def test_crude_sampling_bounds_what_it_does_not_see_and_admits_a_missed_target()
     unseen = solve("RP107", "monte_carlo", max_calls=10_001)
     assert (unseen.pf, unseen.cov) == (0, None)
     assert unseen.interval == pytest.approx((0, 1 - 0.05**1e-4))
-    rough = solve("RP22", "monte_carlo", max_calls=10_000)
+    rough = solve("RP22", "monte_carlo", max_calls=10_000, target_cov=0.05)
     assert not rough.converged
     assert "short of target_cov" in rough.warnings[0]
 

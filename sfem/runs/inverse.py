@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 import numpy as np
@@ -21,9 +21,10 @@ from sfem.study.schema import InverseTable
 
 _FIRST_TRIALS = 5
 _MOST_STEPS = 30
-_NARROWEST = 1e-5
-"""Of the range. Sampled β has small steps, which no search can resolve."""
-_NOTABLE_JUMP = 0.05
+_NARROWEST = 4e-5
+"""Of the step between the first trials. This closely is a jump in β located."""
+_SCATTER = 0.1
+"""A smaller step in β comes from a new mesh or from sampling, and is not worth locating."""
 _NO_BETA = "no β to compare with the target. If no sample failed, raise reliability.max_calls."
 
 
@@ -54,7 +55,7 @@ class Inverse:
         findings.unconverged += [f"The search at {key} = {value:g}: {reason}" for value, reason in failed.items()]
         found = [answer for answer in answers if answer]
         if found:
-            statement = " ".join(self._statement(*answer) for answer in found)
+            statement = " ".join(self._statement(*answer) + self._on_evidence(*answer, trials) for answer in found)
         else:
             statement = f"No value of {key} was found, since trials failed." if failed else self._no_crossing(sound)
         statement += self._on_the_whole([safe for safe, _ in found] or sound, findings)
@@ -119,14 +120,16 @@ class Inverse:
         aim = self.table.tolerance / 2
         ends = sorted(pair, key=self._margin, reverse=True)
         heights, last_side = [self._margin(end) - aim for end in ends], None
-        narrowest = _NARROWEST * abs(pair[0].value - pair[1].value) * (_FIRST_TRIALS - 1)
+        width, rise = abs(pair[0].value - pair[1].value), self._gap(*pair)
         with progress.task(f"Searching for {self.varied.key}") as advance:
-            for _ in range(_MOST_STEPS):
+            for step in range(_MOST_STEPS):
                 safe, unsafe = ends
-                if self._margin(safe) <= self.table.tolerance or abs(safe.value - unsafe.value) <= narrowest:
+                left = abs(safe.value - unsafe.value) / width
+                is_scatter = step > 2 and self._gap(safe, unsafe) < _SCATTER and left * rise < self.table.tolerance
+                if self._margin(safe) <= self.table.tolerance or left <= _NARROWEST or is_scatter:
                     break
                 share = heights[0] / (heights[0] - heights[1]) if all(map(math.isfinite, heights)) else 0.5
-                trial = self.varied(safe.value + min(max(share, 0.01), 0.99) * (unsafe.value - safe.value))
+                trial = self.varied(_between(safe.value, unsafe.value, min(max(share, 0.01), 0.99)))
                 trials.append(trial)
                 if math.isnan(margin := self._margin(trial)):
                     return None
@@ -137,6 +140,9 @@ class Inverse:
                 advance(1)
         return ends[0], ends[1]
 
+    def _gap(self, one: Trial, other: Trial) -> float:
+        return abs(self._margin(one) - self._margin(other))
+
     def _statement(self, safe: Trial, unsafe: Trial) -> str:
         verdict = self._governing(safe)
         assert verdict is not None
@@ -144,9 +150,25 @@ class Inverse:
         bound = f"{self.varied.key} must be at {side} {self.varied.shown(safe.value)}"
         if verdict.statement.startswith(NOT_UPDATED):
             bound = f"{NOT_UPDATED} {bound}"
-        if self._margin(safe) > max(_NOTABLE_JUMP, self.table.tolerance):
+        if self._margin(safe) > max(_SCATTER, self.table.tolerance):
             return f"{bound}: there β jumps past its target, to {verdict.beta:.2f} for {verdict.name}."
         return f"{bound} for {verdict.name} to reach β = {verdict.target_beta:.2f}."
+
+    def _on_evidence(self, safe: Trial, unsafe: Trial, trials: list[Trial]) -> str:
+        """A β that only just reaches its target is seldom called met, since it has an error of its own."""
+        if self._is_met(safe):
+            return ""
+        beyond = [each for each in trials if (each.value - safe.value) * (safe.value - unsafe.value) > 0]
+        beyond.sort(key=lambda each: abs(each.value - safe.value))
+        met = next(filter(self._is_met, takewhile(lambda each: self._margin(each) >= -_SCATTER, beyond)), None)
+        nearest = (
+            f"the nearest value tried that does is {self.varied.shown(met.value)}" if met else "no value tried does"
+        )
+        return f" That does not yet show the target to be met; {nearest}."
+
+    def _is_met(self, trial: Trial) -> bool:
+        verdict = self._governing(trial)
+        return bool(verdict and verdict.met)
 
     def _no_crossing(self, trials: list[Trial]) -> str:
         closest = min(trials, key=lambda trial: abs(self._margin(trial)))
@@ -162,6 +184,13 @@ class Inverse:
             f"{opening}. The closest is {self.varied.shown(closest.value)}, where {verdict.name} {state}. "
             "Widen inverse.between, or vary another input."
         )
+
+
+def _between(start: float, end: float, share: float) -> float:
+    """With the digits that are shown, if they suffice: a value that differs in the least may get another mesh."""
+    value = start + share * (end - start)
+    rounded = float(f"{value:.5g}")
+    return rounded if abs(rounded - value) < 0.005 * abs(end - start) else value
 
 
 def _judge_of(name: str, findings: Findings) -> str:

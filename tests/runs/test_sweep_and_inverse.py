@@ -97,6 +97,21 @@ def test_the_inverse_copes_with_sampling_noise():
     assert run(study).summary["inverse"]["value"] == pytest.approx(8, abs=0.06)
 
 
+@pytest.mark.parametrize("scatter", ["0.03 * sin(1e5 * k)", "where(k > 0.5, 0.02, -0.02)"])
+def test_the_inverse_does_not_chase_the_scatter_of_new_meshes(scatter):
+    study = margin(limit_states={"g": f"R - S - 1.5 + k + {scatter}"}, inverse={"input": "k", "between": [-1, 3.3]})
+    study["variables"]["k"] = 0
+    found = run(study).summary["inverse"]
+    assert found["value"] == pytest.approx(0.5, abs=0.04) and found["beta"] >= 3
+    assert len(found["trials"]["values"]) <= 12 and "jumps" not in found["statement"]
+    assert f"at least {found['value']} for" in found["statement"]  # the very value that was run
+
+
+def test_the_inverse_says_where_the_target_is_shown_to_be_met():
+    study = margin(inverse={"input": "R", "between": [6.2, 10.2]}, target_beta=2, reliability={"method": "monte_carlo"})
+    assert run(study).summary["inverse"]["statement"].endswith("the nearest value tried that does is 8.2.")
+
+
 def test_the_inverse_meets_every_verdict_unless_one_is_named():
     study = margin(limit_states={"g": "R - S", "h": "R - S - 5"}, inverse={"input": "R", "between": [7, 19]})
     assert run(study).summary["inverse"]["value"] == pytest.approx(14, abs=0.02)

@@ -15,6 +15,7 @@ from sfem.report.collapse_figures import draw_mechanism, moving_corners
 from sfem.report.section.canvas import section_panels, view_about
 from sfem.report.section.columns import best_columns, column, target_of
 from sfem.report.section.maps import draw_column
+from sfem.report.section.near_field import near_field
 from sfem.report.style import fixed, literal
 from sfem.results.comparison import safety_factors, with_its_cases
 from sfem.results.findings import Findings
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PANELS_A_FIGURE = 4
 _ONE_SCALE = "on one scale of colour and of length"
 
 
@@ -38,10 +38,10 @@ class _Panel:
 def pictures(findings: Findings) -> list[Picture]:
     runs = {name: (run, run.section) for name, run in with_its_cases(findings).items() if run.section}
     points = np.vstack([section.points for _, section in runs.values()])
-    return [*_mechanisms(runs, points), *_maps(runs, points, target_of(findings))]
+    return [*_mechanisms(runs, points), *_maps(runs, target_of(findings))]
 
 
-def _maps(runs: dict[str, tuple[Findings, SectionFields]], points: Floats, target: float) -> Iterator[Picture]:
+def _maps(runs: dict[str, tuple[Findings, SectionFields]], target: float) -> Iterator[Picture]:
     """Of β or, where nothing is random, of the local safety factor. Neither scale depends on the values."""
     is_random = any(np.isfinite(section.elements.get("beta_shear", np.nan)).any() for _, section in runs.values())
     quantity = "beta_shear" if is_random else "safety_factor"
@@ -51,7 +51,9 @@ def _maps(runs: dict[str, tuple[Findings, SectionFields]], points: Floats, targe
             draw = partial(draw_column, section=section, shown=shown, target=target)
             panels.append(_Panel(f"{literal(name, 24)}: {shown.title}", section, draw))
     caption = f"Where yield starts in each case, {_ONE_SCALE}. This does not tell whether the section stands."
-    yield from _figures(f"cases_{quantity}", caption, panels, np.array([points.min(axis=0), points.max(axis=0)]))
+    views = [(section.points, near_field(section)) for _, section in runs.values()]
+    view = _around(np.vstack([whole if near is None else near for whole, near in views]))
+    yield from _figures(f"cases_{quantity}", caption, panels, view)
 
 
 def _mechanisms(runs: dict[str, tuple[Findings, SectionFields]], points: Floats) -> Iterator[Picture]:
@@ -63,7 +65,7 @@ def _mechanisms(runs: dict[str, tuple[Findings, SectionFields]], points: Floats)
         factors = {name: safety_factors(runs[name][0]).get(check) for name in mechanisms}
         shown = {name: each for name, each in mechanisms.items() if each and factors[name] is not None}
         view = view_about(points, [moving_corners(each) for each in shown.values()])
-        view = np.array([points.min(axis=0), points.max(axis=0)]) if view is None else view
+        view = _around(points) if view is None else view
         panels = []
         for name, mechanism in shown.items():
             section = runs[name][1]
@@ -73,9 +75,15 @@ def _mechanisms(runs: dict[str, tuple[Findings, SectionFields]], points: Floats)
         yield from _figures(f"cases_{check}", f"{subject} of each case at the means, {_ONE_SCALE}.", panels, view)
 
 
+def _around(points: Floats) -> Floats:
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
 def _figures(name: str, caption: str, panels: list[_Panel], view: Floats) -> Iterator[Picture]:
-    for number, first in enumerate(range(0, len(panels), _PANELS_A_FIGURE), 1):
-        draw = partial(_figure, panels[first : first + _PANELS_A_FIGURE], view, min(len(panels), _PANELS_A_FIGURE))
+    width, height = np.ptp(view, axis=0)
+    most = 4 if width < 1.7 * height else 3  # what a page holds, in two columns or in one
+    for number, first in enumerate(range(0, len(panels), most), 1):
+        draw = partial(_figure, panels[first : first + most], view, min(len(panels), most))
         yield Picture(f"{name}_{number}" if first else name, caption + " Continued." * bool(first), draw)
 
 

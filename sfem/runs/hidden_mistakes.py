@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from sfem.analyses.context import Context
 from sfem.errors import InputError
-from sfem.runs.kinds import kind_named
+from sfem.runs.one_study import checked
 from sfem.study.constants import Constants
 from sfem.study.quantity import QuantityTable
 from sfem.study.reading import keys
@@ -28,7 +28,7 @@ def hidden_mistakes(document: Document, table: type[StudyBase]) -> list[str]:
         for _ in range(_ROUNDS):
             try:
                 study = table.model_validate(data, context=Constants(data))
-                kind_named(study.kind).check(study, Context.of(study, document))
+                checked(study, Context.of(study, document))
                 break
             except ValidationError as error:
                 mistakes = mistakes_in(error, data, table)

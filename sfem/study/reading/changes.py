@@ -163,7 +163,9 @@ class Changes:
                     "add only lengthens lists; head each item with double brackets, [[cases.NAME.add.loads]]"
                 )
             self.data = with_value(self.data, place, [*old, *items])
-            self.made.append(Change(typed, place, f"{written(place)}: {counted(len(items), 'item')} added"))
+            shown = ", ".join(map(_shown, items))
+            added = shown if 0 < len(shown) <= _LONGEST_SHOWN else counted(len(items), "item")
+            self.made.append(Change(typed, place, f"{added} added to {written(place)}"))
 
     def _refuse_unused_names(self, case: dict[str, Any]) -> None:
         """A new variable or material that the case does not use is a misspelt one."""

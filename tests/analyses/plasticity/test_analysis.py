@@ -53,7 +53,7 @@ def test_a_section_that_does_not_stand_has_no_stresses_and_meets_nothing(method,
 def test_the_shipped_chamber_is_in_equilibrium_empty_and_full(level):
     study = tomllib.loads((Path(__file__).parents[3] / "studies" / "lock_chamber.toml").read_text("utf-8"))
     study["variables"] = {key: each for key, each in study["variables"].items() if "resistance" not in key}
-    result = sfem.run(study | {"limit_states": {}}, settings={"variables.chamber": level, "mesh.size": 3})
+    result = sfem.run(study | {"limit_states": {}, "cases": {}}, settings={"variables.chamber": level, "mesh.size": 3})
     back, underside = (result.summary["interfaces"][name] for name in ("back", "underside"))
     assert underside["water_force_mean"] == approx(65 * 9)
     weights = 24 * 45 + 10 * 6 * level + 10 * 4 * 0.6 / 2  # the concrete, the water in it, and that on its batter

@@ -110,7 +110,7 @@ def _beside_form(
 ) -> Estimate:
     kept = {"form": by_form.form, "fosm": by_form.fosm, "design_points": by_form.design_points}
     estimate = Estimate.of_samples(sampled, target_cov, calls=by_form.calls + solves, **kept)
-    estimate = advice.with_shortfall(estimate, target_cov, strict=True)
+    estimate = advice.with_shortfall(estimate, target_cov, strict=is_asked_for)
     if not is_asked_for and sampled.error < 0.5:  # the default budget promises an interval, and no more
         estimate = replace(estimate, converged=True)
     return estimate

@@ -10,7 +10,7 @@ import numpy as np
 
 from sfem.analyses.ageing import SERVICE_LIFE
 from sfem.analyses.steel_joint.schema import STRESSES
-from sfem.analyses.steel_joint.yield_criteria import margin
+from sfem.analyses.steel_joint.yield_criteria import von_mises
 from sfem.analyses.withholding import withhold
 from sfem.arrays import Floats
 from sfem.messages import in_a_row
@@ -38,13 +38,13 @@ class Dependence:
     def beta(self, formulas: Formulas, years: float, seed: int) -> float:
         """Of von Mises's criterion, the only one that takes more than one stress. NaN if it is not found."""
 
-        def von_mises(values: Values) -> Floats:
+        def margin(values: Values) -> Floats:
             given = evaluated(formulas, self.tied(values))
             factor = 1 + np.maximum(given["stress_growth"], 0) * years
-            return margin("von_mises", *(given[key] for key in STRESSES), given["yield_strength"], factor)
+            return given["yield_strength"] - factor * von_mises(*(given[key] for key in STRESSES))
 
         joint = self.joint.restricted(names_in(formulas))
-        found = analyse(LimitState.named(von_mises, joint, "von_mises"), joint, Settings("form", seed=seed))
+        found = analyse(LimitState.named(margin, joint, "von_mises"), joint, Settings("form", seed=seed))
         return found.beta if found.converged else math.nan
 
 

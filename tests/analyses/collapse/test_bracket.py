@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from sfem.analyses.collapse.bracket import Bracket
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.rivals import find_slides
 from sfem.analyses.collapse.upper_bound import UpperBound
@@ -106,6 +107,15 @@ def test_mirroring_and_shifting_change_nothing_beyond_the_bracket():
     moved = [[1000 - x, y - 50] for x, y in SLOPE]
     first, second = (refined(one_soil(soil(10, 20), polygon), **LOOSE) for polygon in (SLOPE, moved))
     assert max(first.bound, second.bound) < min(first.upper.factor, second.upper.factor)
+
+
+@pytest.mark.parametrize(("model_factor", "warns"), [(1.0, False), (2.0, True)])
+def test_a_wide_bracket_far_above_what_is_needed_is_no_warning(monkeypatch, model_factor, warns):
+    monkeypatch.setattr(Bracket, "is_wide", property(lambda _: True))
+    monkeypatch.setattr("sfem.analyses.collapse.factor_findings.UNTRUSTED_ERROR", 1)
+    result = run(one_soil(soil(40, 25), collapse={"max_elements": 100}, model_factor=model_factor))
+    assert result.converged and 2 < result.summary["collapse"]["lower_bound"] < 4
+    assert says(result, "is wide") == warns
 
 
 def test_a_wide_bracket_shows_where_and_leaves_it_in_doubt_whether_the_section_stands():

@@ -45,7 +45,7 @@ def on_sampling(summary: dict[str, Any], elements: Columns, impossible: list[str
     for mode in summary["methods"]:
         is_open, best = unresolved(elements, mode, target), elements[f"beta_{mode}_best"]
         is_settled = (best[~is_open] < target).any()
-        if (count := np.count_nonzero(is_open)) > is_settled * _FEW * len(best):
+        if (count := int(is_open.sum())) > is_settled * _FEW * len(best):
             findings.warn(
                 f"Neither sampling nor FORM resolves the β in {mode} of {counted(count, 'element')} near the target. "
                 f"The map has the first-order value or a bound there, as beta_{mode}_method shows. Raise maps.samples."

@@ -8,7 +8,7 @@ import numpy as np
 
 from sfem.arrays import Floats
 from sfem.report.section.zone_colours import CONCRETE
-from sfem.report.style import INK, OPEN_WATER, ORANGE, RED, SKY, SOIL, WATER, fixed, literal, new_figure, number
+from sfem.report.style import GREY, INK, OPEN_WATER, ORANGE, RED, SKY, SOIL, WATER, fixed, literal, new_figure, number
 from sfem.results.checks import WallDrawing
 
 if TYPE_CHECKING:
@@ -60,6 +60,10 @@ def _draw_surroundings(axes: Axes, wall: WallDrawing, sides: tuple[float, float]
             axes.plot([side, _x_at(face, level)], [level, level], color=WATER, linewidth=1.0)
             align = "left" if side == sides[0] else "right"
             axes.text(side, level, f" {title} {fixed(level)} m ", color=WATER, fontsize=8, ha=align, va="bottom")
+    if wall.chamber_level <= base:
+        axes.text(sides[1], base, "Chamber, empty ", color=GREY, fontsize=8, ha="right", va="bottom")
+    if wall.ground_level > max(base, wall.groundwater_level):
+        axes.annotate("Backfill", (sides[0], wall.ground_level), (3, -10), textcoords="offset points", size=8)
     axes.axhline(base, color=INK, linewidth=0.8)
 
 

@@ -38,8 +38,9 @@ def relief(section: SectionFields, values: Floats, scale: Scale, at_nodes: Float
 
 def probability_relief(section: SectionFields, pf: Floats, scale: Scale) -> Relief:
     """Its heights are −β, which is near linear where pf changes a thousandfold from one cell to the next."""
-    surface, levels = surface_for(section, pf), tuple(ndtri(scale.edges))
-    return Relief(surface, surface.through(ndtri(np.clip(pf, 0, 1)), levels, ndtri(scale.anchors)), levels)
+    surface, levels = surface_for(section, pf), ndtri(scale.edges)
+    beta = surface.through(-ndtri(np.clip(pf, 0, 1)), -levels[::-1], -ndtri(scale.anchors))
+    return Relief(surface, -beta, tuple(levels))
 
 
 def fill_bands(axes: Axes, section: SectionFields, values: Floats, field: Relief, scale: Scale) -> None:

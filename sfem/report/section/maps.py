@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sfem.arrays import Floats
+from sfem.probability.wording import LARGEST_BETA
 from sfem.report.scales import Scale, target_probability
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, section_panels
 from sfem.report.section.columns import Column, column_of, section_of, target_of
@@ -22,6 +23,10 @@ from sfem.results.section import SectionFields
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+
+FINE_MESH = 40_000
+"""With more cells, each is a few pixels. Their own colours then look as smooth, in a fifth of the time."""
 
 
 def column_figure(findings: Findings, *names: str) -> Figure:
@@ -39,8 +44,8 @@ def _weak_places(section: SectionFields, shown: Column, target: float) -> Floats
     """The x of the cells that no view may leave out."""
     values, x = section.elements[shown.name], section.elements["x"]
     if shown.is_beta:
-        least = np.fmin.reduce(values)
-        return np.append(x[values < target], x[np.nanargmin(values)] if np.isfinite(least) else [])
+        worst = _ringed(values)
+        return np.append(x[values < target], [] if worst is None else x[worst])
     if shown.is_pf:
         return x[values > target_probability(target)]
     if shown.quantity == "plastic_strain":
@@ -61,19 +66,26 @@ def draw_column(axes: Axes, section: SectionFields, shown: Column, target: float
         _draw_smoothly(axes, section, shown, target, scale)
     else:
         cell_map(axes, section, values, scale, _key_label(shown, values, target))
-    if shown.is_beta and np.isfinite(np.fmin.reduce(values)):
-        worst = np.nanargmin(values)
+    if shown.is_beta and (worst := _ringed(values)) is not None:
         place = section.elements["x"][worst], section.elements["y"][worst]
         for colour, width in (("white", 2.4), (INK, 1.0)):
             axes.plot(*place, "o", markerfacecolor="none", markersize=8, color=colour, markeredgewidth=width, zorder=6)
 
 
+def _ringed(betas: Floats) -> int | None:
+    """The cell with the lowest β, unless that is so high that its place means nothing."""
+    return int(np.nanargmin(betas)) if -np.inf < np.fmin.reduce(betas) < LARGEST_BETA else None
+
+
 def _draw_smoothly(axes: Axes, section: SectionFields, shown: Column, target: float, scale: Scale) -> None:
     values = shown.values(section)
     at_nodes = shown.factor * section.parted().nodes[shown.name] if shown.name in section.nodes else None
-    field = probability_relief(section, values, scale) if shown.is_pf else relief(section, values, scale, at_nodes)
-    fill_bands(axes, section, values, field, scale)
-    lines = draw_zone_limits(axes, field, target) if shown.is_pf else ""
+    field = probability_relief(section, values, scale) if shown.is_pf else None
+    lines = draw_zone_limits(axes, field, target) if field else ""
+    if len(values) > FINE_MESH:
+        cell_map(axes, section, values, scale, label=None)
+    else:
+        fill_bands(axes, section, values, field or relief(section, values, scale, at_nodes), scale)
     known = values if at_nodes is None else np.append(values, at_nodes)
     colour_key(axes, scale, scale.classify(values), _key_label(shown, known, target) + lines)
 
@@ -84,9 +96,12 @@ def _key_label(shown: Column, values: Floats, target: float) -> str:
     if not defined.size:
         return "no value is defined"
     if shown.is_beta:
-        lowest = f",  lowest {reliability_index(defined.min())} at ○" if np.isfinite(defined.min()) else ""
+        lowest = f",  lowest {reliability_index(defined.min())}" if np.isfinite(defined.min()) else ""
+        lowest += " at ○" * (_ringed(values) is not None)
         return f"target β = {number(target, 3)}{lowest}"
-    least, most = (probability(each) if shown.is_pf else number(each, 3) for each in (defined.min(), defined.max()))
+    if shown.is_pf:
+        return f"highest {probability(defined.max())}"
+    least, most = number(defined.min(), 3), number(defined.max(), 3)
     extremes = (f"everywhere {least} " if least == most else f"from {least} to {most} ") + shown.unit
     is_normal_stress = shown.quantity in ("sigma_xx", "sigma_yy", "sigma_1", "sigma_2") and "mean" in shown.endings
     return extremes + ", compression positive" * is_normal_stress

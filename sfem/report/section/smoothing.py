@@ -65,22 +65,20 @@ class Surface:
         """The height at each of `points`, from a value for each cell. It is exact for a plane that `edges` span.
 
         No corner lies in a band between `edges` beyond those of the cells around it, so no zone is invented. A cell
-        that is alone on its side of one of the `limits` stays on that side as a whole, so none is lost to view.
+        that alone lies below one of the `limits` does so as a whole, so none is lost to view.
         """
         reach = edges[-1] - edges[0] or abs(edges[0]) or 1.0  # or one singular value would flood its neighbours
         bounds = np.array([edges[0] - reach, *edges, edges[-1] + reach])
-        own = np.clip(np.nan_to_num(values[self.cells]), bounds[0], bounds[-1])
+        own = np.clip(np.nan_to_num(values[self.cells], nan=bounds[-1]), bounds[0], bounds[-1])
         bands, hair = np.searchsorted(edges, own, side="right"), 1e-6 * np.diff(bounds).min()
         lowest, highest = _extremes(self._around, bands)
-        heights = np.clip(self._fit @ own, bounds[lowest] + hair, bounds[highest + 1] - hair)
-        least, most = _extremes(self._corners, heights)
+        heights = self._fit @ own
+        bulges = own - self._corners @ heights / self._corners.sum(axis=1)  # they would scallop the contours
+        heights = np.clip(heights + self._fit @ bulges, bounds[lowest] + hair, bounds[highest + 1] - hair)
+        least = _extremes(self._corners, heights)[0]
         for limit in limits:
-            for is_alone, pull, height in (
-                ((own < limit) & (least >= limit), np.minimum, limit + hair),
-                ((own >= limit) & (most < limit), np.maximum, limit - hair),
-            ):
-                if is_alone.any():
-                    heights = np.where(self._around @ is_alone > 0, pull(heights, height), heights)
+            if (is_alone := (own < limit) & (least >= limit)).any():
+                heights = np.where(self._around @ is_alone > 0, np.minimum(heights, limit + hair), heights)
         return np.append(heights, own)
 
 

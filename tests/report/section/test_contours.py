@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from sfem.report import scales
 from sfem.report.pictures import png
-from sfem.report.section import canvas
+from sfem.report.section import canvas, maps
 from sfem.report.section.canvas import section_axes
 from sfem.report.section.columns import column
 from sfem.report.section.contours import contour, probability_relief
@@ -34,10 +34,20 @@ def test_contours_lie_at_their_level_and_jump_at_a_zone_border(quads):
 
 
 @pytest.mark.parametrize("upper", [0.0, ndtr(-5), np.nan])
-def test_a_failed_zone_does_not_bleed_into_its_neighbour(upper):
+@pytest.mark.parametrize("lower", [0.0, 1.0])
+def test_a_uniform_or_undefined_zone_has_no_contour_of_its_own_or_from_its_neighbour(upper, lower):
     section = made_up_section()
-    pf = np.where(section.elements["zone"] == "clay", upper, 1.0)
+    pf = np.where(section.elements["zone"] == "clay", upper, lower)
     assert not any(len(line_at(section, pf, level)) for level in (0.0, 3.8))
+
+
+def test_a_fine_mesh_is_painted_by_element_and_keeps_its_contours(monkeypatch):
+    monkeypatch.setattr(maps, "FINE_MESH", 10)
+    section = made_up_section()
+    axes = section_axes(section)[1]
+    draw_column(axes, section, column("pf_shear"), 3.8)
+    assert len(axes.patches) == len(set(SCALE.classify(section.elements["pf_shear"])))
+    assert np.nanmax(axes.lines[-1].get_xdata()) == pytest.approx(28.8, abs=0.01)
 
 
 def test_one_element_that_barely_misses_the_target_keeps_its_area_and_gains_none():

@@ -70,7 +70,8 @@ def draw_repeated(text: Text, renderer: Any) -> None:
     look = words, hash(text.get_fontproperties()), str(text.get_color()), text.get_rotation(), alignment, renderer.dpi
     anchor = text.get_transform().transform(text.get_unitless_position()) * [1, -1] + [0, renderer.height]
     if known := _laid_out.get(look):
-        renderer.stamp(renderer.new_gc(), *(anchor + known[0]), known[1])
+        x, y = anchor + known[0]
+        renderer.stamp(renderer.new_gc(), x, y, known[1])
         return
     renderer.last_stamp = None
     text.draw(renderer)

@@ -43,9 +43,6 @@ def surfaces_figure(findings: Findings) -> Figure:
     shown = [line for line, _ in lines] + [corners.reshape(-1, 2) for corners, _ in bands]
     figure, axes = section_axes(section, "Slip surfaces", view=view_about(section.points, shown))
     draw_zones(axes, section)
-    axes.axhspan(
-        *axes.get_ylim(), color="white", alpha=0.45, linewidth=0, zorder=1.5
-    )  # so that no zone looks like a band
     for corners, style in bands:
         _fill(axes, corners, style)
     for line, style in lines:

@@ -39,7 +39,7 @@ def bounds_figure(stresses: dict[str, dict[str, Any]]) -> Figure:
 
 def _draw_element(axes: Axes, stresses: dict[str, dict[str, Any]]) -> None:
     """A square of steel under the stresses that the study gives. The arrows point where they count as positive."""
-    arrows = {
+    arrows: dict[str, tuple[list[tuple[float, ...]], tuple[float, float]]] = {
         "sigma_x": ([(1.3, 0, 0.8, 0)], (1.45, 0.25)),
         "sigma_y": ([(0, 1.3, 0, 0.8)], (0.2, 1.6)),
         "tau": ([(-0.8, 1.15, 1.6, 0), (1.15, -0.8, 0, 1.6)], (1.3, -1.55)),

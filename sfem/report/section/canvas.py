@@ -88,7 +88,7 @@ def section_panels(
     limits = (low + high) / 2 + np.outer([-0.5, 0.5], size / inches_a_metre)
     pitch = np.array([WIDTH / columns, size[1] + _ABOVE + _BELOW + extra_height])
     paper = pitch * [columns, rows]
-    figure, panels = new_figure(*paper, lays_itself_out=False), []
+    figure, panels = new_figure(paper[0], paper[1], lays_itself_out=False), []
     for index, (title, own) in enumerate(zip(titles, sections or [section] * len(titles), strict=True)):
         row, column = divmod(index, columns)
         left = column * pitch[0] + max((pitch[0] - size[0]) / 2, margin)

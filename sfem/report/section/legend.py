@@ -53,7 +53,7 @@ def colour_key(axes: Axes, scale: Scale, classes: Integers, label: str) -> None:
     for index, (name, _) in enumerate(swatches):
         middle = total / 2 - _SWATCH * (len(swatches) - index - 0.6)
         boxes.append((middle - 0.12, 0.24))
-        labels.append((middle, name))
+        axes.text(middle, bottom - 0.14, name, ha="center", size=7.5, transform=place)
     corners = [[(x, bottom), (x + width, bottom), (x + width, _TOP), (x, _TOP)] for x, width in boxes]
     colours = [*scale.colours, *(colour for _, colour in swatches)]
     anchors = [left + band * (index + 1) for index, edge in enumerate(scale.edges) if edge in scale.anchors]

@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sfem.arrays import Floats
-from sfem.probability.wording import LARGEST_BETA
 from sfem.report.scales import Scale, target_probability
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, section_panels
 from sfem.report.section.columns import Column, column_of, section_of, target_of
-from sfem.report.section.contours import draw_zone_limits, fill_bands, probability_relief, relief
 from sfem.report.section.legend import colour_key, legend_below
 from sfem.report.section.near_field import near_field
+from sfem.report.section.tables import FAR_BETA, element_beta
 from sfem.report.section.topology import topology_of
-from sfem.report.style import BLUE, INK, literal, number, probability, reliability_index
+from sfem.report.style import BLUE, INK, literal, number, probability
 from sfem.results.findings import Findings
 from sfem.results.section import SectionFields
 
@@ -74,10 +73,12 @@ def draw_column(axes: Axes, section: SectionFields, shown: Column, target: float
 
 def _ringed(betas: Floats) -> int | None:
     """The cell with the lowest β, unless that is so high that its place means nothing."""
-    return int(np.nanargmin(betas)) if -np.inf < np.fmin.reduce(betas) < LARGEST_BETA else None
+    return int(np.nanargmin(betas)) if -np.inf < np.fmin.reduce(betas) <= FAR_BETA else None
 
 
 def _draw_smoothly(axes: Axes, section: SectionFields, shown: Column, target: float, scale: Scale) -> None:
+    from sfem.report.section.contours import draw_zone_limits, fill_bands, probability_relief, relief
+
     values = shown.values(section)
     at_nodes = shown.factor * section.parted().nodes[shown.name] if shown.name in section.nodes else None
     field = probability_relief(section, values, scale) if shown.is_pf else None
@@ -96,7 +97,7 @@ def _key_label(shown: Column, values: Floats, target: float) -> str:
     if not defined.size:
         return "no value is defined"
     if shown.is_beta:
-        lowest = f",  lowest {reliability_index(defined.min())}" if np.isfinite(defined.min()) else ""
+        lowest = f",  lowest {element_beta(defined.min())}" if np.isfinite(defined.min()) else ""
         lowest += " at ○" * (_ringed(values) is not None)
         return f"target β = {number(target, 3)}{lowest}"
     if shown.is_pf:

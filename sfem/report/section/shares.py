@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from sfem.report.panel_grid import draw_bars, named_rows
+from sfem.report.panel_grid import named_rows
 from sfem.report.style import BLUE, literal, percent
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def draw_shares(axes: Axes, shares: Mapping[str, float], most: int = MOST_BARS) 
 
 def _draw_ranked(axes: Axes, shares: list[float]) -> None:
     lengths = [100 * share for share in shares]
-    draw_bars(axes, lengths, BLUE)
+    axes.barh(range(len(lengths)), lengths, color=BLUE, height=0.7)
     for row, length in enumerate(lengths):
         axes.text(max(length, 0), row, f" {percent(length / 100)}", va="center", size=8)
     least, most = min([0, *lengths]), max([1, *lengths])

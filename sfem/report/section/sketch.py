@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from sfem.arrays import Floats
-from sfem.report.scales import Scale
+from sfem.report.scales import Scale, ramp
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, whole_below
 from sfem.report.section.legend import legend_below
 from sfem.report.section.loads import Arrows, load_arrows, spaced
@@ -58,15 +58,16 @@ def sketch_figure(section: SectionFields) -> Figure:
 
 
 def _draw_model(axes: Axes, section: SectionFields, size: float, labelled: bool = False) -> None:
-    draw_zones(axes, section, labelled)
+    draw_zones(axes, section, labelled, pale=False)
     draw_water(axes, section.sketch)
     draw_open_water(axes, section)
     _draw_supports(axes, section.sketch, size)
 
 
-def draw_zones(axes: Axes, section: SectionFields, labelled: bool = False) -> None:
-    """Fill the zones with the colours of their materials, and with `labelled` enter them in the legend."""
+def draw_zones(axes: Axes, section: SectionFields, labelled: bool = False, pale: bool = True) -> None:
+    """Fill the zones with their materials' colours, `pale` as a background. `labelled` enters them in the legend."""
     topology, colours = topology_of(section), zone_colours(section)
+    colours = tuple(ramp((colour, "#ffffff"), 3)[1] for colour in colours) if pale else colours
     cell_map(axes, section, topology.zone, Scale(tuple(range(1, len(colours))), colours), label=None)
     if not labelled:
         return

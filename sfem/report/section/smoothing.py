@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from sfem.arrays import Floats, Integers
 from sfem.report.section.topology import Topology, once_per_section, topology_of
@@ -123,10 +122,16 @@ def _lie_on(segments: Floats, lines: Sequence[Floats]) -> np.ndarray:
 def _shared_corners(keys: Integers, these: Integers, those: Integers) -> Integers:
     """Number the ends of the sides. They are one where their keys are, and where `these` sides face `those`."""
     distinct, ends = np.unique(keys, return_inverse=True)
-    ends = ends.reshape(-1, 2).astype(np.int32)
-    pairs = ends[these].ravel(), ends[those, ::-1].ravel()
-    links = sparse.coo_array((np.ones(len(pairs[0])), pairs), shape=(len(distinct), len(distinct)))
-    return connected_components(links, directed=False)[1][ends]
+    ends, least = ends.reshape(-1, 2), np.arange(len(distinct))
+    here, there = ends[these].ravel(), ends[those, ::-1].ravel()
+    while len(here):  # each end takes the least number around its corner
+        lower, higher = np.minimum(least[here], least[there]), np.maximum(least[here], least[there])
+        np.minimum.at(least, higher, lower)
+        while not np.array_equal(least[least], least):
+            least = least[least]
+        is_apart = least[here] != least[there]
+        here, there = here[is_apart], there[is_apart]
+    return (np.cumsum(least == np.arange(len(least))) - 1)[least[ends]]
 
 
 def _plane_fit(patches: sparse.csr_array, nodes: Floats, centres: Floats) -> sparse.csr_array:

@@ -14,7 +14,7 @@ from sfem.results.section import SectionFields
 
 LISTED_FAILURE_ZONES = 10
 _PROBES_A_TABLE = 4
-_FAR = 7
+FAR_BETA = 7
 _PROBED = ("ux", "uy", "head", "pore_pressure", "sigma_xx", "sigma_yy", "sigma_xy", "sigma_1", "sigma_2", "tau_max")
 
 
@@ -29,18 +29,18 @@ def zone_table(section: SectionFields, target: float) -> Table:
                 continue
             beta, mode = section.elements[name][cells], name.split("_")[1]
             worst = cells[np.lexsort((section.elements[f"{mode}_reserve_mean"][cells], beta))[0]]
-            place = _place([section.elements[axis][worst] for axis in "xy"]) if beta.min() < _FAR else MISSING
+            place = _place([section.elements[axis][worst] for axis in "xy"]) if beta.min() < FAR_BETA else MISSING
             sizes = (area[cells][beta < level].sum() for level in (0, target))
             parts = (f"{number(size, 3)} ({percent(size / area[cells].sum())})" if size else "0" for size in sizes)
-            rows.append([mode, zone, *parts, _element_beta(beta.min()), place])
+            rows.append([mode, zone, *parts, element_beta(beta.min()), place])
     header = ["Mode", "Zone", "m² with β < 0", f"m² with β < {number(target, 3)}", "Lowest β", "at x, y (m)"]
     return Table(header, rows, "How much of each zone is likely to yield, how much may, and its weakest place.")
 
 
-def _element_beta(beta: float | None) -> str:
+def element_beta(beta: float | None) -> str:
     """Far out it says only that yield is certain or ruled out: sampling caps it, and first order runs wild."""
-    if beta is not None and abs(beta) > _FAR:
-        return f"> {_FAR}" if beta > 0 else f"< −{_FAR}"
+    if beta is not None and abs(beta) > FAR_BETA:
+        return f"> {FAR_BETA}" if beta > 0 else f"< −{FAR_BETA}"
     return fixed(beta)
 
 
@@ -75,7 +75,7 @@ def failure_zone_tables(zones: list[dict[str, Any]]) -> list[Table]:
 def _failure_zone_row(zone: Mapping[str, Any]) -> list[Any]:
     width, height = np.ptp(zone["bounds"], axis=0)
     where = [number(zone["area"], 3), _place(zone["centre"]), f"{fixed(width, 1)} × {fixed(height, 1)}"]
-    return [zone["mode"], ", ".join(zone["zones"]), *where, _element_beta(zone["worst_beta"])]
+    return [zone["mode"], ", ".join(zone["zones"]), *where, element_beta(zone["worst_beta"])]
 
 
 def probe_tables(section: SectionFields, probes: Mapping[str, Mapping[str, Any]]) -> list[Table]:
@@ -94,7 +94,7 @@ def probe_tables(section: SectionFields, probes: Mapping[str, Mapping[str, Any]]
                 rows.append([column(name).label, *(fixed(value, 1) for value in values)])
         for name in ("safety_factor", *(f"{kind}_{mode}" for mode in MODES for kind in ("beta", "pf"))):
             if any(name in probe for probe in shown.values()):
-                as_text = {"pf": probability, "beta": _element_beta}.get(name.split("_")[0], fixed)
+                as_text = {"pf": probability, "beta": element_beta}.get(name.split("_")[0], fixed)
                 rows.append([column(name).label, *(as_text(probe.get(name)) for probe in shown.values())])
         tables.append(Table(["", *shown], rows, "Probes, to first order: mean ± standard deviation."))
     return tables

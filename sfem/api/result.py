@@ -110,13 +110,15 @@ class Result:
         return to_pyvista(self.findings)
 
     def __repr__(self) -> str:
-        from sfem.report.verdict import on_cases
+        """What the command prints."""
+        from rich.console import Console
 
-        lines = [f"{self.summary.get('title')} ({self.summary.get('kind')})"]
-        lines += [f"  {verdict.name}: {verdict.statement}" for verdict in self.findings.verdicts]
-        lines += [f"  {sentence}" for sentence in on_cases(self.findings)]
-        lines += [f"  Not converged: {sentence}" for sentence in self.findings.unconverged]
-        return "\n".join(lines + [f"  Warning: {warning}" for warning in self.warnings])
+        from sfem.report.terminal import print_findings
+
+        text = io.StringIO()
+        print_findings(self.findings, Console(file=text, width=100, color_system=None, force_jupyter=False))
+        lines = [*text.getvalue().splitlines(), *(f"Not converged: {each}" for each in self.findings.unconverged)]
+        return "\n".join(line.rstrip() for line in lines)
 
     def _repr_html_(self) -> str:
         from sfem.report.page import notebook_html

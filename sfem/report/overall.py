@@ -14,6 +14,8 @@ from sfem.report.updating_figure import most_moved, moved_figure
 from sfem.results.findings import Findings
 
 _MOST_ROWS, _MOST_DRAWN = 30, 12
+_TELLING = 0.1
+"""A smaller sampled α may be noise, even of a variable that plays no part."""
 _JOINING = (
     "The whole fails if any mechanism does. Its pf is that of the likeliest mechanism, plus of each next one the part "
     "in which no likelier one fails, counted on samples of its failures. So it lies between the largest pf and the sum."
@@ -60,8 +62,10 @@ def _influence(overall: dict[str, Any], when: str) -> list[Block]:
     if not (alpha := influences(overall)):
         return []
     if overall["verdict"] != "overall" and not when:
-        leading = ", ".join(f"{name} (α = {style.fixed(value)})" for name, value in list(alpha.items())[:3])
-        return [f"The whole depends most on {leading}."]
+        leading = ", ".join(
+            f"{name} (α = {style.fixed(value)})" for name, value in list(alpha.items())[:3] if abs(value) >= _TELLING
+        )
+        return [f"The whole depends most on {leading}."] if leading else []
     caption = f"Influence factors α of the whole{when}: positive where more of the variable is safer."
     return [Picture("overall_alpha", caption, partial(alpha_figure, {"overall": overall}))]
 

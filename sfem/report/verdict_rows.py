@@ -25,7 +25,10 @@ _IN_THE_TABLE = re.compile(
     r"|Failing within \S+ years\.|Part of the parallel system\.|(Any mechanism f|F)ailing anywhere along"
 )
 _ON_ACCURACY = ("Sampling gives pf", "By FORM.", "An approximation that")
-TOLD_APART = ("Of pf, ", "It depends most on", "It leaves out", "Failing by ", "The chance of an overload within")
+TOLD_APART = (
+    *("Of pf, ", "It depends most on", "It leaves out", "Failing by ", "The chance of an overload within"),
+    *("A joint that only opens", "A service state"),
+)
 """The opening and the drivers say these in their own words."""
 
 

@@ -30,7 +30,7 @@ def test_saved_results_open_whole(tmp_path):
     assert loaded.tables["sweep"]["beta_elements_shear"] == pytest.approx(result.tables["sweep"]["beta_elements_shear"])
     assert loaded.plot("sweep").axes[0].lines[0].get_xdata().tolist() == [10, 20]
     assert loaded.plot("sweep")._repr_png_().startswith(b"\x89PNG")
-    assert "Säule am Wehr" in loaded._repr_html_() and "elements_shear" in repr(loaded)
+    assert "Säule am Wehr" in loaded._repr_html_() and "Where yield starts" in repr(loaded)
 
 
 def test_loaded_results_keep_the_figures_that_cannot_be_drawn_again(tmp_path):

@@ -101,7 +101,7 @@ def test_a_run_that_fails_loses_no_other(mean, error, sentence, monkeypatch, tmp
     monkeypatch.setattr(cases, "solved", failing)
     result = sfem.run(margin(), out=tmp_path, figures=False)
     assert not result.converged and "could not be solved" in result.summary["unconverged"][-1]
-    assert sentence in repr(result) and sentence in (tmp_path / "report.html").read_text("utf-8")
+    assert sentence in " ".join(repr(result).split()) and sentence in (tmp_path / "report.html").read_text("utf-8")
     assert "not solved" in result.tables["cases"]["result"]
 
 

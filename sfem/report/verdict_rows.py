@@ -64,7 +64,7 @@ class Row:
     @property
     def remarks(self) -> list[str]:
         """Its sentences, less those that every estimate has."""
-        return [each for each in self.sentences if not each.startswith((*_ON_ACCURACY, *TOLD_APART, "At t = 0."))]
+        return [each for each in self.sentences if not each.startswith((*_ON_ACCURACY, *TOLD_APART, "At the start of"))]
 
     @property
     def pf(self) -> str:

@@ -20,6 +20,7 @@ _OF_THE_STRUCTURE = re.compile(
     r"(wall|anchors|joints?|springs|reinforcements)[.\[].*"
     r"(strength|unit_weight|friction_coefficient|cohesion|modulus|diameter|thickness|corrosion_rate|bond)$"
 )
+_PARTS, _TABLES = ("wall", "anchors", "backfill"), ("water", "joint", "loads", "piping", "overflow")
 _OF_EXTREMES = ("gumbel", "gev", "table")
 
 
@@ -45,15 +46,18 @@ def next_steps(rows: Sequence[Row], findings: Findings) -> list[str]:
         steps.append(summary["inverse"]["statement"])
     elif worst and worst.is_missed:
         how = " An [inverse] table finds the value that just meets the target." * (worst.verdict.beta is not None)
-        steps.append(f"Change the design or lower the load. Start with what governs.{how}")
+        steps.append(f"Change the design, or lower the load.{how}")
     elif tone == "met":
         steps.append("On these inputs, the checks call for no strengthening.")
     elif tone == "not-met" and has_cases(findings):
         steps.append("Change the design if a case that is not met is one that it must withstand.")
     if (unsure := undecided(rows, findings)) and not findings.unconverged:
-        steps.append(f"Settle {listed([row.label for row in unsure])}. The chapter on the verdict says what is open.")
+        named = listed([row.label for row in unsure if not row.is_whole]) or "the whole"
+        steps.append(f"Settle what is open for {named}. The chapter on the verdict says what that is.")
+    if not summary.get("plasticity", {}).get("stands", True):
+        return steps
     if summary.get("kind") == "section" and "collapse" not in summary.get("input", {}):
-        steps.append(f"Find out whether the section stands. {HOW_TO_ASK if rows else 'Do not judge it by maps.'}")
+        steps.append("Find out whether the section stands." + f" {HOW_TO_ASK}" * bool(rows))
     if not summary.get("variables") and "berth" not in summary:
         steps.append("Give the uncertain inputs a distribution, to get a probability of failure.")
     return steps + [text for row in _deciding(rows, findings) if (text := " ".join(_on_tests(row, findings)))]
@@ -61,16 +65,16 @@ def next_steps(rows: Sequence[Row], findings: Findings) -> list[str]:
 
 def _on_tests(row: Row, findings: Findings) -> Iterator[str]:
     variables, alpha = findings.summary.get("variables", {}), _alpha(row)
-    natures = {name: _can_be_tested(name, variables.get(name, {}), value) for name, value in alpha.items()}
-    sure, unsure = ([_in_words(name, findings) for name in alpha if natures[name] is each][:2] for each in (True, None))
-    first = next(iter(alpha))
-    if natures[first] is None:
-        yield f"For {row.label}, better data on {listed(unsure)} would tell most, if they can be had."
-    elif sure:
-        yield f"For {row.label}, tests of {listed(sure)} would tell most."
-    if natures[first] is False and alpha[first] ** 2 > 0.5:
+    testable = {name: _can_be_tested(name, variables.get(name, {})) for name in alpha}
+    worth = [name for name in alpha if testable[name] or (testable[name] is None and alpha[name] > 0)][:2]
+    named, first = listed([_in_words(name, findings) for name in worth]), next(iter(alpha))
+    if worth and all(testable[name] for name in worth):
+        yield f"For {row.label}, tests of {named} would tell most."
+    elif worth:
+        yield f"For {row.label}, better data on {named} would help, if they can be had."
+    if testable[first] is False and alpha[first] ** 2 > 0.5:
         leader = _in_words(first, findings)
-        if sure:
+        if worth:
             yield f"But {100 * alpha[first] ** 2:.0f} % of the uncertainty lies in {leader}, which they cannot narrow."
         else:
             yield f"For {row.label}, tests of the materials would change little: the uncertainty lies in {leader}."
@@ -79,19 +83,21 @@ def _on_tests(row: Row, findings: Findings) -> Iterator[str]:
 def _in_words(variable: str, findings: Findings) -> str:
     """clay.cohesion is “the cohesion of clay”."""
     owner, _, key = variable.partition(".")
-    if key and owner in findings.summary.get("materials", ()) and "." not in key:
-        return f"the {words_for(key)} of {spoken(owner)}"
+    if key and "." not in key:
+        is_named = owner in findings.summary.get("materials", ()) or owner not in (*_PARTS, *_TABLES)
+        of = f" of {spoken(owner)}" if is_named else f" of the {owner}" * (owner in _PARTS)
+        return f"the {words_for(key)}{of}"
     return spoken(variable)
 
 
-def _can_be_tested(name: str, variable: Mapping[str, Any], alpha: float) -> bool | None:
-    """None for a resistance that only the user's own formulas give a meaning."""
+def _can_be_tested(name: str, variable: Mapping[str, Any]) -> bool | None:
+    """None where only the user's own formulas give it a meaning."""
     uses = [key for key in variable.get("used_in", ()) if not key.startswith(("limit_states.", "evidence."))]
     if variable.get("redrawn") or "model" in name.casefold():
         return False
     if uses:
         return all(_OF_THE_GROUND.match(key) or _OF_THE_STRUCTURE.match(key) for key in uses)
-    return None if alpha > 0 and variable.get("distribution") not in _OF_EXTREMES else False
+    return False if variable.get("distribution") in _OF_EXTREMES else None
 
 
 def _deciding(rows: Sequence[Row], findings: Findings) -> list[Row]:

@@ -99,6 +99,12 @@ class Picture:
     """Set once it is drawn, as is its width in per cent of the text's."""
     width_percent: float = 100.0
 
+    @property
+    def height(self) -> float:
+        """Millimetres on A4 at its own width, from the header of the PNG."""
+        across, down = (int.from_bytes(self.png[start : start + 4], "big") for start in (16, 20))
+        return 1.76 * self.width_percent * down / max(across, 1)
+
 
 @dataclass(frozen=True)
 class Widget:

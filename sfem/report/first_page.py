@@ -12,7 +12,7 @@ from sfem.report.input_words import capitalised, formula_text
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING, fixed, number, spoken, typeset
 from sfem.report.verdict import answer_blocks, has_cases, is_solved, listed, tone_of
-from sfem.report.verdict_rows import MARKS, Row, collapse_names, governing, leading, rows_of
+from sfem.report.verdict_rows import MARKS, REACH, SERVICE_LIFE, Row, collapse_names, governing, leading, rows_of
 from sfem.results.findings import Findings
 
 _PAGE, _LINE, _LETTERS = 256.0, 4.55, 108
@@ -52,7 +52,7 @@ def first_page(findings: Findings, pictures: Mapping[str, Picture], heading: Seq
         blocks.append(Headline(f"Read {warnings} in chapter 1 before you use this report.", "warning"))
     blocks += _first_of(pictures, _SKETCHES)
     if is_solved(findings):
-        blocks += _cases(findings) if has_cases(findings) else _table([row for row in rows if row.is_judged])
+        blocks += _cases(findings) if has_cases(findings) else _table([row for row in rows if row.is_judged], findings)
         blocks += _mechanism(rows, findings, pictures)
     elif asked := [name for name, _ in asked_for(findings.summary)]:
         blocks += [Subheading("What a run will answer"), Items([*asked[:7], *["And more"] * (len(asked) > 7)])]
@@ -67,11 +67,9 @@ def on_one_scale(blocks: Sequence[Block]) -> list[Block]:
     """Once the pictures are drawn, they share their room by their heights, so that their letters are of one size."""
     pictures = [block for block in blocks if isinstance(block, Picture)]
     room = sum(each.tallest or 0.0 for each in pictures)
-    heights = {id(each): int.from_bytes(each.png[20:24]) for each in pictures}  # in the PNG's header
-    whole = sum(heights.values()) or 1
+    whole = sum(each.height for each in pictures) or 1.0
     return [
-        replace(block, tallest=room * heights[id(block)] / whole) if isinstance(block, Picture) else block
-        for block in blocks
+        replace(block, tallest=room * block.height / whole) if isinstance(block, Picture) else block for block in blocks
     ]
 
 
@@ -80,7 +78,7 @@ def _first_of(pictures: Mapping[str, Picture], captions: Mapping[str, str]) -> l
     return [replace(pictures[name], caption=captions[name] or pictures[name].caption) for name in found]
 
 
-def _table(rows: Sequence[Row]) -> list[Block]:
+def _table(rows: Sequence[Row], findings: Findings) -> list[Block]:
     """Where not all fit, those that are worst off."""
 
     def rank(row: Row) -> tuple[bool, bool, bool, float]:
@@ -95,8 +93,10 @@ def _table(rows: Sequence[Row]) -> list[Block]:
         for row in rows
         if row.name in kept
     ]
-    rest = [Note(f"The chapter on the verdict has all {len(rows)} checks.")] * (len(rows) > len(shown))
-    return [VerdictTable(["Check", "Probability", "β", "Target β", ""], shown), *rest]
+    notes = [f"The chapter on the verdict has all {len(rows)} checks."] * (len(rows) > len(shown))
+    notes += ["All rows but the first are for the start of the service life."] * (rows[0].name == SERVICE_LIFE)
+    along = f" along {number(reach['length'])} m" if (reach := findings.summary.get(REACH)) else ""
+    return [VerdictTable([f"Check{along}", "Probability", "β", "Target β", ""], shown), *map(Note, notes)]
 
 
 def _cases(findings: Findings) -> list[Block]:
@@ -123,7 +123,6 @@ def _mechanism(rows: Sequence[Row], findings: Findings, pictures: Mapping[str, P
     slide = worst.name if worst and worst.name in collapse_names(findings) else collapse_names(findings)[-1]
     collapse = summary.get("collapse", {})
     sentences = [_governs(worst, rows, summary)] if worst and not worst.is_whole else []
-    sentences += [" ".join(row.sentences[1:2]) for row in rows if row.name == "equilibrium" and "plasticity" in summary]
     if mechanism := (collapse if slide == "collapse" else collapse["deep"]).get("mechanism"):
         sentences.append(_slide(mechanism))
     captions = {
@@ -147,7 +146,7 @@ def _governs(worst: Row, rows: Sequence[Row], summary: Mapping[str, Any]) -> str
     if sum(row.is_judged and not row.is_whole for row in rows) == 1:
         return f"{capitalised(meaning)}." if meaning else ""
     is_known = worst.is_missed or worst.verdict.beta is not None
-    return f"What governs is {worst.label}{f': {meaning}' if meaning else ''}." * is_known
+    return f"The governing check is {worst.label}{f': {meaning}' if meaning else ''}." * is_known
 
 
 def _slide(mechanism: Mapping[str, Any]) -> str:

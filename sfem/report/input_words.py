@@ -7,7 +7,7 @@ from typing import Any
 
 from sfem.report.style import cell_text, number, spoken, spread, unit_text
 
-_MOST_POINTS = 10
+_MOST_POINTS, _LONGEST_LINE = 10, 200
 _UNITS = {
     "m": "level rest_level groundwater_level chamber_level water_levels compared_levels crest height thickness depth "
     "head head_above diameter spacing d70 seepage_length aquifer_depth skin_depth length entry exit circle surface "
@@ -57,7 +57,7 @@ _WORDS = {
     "fix": "held in",
     "vertical": "weight",
     "seismic.vertical": "vertical",
-    "in_cracks": "water presses in the joints",
+    "in_cracks": "pressure inside the joints",
     "sigma_x": "normal stress σx",
     "sigma_y": "normal stress σy",
     "tau": "shear stress τ",
@@ -119,6 +119,8 @@ class Wording:
         return "; ".join(self._entry(key, value, table) for key, value in values.items())
 
     def value(self, value: Any, key: str, table: str = "") -> str:
+        if key in ("at", "to", "point") and isinstance(value, list):
+            return f"{self._bare(value)} m"
         if key in _NAMES and table != "evidence.at" and isinstance(value, str | list):
             return value if isinstance(value, str) else ", ".join(map(cell_text, value))
         if isinstance(value, Mapping) and not is_quantity(value):
@@ -137,7 +139,7 @@ class Wording:
 
     def _entry(self, key: str, value: Any, table: str) -> str:
         words = spoken(key) if table == "evidence.at" else words_for(key, table)
-        if key == "surface" and len(value) == 2:
+        if key == "surface" and isinstance(value, list):
             start, end = (self._bare(each) for each in value)
             return f"on the surface from x = {start} to {end} m"
         return words if value is True else f"{words}{':' * (value is False)} {self.value(value, key, table)}"
@@ -147,7 +149,8 @@ class Wording:
         if "value" in table:
             return exact(table["value"]), unit
         if "mean" in table and table.keys() & {"std", "cov"}:
-            return spread(table["mean"], table.get("std", abs(table["mean"]) * table.get("cov", 0))), unit
+            std = exact(table["std"]) if "std" in table else number(abs(table["mean"]) * table["cov"], 3)
+            return f"{exact(table['mean'])} ± {std}", unit
         if variable := self.summary.get("variables", {}).get(name):
             size = given_unit(variable)[1]
             return spread(*(None if (each := variable[key]) is None else each / size for key in ("mean", "std"))), unit
@@ -168,12 +171,13 @@ class Wording:
     def _bare(self, value: Any) -> str:
         """Within a point, a formula goes by itself."""
         if isinstance(value, list | tuple):
-            return f"({', '.join(map(self._bare, value))})"
+            to_a_millimetre = (round(each, 3) if isinstance(each, float) else each for each in value)
+            return f"({', '.join(map(self._bare, to_a_millimetre))})"
         return formula_text(value) if isinstance(value, str) else with_unit(*self.parts(value, ""))
 
     def _several(self, values: Sequence[Any], unit: str) -> tuple[str, str]:
         has_points = any(isinstance(each, list | tuple) for each in values)
-        if len(values) > _MOST_POINTS:
+        if len(values) > _MOST_POINTS or (has_points and len(values) > 4 and len(str(values)) > _LONGEST_LINE):
             ends = f"from {self._bare(values[0])} to {self._bare(values[-1])}"
             return f"{len(values)} {'points' if has_points else 'values'} {ends}", unit
         if any(isinstance(each, Mapping) for each in values):

@@ -34,7 +34,7 @@ _NOTES = {
     "values": "values {}",
     "has_moments": "heavy tails",
     "redrawn": "redrawn",
-    "fluctuation_along": "θ = {} m along the dike",
+    "fluctuation_along": "θ = {} m lengthwise",
     "residual_correlation": "residual correlation {}",
 }
 _SIZED = {"known_std", "lower", "upper", "location", "scale", "mode", "shift", "values"}
@@ -50,9 +50,6 @@ def input_chapter(findings: Findings) -> Chapter:
     summary, section = findings.summary, findings.section
     given = summary.get("input", {})
     blocks: list[Block] = [_run_sentence(summary)]
-    if section is not None:
-        caption = "The section as it was modelled, with its zones and mesh, and with what acts on it at the means."
-        blocks.append(Picture("section", caption, lambda: sketch_figure(section)))
     blocks += [*_material_tables(summary), *topic_tables(summary)]
     if variables := summary.get("variables"):
         blocks.append(_variable_table(variables))
@@ -68,6 +65,9 @@ def input_chapter(findings: Findings) -> Chapter:
             for name, each in named.items()
         ]
         blocks.append(Table(["Name", "Value"], rows, "Constants and formulas."))
+    if section is not None:  # last, since the first page has shown it, and tables fill a page better
+        caption = "The section as it was modelled, with its zones and mesh, and with what acts on it at the means."
+        blocks.append(Picture("section", caption, lambda: sketch_figure(section)))
     return Chapter("Inputs", blocks)
 
 
@@ -129,7 +129,7 @@ def _column(key: str, materials: list[tuple[str, Mapping[str, Any]]], wording: W
 
 
 def _variable_table(variables: Mapping[str, Mapping[str, Any]]) -> Table:
-    header = ["Variable", "Distribution", "Unit", "Mean", "Standard deviation", "Variation", "5 %", "95 %", "Notes"]
+    header = ["Variable", "Distribution", "Unit", "Mean", "Deviation", "Variation", "5 %", "95 %", "Notes"]
     rows = []
     for name, variable in variables.items():
         unit, size = given_unit(variable)

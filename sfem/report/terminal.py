@@ -48,10 +48,10 @@ def print_findings(findings: Findings, console: Console) -> None:
         console.print()
     if hidden := indexed[_MOST_ROWS:]:
         say(f"... and {len(hidden)} more in the report, of which {sum(row.is_missed for row in hidden)} are not met.")
-    told, left_out = " ".join(opening.lines), {row.name for row in hidden}
+    told, left_out = " ".join([opening.headline, *opening.lines]), {row.name for row in hidden}
     for row in rows:
-        if row.name not in left_out and (news := [each for each in row.remarks if each not in told]):
-            say(f"{row.name}: {' '.join(news)}")
+        if row.name not in left_out and any(each not in told for each in row.remarks):
+            say(f"{row.name}: {' '.join(row.remarks)}")
     for line in (*drivers(rows, findings), *pressure_lines(findings), *terminal_lines(findings)):
         say(line)
     if areas := yield_lines(findings):

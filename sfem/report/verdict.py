@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from sfem.messages import in_a_row
 from sfem.probability.wording import equation, in_words
 from sfem.report.blocks import Block, Headline, Items, Subheading, Tone
 from sfem.report.section.yield_areas import yield_lines
@@ -32,6 +33,7 @@ _SUBJECTS = {
 _MOST_NAMED = 4
 _ON_THE_FACTOR = ("at the means", "safety factor", "minor slide", "are passed over")
 HOW_TO_ASK = "Add the line [collapse] to the study file, and run it again."
+_FALLS = "The section does not stand at the mean values."
 _YIELD = "Soil that yields hands its load on, so these areas are neither pass nor fail."
 
 
@@ -73,7 +75,8 @@ def _by_itself(findings: Findings) -> Opening:
     if not is_solved(findings):
         return Opening("open", "The input is valid. Nothing has been solved yet.")
     if not summary.get("plasticity", {}).get("stands", True):
-        return Opening("not-met", "The section does not stand at the mean values.", _lines(rows, findings))
+        lines = [line.removeprefix(_FALLS).strip() for line in _lines(rows, findings)]
+        return Opening("not-met", _FALLS, lines)
     if not rows and summary.get("kind") == "section":
         return Opening("open", "This study does not tell whether the section stands.", [HOW_TO_ASK])
     return Opening(*_headline(rows, findings), _lines(rows, findings))
@@ -112,7 +115,7 @@ def pressure_lines(findings: Findings) -> list[str]:
 def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return in_a_row(names) if names else ""
 
 
 def undecided(rows: Sequence[Row], findings: Findings) -> list[Row]:
@@ -133,7 +136,7 @@ def _headline(rows: list[Row], findings: Findings) -> tuple[Tone, str]:
     way = summary.get("input", {}).get("collapse", {}).get("direction")
     stands = f"resists slides to the {way}" if way else "stands"
     if is_standing is False:
-        return "not-met", "The section does not stand at the mean values."
+        return "not-met", _FALLS
     missed = [row for row in rows if row.is_missed]
     if failing := [row for row in missed if row.verdict.target_beta is None]:
         return "not-met", f"{subject} is not safe: at the mean values it fails the check {_named(failing)}."
@@ -176,7 +179,7 @@ def _stands(findings: Findings) -> bool | None:
 def _named(rows: Sequence[Row]) -> str:
     """The whole is named only where no mechanism speaks for it."""
     if labels := [row.label for row in rows if not row.is_whole]:
-        return f"for {listed(labels)}"
+        return f"for {listed(labels, 5)}"
     return "over its service life" if rows[0].name == SERVICE_LIFE else "for all mechanisms together"
 
 
@@ -197,12 +200,12 @@ def _probability(lead: Row, findings: Findings) -> str:
     where = f" along {number(summary[REACH]['length'])} m" if REACH in summary else ""
     also = f", or {odds(pf)}" if odds(pf) else ""
     text = f"The probability of {event}{where} is {in_words(lead.pf)}{also} ({equation('β', lead.beta)})."
-    if target is not None:
-        allowed = NormalDist().cdf(-target)
-        text += f" The target is at most {odds(allowed) or probability(allowed)} (β = {fixed(target)})."
     if (before := (prior := lead.state.get("prior", {})).get("pf")) is not None and before > 0:
         roughly = "roughly " * (not prior.get("converged", True))
         text += f" Before the evidence it was {roughly}{odds(before) or in_words(probability(before))}."
+    if target is not None:
+        allowed = NormalDist().cdf(-target)
+        text += f" The target is at most {odds(allowed) or probability(allowed)} (β = {fixed(target)})."
     return text
 
 

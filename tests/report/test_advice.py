@@ -49,8 +49,12 @@ def test_nobody_is_told_to_test_a_load_or_a_model_factor(name):
 
 def test_what_only_a_formula_names_is_advised_with_care():
     assert advice(study(own=(3, {"blanket": 1.0}))) == [
-        "For own, better data on blanket would tell most, if they can be had."
+        "For own, better data on blanket would help, if they can be had."
     ]
+
+
+def test_what_only_a_formula_names_is_not_taken_for_a_flood():
+    assert not advice(study(own=(3, {"blanket": -1.0})))
 
 
 def test_evidence_decides_and_what_did_not_converge_gives_no_advice():

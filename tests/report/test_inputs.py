@@ -38,11 +38,11 @@ def test_inputs_are_in_words_and_in_the_units_that_were_given():
         "Unit weight (kN/m³)": "18",
         "Young's modulus (MPa)": "12",
         "Poisson's ratio": "0.3",
-        "Cohesion (kPa)": "8.00 ± 2.00",
+        "Cohesion (kPa)": "8 ± 2",
         "Friction angle (°)": "30",
     }
     assert shown["The shape"][1] == ["Zone", "material clay; corners (0, 0), (width, 0), (width, 4), (0, 4) m"]
-    load = "on the surface from x = 2 to width / 2 m; pressure truck = 0.0200 ± 0.0020 MPa"
+    load = "on the surface from x = 2 to width / 2 m; pressure truck = 0.02 ± 0.002 MPa"
     assert shown["Water and loads"][1] == ["Load", load]
     variables = shown["Random variables, independent unless a correlation is listed"]
     assert variables[1][:6] == ["truck", "gumbel", "MPa", "0.02", "0.002", "10 %"]

@@ -29,7 +29,7 @@ def opened(*verdicts, kind="section", unconverged=(), **summary):
         ({"a": True, "b": False, "c": None}, "not-met", "The quay is not safe enough: it misses the target for b."),
         ({"a": True, "c": None}, "open", "No verdict could be reached for c."),
         (dict.fromkeys("abcdefg", True), "met", "The quay holds, and meets the target in all 7 checks."),
-        (dict.fromkeys("abcdefg", False), "not-met", "it misses the target for a, b, c and 4 more."),
+        (dict.fromkeys("abcdefg", False), "not-met", "it misses the target for a, b, c, d and 3 more."),
         ({}, "open", "The input is valid. Nothing has been solved yet."),
     ],
 )

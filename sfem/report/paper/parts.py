@@ -93,7 +93,7 @@ def _parts(block: blocks.Block, counts: Counter[str]) -> Iterator[Part]:
 
     match block:
         case str():
-            yield Text(plain(block), "Body Text", keep=block.endswith(":"))
+            yield Text(plain(block), "Body Text" if counts["chapter"] else "First Page Text", keep=block.endswith(":"))
         case blocks.Note():
             yield Text(plain(block.text), "Note")
         case blocks.Subheading() if counts["chapter"]:

@@ -50,7 +50,8 @@ TABLE_TEXTS = ("Table Text", "Table Text Small", "Table Text Tiny")
 STYLES = {
     "Subtitle": TextStyle(10, colour=BLUE, bold=True, keep=True),
     "Title": TextStyle(20, before=2, after=6, bold=True, keep=True),
-    "First Page Heading": TextStyle(11.5, before=9, after=2, bold=True, keep=True),
+    "First Page Heading": TextStyle(11, before=7, bold=True, keep=True),
+    "First Page Text": TextStyle(9.5, before=2),
     "TOC Heading": TextStyle(14, after=4, bold=True, keep=True),
     "toc 1": TextStyle(10, before=2, hanging=24),
     "Heading 1": TextStyle(14, before=18, after=4, bold=True, keep=True, hanging=38),
@@ -59,8 +60,8 @@ STYLES = {
     "Note": TextStyle(8.5, before=5, colour=SOFT),
     "List Bullet": TextStyle(10, before=3, hanging=14),
     "List Number": TextStyle(10, before=3, hanging=20),
-    "Figure": TextStyle(2, before=8),
-    "Caption": TextStyle(9, before=2, after=8, colour=SOFT),
+    "Figure": TextStyle(2, before=6),
+    "Caption": TextStyle(9, before=2, after=6, colour=SOFT),
     "Table Caption": TextStyle(9, before=10, after=2, colour=SOFT, keep=True),
     "Table Gap": TextStyle(6, keep=True),
     "Label": TextStyle(8, colour=SOFT),
@@ -69,7 +70,7 @@ STYLES = {
     **{name: TextStyle(size) for name, size in zip(TABLE_TEXTS, (9, 8, 7), strict=True)},
 }
 for _tone, (_colour, _ground) in TONES.items():
-    _line = STYLES[f"Box {tone_name(_tone)}"] = TextStyle(10, colour=_colour, ground=_ground)
+    _line = STYLES[f"Box {tone_name(_tone)}"] = TextStyle(9.5, colour=_colour, ground=_ground)
     STYLES[f"Headline {tone_name(_tone)}"] = replace(
-        _line, size=10 if _tone == "warning" else 11.5, before=8, bold=True
+        _line, size=9.5 if _tone == "warning" else 11.5, before=8, bold=True
     )

@@ -101,16 +101,21 @@ def _table(rows: Sequence[Row], findings: Findings) -> list[Block]:
 
 def _cases(findings: Findings) -> list[Block]:
     """Each with its one probability. Where not all fit, those that are worst off."""
-    from sfem.results.comparison import with_its_cases
+    from sfem.results.comparison import safety_factors, with_its_cases
 
     marks, rows = {tone: words for words, tone in (MARKS[False], MARKS[None], MARKS[True])}, []
-    for name, run in with_its_cases(findings).items():
+    runs = with_its_cases(findings)
+    has_factors = any(map(safety_factors, runs.values()))
+    for name, run in runs.items():
         lead, tone = leading(rows_of(run), run), tone_of(run)
-        figures = [lead.chance, lead.beta, fixed(lead.verdict.target_beta)] if lead else [MISSING] * 3
+        factors = safety_factors(run)
+        figures = [fixed(factors.get(collapse_names(run)[-1], min(factors.values(), default=None)))] * has_factors
+        figures += [lead.chance, lead.beta, fixed(lead.verdict.target_beta)] if lead else [MISSING] * 3
         rows.append(VerdictRow(name[:60], figures, marks[tone], tone))
     kept = sorted(rows, key=lambda row: list(marks.values()).index(row.mark))[:_MOST_ROWS]
     rest = f"The chapter on cases has all {len(rows)}. " * (len(rows) > len(kept))
-    table = VerdictTable(["Case", "Probability", "β", "Target β", ""], [row for row in rows if row in kept])
+    header = ["Case", *["Safety factor"] * has_factors, "Probability", "β", "Target β", ""]
+    table = VerdictTable(header, [row for row in rows if row in kept])
     return [table, Note(f"{rest}The rest of this page is on the study as it stands.")]
 
 

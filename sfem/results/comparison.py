@@ -94,7 +94,7 @@ def columns_of(findings: Findings) -> Columns:
 def _checks(run: Findings) -> list[Verdict]:
     required = f"required {run.summary['inverse']['input']}" if "inverse" in run.summary else None
     whole = [each for each in run.verdicts if not each.local and each.name != required]
-    return whole or [each for each in run.verdicts if each.local]
+    return whole or [each for each in run.verdicts if each.local and each.beta is not None]
 
 
 def _rows(case: str, run: Findings, names: list[str], asked: list[str]) -> Iterator[Row]:

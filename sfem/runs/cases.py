@@ -47,7 +47,7 @@ class Case:
 
     def failed(self, error: Exception) -> Findings:
         cause = reason_of(error) if isinstance(error, SfemError) else f"{type(error).__name__}: {error}"
-        return replace(self.unsolved, unconverged=[f"It could not be solved. {cause}"])
+        return replace(self.unsolved, unconverged=[f"It could not be solved. {cause}".rstrip(". :")])
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from sfem.analyses.assessment import SYSTEM
 from sfem.analyses.verdict import doubt_of_the_whole, doubted, verdict
 from sfem.messages import listed
 from sfem.probability.variation import Variation
-from sfem.probability.wording import LEAST_PROBABILITY, beta_text, in_words
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
 from sfem.reliability.reach.margins import varies
@@ -18,6 +17,7 @@ from sfem.reliability.reach.stretched import Stretch, Stretched
 from sfem.results.findings import Findings, Verdict
 from sfem.study.reach import NOTHING_VARIES, REACH
 from sfem.study.schema import StudyBase
+from sfem.wording import LEAST_PROBABILITY, beta_text, in_words
 
 _MATTERS, _CONTRIBUTES = 0.3, 0.15
 """The least influence factor that deserves a word: of some variables together, and of each of them."""

@@ -12,13 +12,13 @@ from sfem.analyses.prior_results import mark_results, marked_verdict, marked_war
 from sfem.analyses.verdict import doubted, verdict
 from sfem.analyses.whole import judged_whole, overall_entry
 from sfem.messages import listed
-from sfem.probability.wording import LEAST_PROBABILITY, beta_text, in_words, probability_text
 from sfem.reliability.overall.agreement import agreement, moved_variables
 from sfem.reliability.overall.days import with_correlated
 from sfem.reliability.overall.joining import Joined
 from sfem.reliability.overall.mechanisms import OVERALL
 from sfem.reliability.overall.outcomes import Outcome
 from sfem.results.findings import Findings, Verdict
+from sfem.wording import LEAST_PROBABILITY, beta_text, in_words, probability_text
 
 _UNLIKELY_SURVIVAL, _UNLIKELY_READING, _UNLIKELY_TOGETHER = 0.01, 0.002, 0.001
 _WORTH_SAYING, _NOTABLE_ERROR = 0.04, 0.15

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from sfem.messages import in_a_row
-from sfem.probability.wording import between
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.results.findings import Verdict
+from sfem.wording import between
 
 _MOST_NAMED = 6
 

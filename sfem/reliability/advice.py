@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from scipy import special
 
-from sfem.probability.wording import between
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.standard_space import Model
+from sfem.wording import between
 
 MORE_CALLS = "Raise max_calls for a surer answer."
 """Ends each remark on an answer that is only rough. It matters where that leaves a verdict open."""

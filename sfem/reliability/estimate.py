@@ -11,7 +11,6 @@ from sfem import limits
 from sfem.display import Card, Displayed
 from sfem.errors import InputError
 from sfem.messages import counted
-from sfem.probability.wording import LEAST_PROBABILITY, beta_text, between, equation, probability_text
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.fosm import Fosm
 from sfem.reliability.approximations.sorm import Sorm
@@ -19,6 +18,7 @@ from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.limit_state import Solve
 from sfem.reliability.sampling.failure_count import Sampled
 from sfem.reliability.sampling.mixture import Mixture
+from sfem.wording import LEAST_PROBABILITY, beta_text, between, equation, probability_text
 
 METHODS = ("auto", "fosm", "form", "sorm", "monte_carlo", "importance", "subset")
 SUMMARY_KEYS = ("beta", "pf", "method", "cov", "interval", "converged", "confirmed", "calls")

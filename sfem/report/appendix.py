@@ -22,11 +22,11 @@ def appendix(findings: Findings) -> Chapter:
     skipped = _TOLD_ELSEWHERE | (_FROM_A_FILE if is_imported else set())
     blocks: list[Block] = []
     if rows := _defaults(summary, skipped):
-        blocks.append(Table(["Table", "Defaults"], rows, "The defaults that apply where the study gives no value."))
+        blocks.append(Table(["", ""], rows, "The defaults that apply, by their table in the study file."))
     if rows := [row for key, value in as_given(summary).items() if key not in skipped for row in _rows(key, value)]:
         caption = "The study as it was given. Units are m, kN, kPa and degrees unless stated."
         caption += " The zones, soils, water and history are in summary.json." * is_imported
-        blocks.append(Table(["Key", "Value"], rows, caption))
+        blocks.append(Table(["", ""], rows, caption))
     return Chapter("Appendix: defaults and keys", blocks)
 
 

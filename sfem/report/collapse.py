@@ -3,13 +3,13 @@
 from functools import partial
 from typing import Any
 
-from sfem.probability.wording import equation, in_words
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.collapse_figures import fragility_figure, mechanism_figure
 from sfem.report.reliability import answer_of
 from sfem.report.style import fixed, number, percent, probability, reliability_index
 from sfem.results.collapse import CollapseDrawings
 from sfem.results.findings import Findings
+from sfem.wording import equation, in_words
 
 _METHOD = (
     "The safety factor F is the largest number by which cohesion, tan φ and any given tensile strength can "

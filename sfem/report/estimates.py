@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from statistics import NormalDist
 from typing import Any
 
-from sfem.probability.wording import LEAST_PROBABILITY
 from sfem.report.style import fixed, probability, reliability_index
+from sfem.wording import LEAST_PROBABILITY
 
 
 def sampled_bound(state: Mapping[str, Any]) -> float | None:

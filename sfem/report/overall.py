@@ -4,7 +4,6 @@ import math
 from functools import partial
 from typing import Any
 
-from sfem.probability.wording import equation, in_words
 from sfem.report import style
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.input_words import given_unit
@@ -12,6 +11,7 @@ from sfem.report.reliability import answer_of
 from sfem.report.reliability_figures import alpha_figure, influences
 from sfem.report.updating_figure import most_moved, moved_figure
 from sfem.results.findings import Findings
+from sfem.wording import equation, in_words
 
 _MOST_ROWS, _MOST_DRAWN = 30, 12
 _TELLING = 0.1

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sfem.probability.wording import beta_text, probability_text
+from sfem.wording import beta_text, probability_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

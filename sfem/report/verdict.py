@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from sfem.messages import in_a_row
-from sfem.probability.wording import equation, in_words
 from sfem.report.blocks import Block, Headline, Items, Subheading, Tone
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import fixed, number, odds, probability, spoken, typeset
@@ -22,6 +21,7 @@ from sfem.report.verdict_rows import (
     rows_of,
 )
 from sfem.results.findings import Findings
+from sfem.wording import equation, in_words
 
 _SUBJECTS = {
     "section": "The section",

@@ -18,10 +18,10 @@ from sfem.analyses.berth.schema import BerthStudy as Study
 from sfem.analyses.berth.traffic import Traffic
 from sfem.analyses.context import Context
 from sfem.mechanics.earth_pressure import active_coefficient
-from sfem.probability.wording import in_words, probability_text
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.results.checks import StockHistory
 from sfem.results.findings import Findings, Verdict
+from sfem.wording import in_words, probability_text
 
 __all__ = ["Study", "check", "run"]
 

@@ -12,10 +12,10 @@ from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.fragility import Fragility, fragility_curve
 from sfem.analyses.context import Context
 from sfem.arrays import Flags
-from sfem.probability.wording import LEAST_PROBABILITY, in_words, probability_text
 from sfem.reliability.advice import differ
 from sfem.reliability.estimate import Estimate
 from sfem.results.collapse import FragilityDrawing
+from sfem.wording import LEAST_PROBABILITY, in_words, probability_text
 
 _MOST_EXTRAPOLATED = 0.1
 

@@ -12,11 +12,11 @@ from sfem.arrays import Flags, Floats, Integers
 from sfem.errors import ConvergenceError
 from sfem.perturbation.linearised import Linearised
 from sfem.probability.joint_distribution import JointDistribution
-from sfem.probability.wording import between
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.linearised_systems import series_probability
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.index import beta_from_pf, pf_from_beta
+from sfem.wording import between
 
 ALIKE = 0.9
 """Bases whose margins are so correlated make one place: sampling about one design point sees them all."""

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from sfem.probability.wording import between
 from sfem.reliability.advice import BRIEF_SEARCH, MORE_CALLS
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.linearised_systems import series_probability
@@ -22,6 +21,7 @@ from sfem.reliability.sampling.mixture import Mixture
 from sfem.reliability.sampling.monte_carlo import monte_carlo
 from sfem.reliability.sampling.subset import subset
 from sfem.reliability.standard_space import Model
+from sfem.wording import between
 
 _ROUGH = 0.3
 """A sampled estimate with a larger coefficient of variation, or from fewer than ten failures, is no answer."""

@@ -10,9 +10,9 @@ from scipy import special
 from sfem.arrays import Floats
 from sfem.display import Card, Displayed
 from sfem.errors import InputError
-from sfem.probability.wording import beta_text, probability_text
 from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.sampling.failure_count import Z_95
+from sfem.wording import beta_text, probability_text
 
 
 def convert_beta(beta: float, *, from_years: float, to_years: float) -> float:

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from sfem.probability.wording import beta_text, equation, in_words, probability_text
+from sfem.wording import beta_text, equation, in_words, probability_text
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from sfem.errors import ConvergenceError
-from sfem.parallel.abort import Abort
 from sfem.parallel.forked_worker import ForkedWorker, Outcome
 from sfem.parallel.lost_work import ATTEMPTS, KILLED_TOO_OFTEN
 from sfem.parallel.memory import room_for_workers
@@ -34,11 +33,11 @@ class ForkedPool:
         """A map that `can_wait` starts on its own core, so that it can take another in the middle of a long item."""
         return (can_wait or self.cores.any_free()) and self._most_workers() > 1 and not has_foreign_threads()
 
-    def map(self, function: Callable[[Any], Any], items: Iterator[Any]) -> Iterator[Any]:
+    def map(self, function: Callable[[Any], Any], items: Iterator[Any], in_order: bool = True) -> Iterator[Any]:
         this = _Map(self, function, items, self._most_workers())
         self._running.add(this)
         try:
-            yield from this.answers()
+            yield from this.answers(in_order)
         finally:
             this.stop()
             self._running.discard(this)
@@ -74,20 +73,17 @@ class _Map:
         self._losses: Counter[int] = Counter()
         self._borrowed = 0
 
-    def answers(self) -> Iterator[Any]:
+    def answers(self, in_order: bool) -> Iterator[Any]:
         for turn in count():
             self._listen(0)
             self._hand_out(turn)
             if turn == self._taken:
                 return
-            while turn not in self._outcomes:
-                for _, error in self._outcomes.values():
-                    if isinstance(error, Abort):
-                        raise error
+            while (due := turn if in_order else min(self._outcomes, default=-1)) not in self._outcomes:
                 self._pool.do_a_chore()
                 self._listen(_SECONDS_BETWEEN_LOOKS)
                 self._hand_out(turn)
-            answer, error = self._outcomes.pop(turn)
+            answer, error = self._outcomes.pop(due)
             if error:
                 raise error
             yield answer

@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Generator, Iterable, Iterator
+from functools import cached_property, partial
 from itertools import chain, islice
 from operator import length_hint
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
@@ -103,11 +103,14 @@ class Workers:
         """Whether workers inherit the function as it is, and can spread their own maps over the idle cores."""
         return _may_fork and self.is_parallel and self.scheduler is None
 
-    def map(self, function: Callable[[Item], Answer], items: Iterable[Item], long: bool = False) -> Iterator[Answer]:
+    def map(
+        self, function: Callable[[Item], Answer], items: Iterable[Item], long: bool = False, in_order: bool = True
+    ) -> Generator[Answer, None, None]:
         """`function` of each item, in order. Only a few items are taken ahead, so they may be endless.
 
         The function reaches each worker once, and may keep caches that do not change its answers. `long` says that
-        the items are known to be worth a fork, so that none need be done here to find out.
+        the items are known to be worth a fork, so that none need be done here to find out. Unless `in_order`, forked
+        workers give each answer as soon as it is there.
         """
         remaining, began, done, total = iter(items), time.process_time(), 0, length_hint(items)
         self._is_long |= long
@@ -115,7 +118,7 @@ class Workers:
         while ahead:
             spent = time.process_time() - began
             left = spent * (total / done - 1 if 0 < done < total else 1) if spent > _LONG_SECONDS else 0.0
-            if len(ahead) == 2 and (spread := self._way_to_spread(left, long)):
+            if len(ahead) == 2 and (spread := self._way_to_spread(left, long, in_order)):
                 yield from spread(function, chain(ahead, remaining))
                 return
             yield one_thread(function, ahead.pop(0))
@@ -129,7 +132,9 @@ class Workers:
             self._forked.close()
         self._pool = self._forked = None
 
-    def _way_to_spread(self, seconds_left: float, long: bool) -> Callable[[Any, Any], Iterator[Any]] | None:
+    def _way_to_spread(
+        self, seconds_left: float, long: bool, in_order: bool
+    ) -> Callable[[Any, Any], Iterator[Any]] | None:
         """None while the next item is better done here."""
         if not self.forks:
             if self._pool or not self._is_automatic:
@@ -141,7 +146,7 @@ class Workers:
         from sfem.parallel.forked_pool import ForkedPool
 
         self._forked = self._forked or ForkedPool(self._cores, self._is_automatic, self.chores)
-        return self._forked.map if self._forked.has_room(can_wait=long) else None
+        return partial(self._forked.map, in_order=in_order) if self._forked.has_room(can_wait=long) else None
 
     @cached_property
     def _cores(self) -> int:

@@ -47,18 +47,20 @@ def test_the_command_writes_the_same_bytes_on_one_core_and_on_several(tmp_path):
 
 def test_of_two_errors_that_of_the_earlier_analysis_is_told(tmp_path):
     code = """
+import time
 from sfem.errors import ConvergenceError, InputError
 from sfem.runs import section
-def failing(error):
+def failing(error, seconds):
     def run(*_):
+        time.sleep(seconds)
         raise error
     return run
-section.Maps.run, section.LimitStates.run = failing(InputError("first")), failing(ConvergenceError("second"))
+section.Maps.run, section.LimitStates.run = failing(ConvergenceError("first"), 0.3), failing(InputError("second"), 0)
 """
     arguments = "run", str(saved(tmp_path, SLOPE)), "--jobs", "2", "--out", str(tmp_path / "out")
     with pytest.raises(subprocess.CalledProcessError) as caught:
         python("-c", code + COMMAND, *arguments)
-    assert caught.value.returncode == 2 and b"forked" in caught.value.stderr and b": first" in caught.value.stderr
+    assert caught.value.returncode == 3 and b"forked" in caught.value.stderr and b": first" in caught.value.stderr
 
 
 def test_a_mistake_is_told_without_waiting_for_the_longest_analysis(tmp_path):

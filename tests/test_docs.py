@@ -1,14 +1,17 @@
-"""The examples in the manual work: Python blocks run, and whole studies are valid."""
+"""The examples in the manual work: Python blocks run, whole studies are valid, and the tutorials can be followed."""
 
 import re
 import runpy
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
+import sfem
 from sfem import limits
 from sfem.api.studies import check
+from sfem.cli.app import run_app
 from sfem.runs.json_schema import study_schema
 
 ROOT = Path(__file__).parents[1]
@@ -46,6 +49,47 @@ def test_examples(page, clone):
         else:
             Path(f"line_{line}.toml").write_text(text, "utf-8")
             assert check(f"line_{line}.toml").summary["format"] == 1
+
+
+def _follow(tutorial):
+    """Save its files and type its commands, but only check what it would run."""
+    text = (DOCS / "tutorials" / tutorial).read_text("utf-8")
+    for language, block in _BLOCK.findall(text):
+        if language == "toml":
+            Path(block.splitlines()[0].removeprefix("# ")).write_text(block, "utf-8")
+        for line in block.splitlines() if language == "sh" else ():
+            _, command, *arguments = shlex.split(line.replace("sfem run", "sfem check"))
+            if command == "report":
+                arguments[0] += "_check"
+            with pytest.raises(SystemExit) as ended:
+                run_app([command, *arguments, *["--no-figures"] * (command == "check")])
+            assert ended.value.code == 0, line
+    return text
+
+
+def test_the_dike_tutorial(clone):
+    text = _follow("dike.md")
+    dike = sfem.run("my_dike.toml", settings={"maps.method": "none"})
+    beta, factor = re.search(r"\(β = (\d\.\d+)\).*\nThe safety factor is (\d\.\d+)", text).groups()
+    assert dike.verdicts["overall"].beta == pytest.approx(float(beta), abs=0.05)
+    assert dike.summary["collapse"]["safety_factor"] == pytest.approx(float(factor), abs=0.01)
+    assert dike.warnings == []
+
+
+def test_the_lock_wall_tutorial(clone):
+    text = _follow("lock-wall.md")
+    design = sfem.run("design.toml", settings={"reliability.method": "form", "water.compared_levels": []})
+    for state in ("overturning", "sliding", "joint_closed"):
+        row = re.search(rf"^\| {state.replace('_', ' ')} \|.*", text, re.MULTILINE)[0].replace("−", "-")
+        _, *stated = map(float, re.findall(r"-?\d\.\d", row))
+        found = [each.verdicts[state].beta for each in (design, *design.cases.values())]
+        assert found == pytest.approx(stated, abs=0.15)  # FORM, beside sampled values
+
+
+def test_the_gallery_has_every_example():
+    gallery = (DOCS / "gallery.md").read_text("utf-8")
+    assert sorted(re.findall(r"\(images/(\w+)\.png\)", gallery)) == sorted(sfem.examples())
+    assert {"river_dike", *runpy.run_path(str(DOCS / "pictures.py"))["GALLERY"]} == set(sfem.examples())
 
 
 def _prose(page):

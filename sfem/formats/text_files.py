@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _STRAY = "[\udc80-\udcff]"
+_USUAL_SYLLABLE = "(?![\u1101\u1104\u1108\u110a\u110d])[\u1100-\u1112].[\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+"""Of Hangul, in its parts: no doubled first consonant, and a last one that is none or k, n, l, m, p or ng."""
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook, a document or an archive",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -131,8 +133,17 @@ def _code_page(data: bytes) -> str:
     cyrillic = [word.decode("cp1251", errors="replace") for word in words if len(word) > 2]
     if sum(word.isalpha() and word[1:].islower() for word in cyrillic) > 0.7 * len(cyrillic):
         return "cp1251"
+    if _is_korean(b"".join(words)):
+        return "cp949"
     for encoding in ("gb2312", "cp932", "gbk"):
         with suppress(UnicodeDecodeError):
             data.decode(encoding)
             return encoding
     return "cp1252"
+
+
+def _is_korean(letters: bytes) -> bool:
+    """Chinese has the same bytes, but read as Korean it gives ideographs and rare syllables."""
+    text = [each for each in letters.decode("cp949", errors="replace") if each.isalpha() or each == "\ufffd"]
+    usual = [each for each in text if re.fullmatch(_USUAL_SYLLABLE, unicodedata.normalize("NFD", each))]
+    return len(usual) >= max(3, 0.85 * len(text))

@@ -12,7 +12,9 @@ from sfem.formats.text_files import decode, find_file, read_text
         ("Säule, 25° – Größe", name)
         for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
     ]
-    + [("Причал Одесса", "cp1251"), ("荆州大堤", "gbk"), ("堤防の断面", "cp932")],
+    + [("Причал Одесса", "cp1251"), ("荆州大堤", "gbk"), ("堤防の断面", "cp932")]
+    + [(title, "cp949") for title in ("낙동강 제방 단면", "제방 안정 검토 25°", "갑문벽")]
+    + [(title, "gbk") for title in ("大坝", "堤防断面", "船闸", "边坡稳定", "粉质黏土")],
 )
 def test_encodings(text, encoding):
     assert decode(f'title = "{text}"\r\n'.encode(encoding)).content == f'title = "{text}"\n'

@@ -1,5 +1,7 @@
 """Nodes at given points of a mesh's boundary."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sfem.arrays import Floats, Integers
@@ -9,17 +11,40 @@ from sfem.geometry.plane import cross, length, project
 _NEAR = 0.35
 
 
-def with_boundary_nodes(mesh: Mesh, points: Floats) -> Mesh:
-    """A node that is near and marks nothing moves there, which leaves no sliver. Otherwise a triangle is split."""
+def with_boundary_nodes(mesh: Mesh, points: Floats, fixed: Floats | None = None) -> Mesh:
+    """A node that is near and marks nothing moves there, which leaves no sliver. Otherwise a triangle is split.
+
+    Nodes at the `fixed` places stay. By default those are the points themselves.
+    """
+    fixed = points if fixed is None else fixed
     for point in points:
         if length(mesh.points - point).min() > mesh.tolerance:
             sides = np.flatnonzero(mesh.facing_side < 0)
             fractions, distances = project(point, *mesh.points[mesh.sides[sides].T])
             side, fraction = int(sides[distances.argmin()]), float(fractions[distances.argmin()])
             node = int(mesh.sides[side, round(fraction)])
-            is_taken = length(points - mesh.points[node]).min() <= mesh.tolerance
+            is_taken = length(fixed - mesh.points[node]).min() <= mesh.tolerance
             can_move = min(fraction, 1 - fraction) < _NEAR and not is_taken and _marks_nothing(mesh, node)
             mesh = (can_move and _moved(mesh, node, point)) or _split(mesh, side, point)
+    return mesh
+
+
+def with_nodes_in_cells(mesh: Mesh, points: Floats, fixed: Floats) -> Mesh:
+    """The same for a mesh file, whose cells stay: the two halves of a triangle belong to one."""
+    for point in points:
+        new = with_boundary_nodes(mesh, point[None], np.vstack([points, fixed]))
+        was_split = (new.triangles[: len(mesh.triangles)] != mesh.triangles).any(axis=1)
+        cell = np.r_[mesh.cell, mesh.cell[was_split]]
+        order = np.argsort(cell, kind="stable")
+        mesh = replace(
+            mesh,
+            points=new.points,
+            triangles=new.triangles[order],
+            zone=new.zone[order],
+            cell=cell[order],
+            cell_areas=mesh.cell_areas + (np.bincount(cell, new.areas) - np.bincount(mesh.cell, mesh.areas)),
+            edge_groups=new.edge_groups,
+        )
     return mesh
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,9 @@ class Outline:
         x = float(np.clip(x, *self.ends))
         beside = np.clip(x + self.tolerance * np.array([-1, 1]), *np.add(self.ends, self.tolerance * np.array([1, -1])))
         return np.column_stack([[x, x], self.columns.verticals(np.array([x, x]), beside).ground])
+
+    def points_at(self, xs: Sequence[float]) -> Floats:
+        return np.vstack([self.ground_at(x) for x in xs])
 
     def between(self, left: Floats, right: Floats) -> Floats | None:
         """The corners on the way over the top, from one of its points to another. None if they are on two parts."""

@@ -143,11 +143,11 @@ def _with_surfaces_found(given: SectionInput, mesh: Mesh, supports: Supports, wa
         outline = Outline.of_layout(stage.layout()) if stage.table.zones else Outline.of_mesh(mesh, is_natural)
         return replace(stage, loading=Surfaces(outline, warnings).loading(stage.loading))
 
-    surfaces = Surfaces(Outline.of_mesh(mesh), warnings, mesh)
+    surfaces = Surfaces(Outline.of_mesh(mesh), warnings)
     return replace(
         given,
         loading=surfaces.loading(given.loading),
-        water=given.water and surfaces.water(given.water, supports),
+        water=given.water and surfaces.water(given.water, mesh, supports),
         stages=tuple(map(on_its_ground, given.stages)),
     )
 

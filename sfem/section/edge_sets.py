@@ -55,8 +55,9 @@ class EdgeSet:
                 return f"{_leaving(off, 'the section')} Keep it within the section."
             return f"{_leaving(off, 'the edges of the mesh')} On a mesh file it must follow them."
         for end in line[[0, -1]]:
-            if nodes := between_nodes(mesh, end, boundary_only):
-                return f"on a mesh file it must start and end at nodes, and {nodes}."
+            if nodes := _between_nodes(mesh, end, boundary_only):
+                instead = " A surface = [x1, x2] may end anywhere." * (self.takes_surface and boundary_only)
+                return f"on a mesh file it must start and end at nodes, and {nodes}.{instead}"
         return "it doubles back, or has a bend that is not on a node of the mesh."
 
     def off_the_ground(self, off: Departure, ground: str) -> str:
@@ -112,7 +113,7 @@ def _leaving(off: Departure, what: str) -> str:
     return f"it {start}. At {farthest} it is {gap} from the nearest point, {nearest}."
 
 
-def between_nodes(mesh: Mesh, point: Floats, boundary_only: bool = True) -> str | None:
+def _between_nodes(mesh: Mesh, point: Floats, boundary_only: bool) -> str | None:
     """Words for the two nodes beside a point on an edge, unless it is a node itself."""
     ends = mesh.points[mesh.boundary_edges if boundary_only else mesh.edges]
     beside = ends[np.argmin(project(point, ends[:, 0], ends[:, 1])[1])]

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
@@ -86,7 +87,10 @@ def build_shape(
     fills: Mapping[str, FillTable] | None = None,
     on_ground: Sequence[float] = (),
 ) -> Shape:
-    """Mesh the polygons or the drawing through `lines`, `points` and the x `on_ground`, or read the mesh file."""
+    """Mesh the polygons or the drawing through `lines` and `points`, or read the mesh file.
+
+    Either way the ground gets a node at each x of `on_ground`.
+    """
     _check_zones(mesh_table, zones, material_names)
     layout, legend, fills = None, _legend(zones, material_names), fills or {}
     if mesh_table.file is None:
@@ -98,8 +102,7 @@ def build_shape(
             layout = read_layout(path, mesh_table.unit, mesh_table.layers, mesh_table.gap, legend)
     layout = layout and with_fills(layout, fills)
     if layout and on_ground:
-        outline = Outline.of_layout(layout)
-        points = [*points, *(point for x in on_ground for point in outline.ground_at(x))]
+        points = [*points, *Outline.of_layout(layout).points_at(on_ground)]
     mesh = mesh_layout(layout, mesh_table.size, lines, points) if layout else read_mesh(path, mesh_table.unit)
 
     source = f"{mesh_table.file}: " if mesh_table.file else ""
@@ -116,7 +119,13 @@ def build_shape(
     zone, names, materials = assign_materials(mesh, groups, material_names, mesh_table.file, warnings)
     if layout:  # A drawing's layers do not overlap, so its zones stay as they are.
         return Shape(mesh, tuple(materials[names.index(name)] for name in mesh.zone_names), layout, lines, points)
-    return Shape(replace(mesh, zone=zone[mesh.cell], zone_names=names), materials)
+    mesh = replace(mesh, zone=zone[mesh.cell], zone_names=names)
+    if on_ground:
+        from sfem.geometry.boundary_nodes import with_nodes_in_cells
+
+        named = np.vstack([np.empty((0, 2)), *lines, *points])
+        mesh = with_nodes_in_cells(mesh, Outline.of_mesh(mesh).points_at(on_ground), named)
+    return Shape(mesh, materials)
 
 
 def _legend(zones: Sequence[ZoneTable], material_names: Collection[str]) -> Legend:

@@ -1,5 +1,6 @@
 """`surface = [x1, x2]` of loads and water boundaries, turned into the line of the ground between those two x."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from sfem.errors import InputError, naming
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.outline import Outline
 from sfem.geometry.plane import UPRIGHT, length, place
-from sfem.section.edge_sets import EdgeSet, between_nodes, coordinates
+from sfem.section.edge_sets import EdgeSet, coordinates
 from sfem.section.loads import Loading, Traction
 from sfem.section.supports import Supports
 from sfem.section.water.levels import WaterInput
@@ -24,23 +25,22 @@ _NOTABLE_STEP = 0.25
 class Surfaces:
     outline: Outline
     warnings: list[str]
-    mesh: Mesh | None = None
-    """Where the lines must end at its nodes. A stage of the history has none."""
 
     def loading(self, loading: Loading) -> Loading:
+        self._doubt_swapped_ends(loading.tractions)
         tractions = map(self._traction, loading.tractions)
         return replace(loading, tractions=tuple(each for each in tractions if each))
 
-    def water(self, water: WaterInput, supports: Supports) -> WaterInput:
+    def water(self, water: WaterInput, mesh: Mesh, supports: Supports) -> WaterInput:
         levels, boundaries = iter(water.mean_levels), []
         for index, table in enumerate(water.table.boundaries):
             level, line = -np.inf if table.level is None else next(levels), table.line
             if table.surface:
                 key = f"water.boundaries[{index}]"
                 with naming(f"{key}.surface = {coordinates(table.surface)}"):
-                    line = self._directed(self._wetted(table), table.surface)
+                    line = _directed(self._wetted(table), table.surface)
                 if table.side is None:
-                    self._doubt_closed_sides(key, table.surface, level, supports)
+                    self._doubt_closed_sides(key, table.surface, level, mesh, supports)
             boundaries.append(table.model_copy(update={"line": line}))
         return replace(water, table=water.table.model_copy(update={"boundaries": boundaries}))
 
@@ -63,7 +63,7 @@ class Surfaces:
                     f"the ground overhangs at {place(line[np.argmax(back)])}, so it is not clear what is loaded. "
                     "Give each stretch a load of its own, or a line."
                 )
-            placed = replace(traction, edge_set=EdgeSet(key, self._directed(line, surface), None))
+            placed = replace(traction, edge_set=EdgeSet(key, _directed(line, surface), None))
         run, rise = np.abs(np.diff(line, axis=0)).T
         steps = np.flatnonzero((run <= UPRIGHT * rise) & (rise > _NOTABLE_STEP))
         if len(steps) and not traction.is_vertical and "y" not in traction.start.names:
@@ -72,6 +72,17 @@ class Surfaces:
                 f"{place(line[steps[0] + 1])}. For a weight on the ground, give vertical; if it is meant, a line."
             )
         return placed
+
+    def _doubt_swapped_ends(self, tractions: Sequence[Traction]) -> None:
+        """Constants may carry one end past the other. Only a load that has a direction has a reason to run back."""
+        directed = {each.edge_set.key for each in tractions if each.end or (each.is_shear and not each.is_vertical)}
+        for key, surface in ((each.edge_set.key, each.edge_set.surface) for each in tractions):
+            runs_back = surface and is_computed([surface]) and surface[0] > surface[1] + self.outline.tolerance
+            if surface and runs_back and key not in directed:
+                self._warn(
+                    f"{key}.surface runs from right to left with these constants, {coordinates(surface)}, and that "
+                    "ground is loaded. If it is meant, give the left end first."
+                )
 
     def _wetted(self, table: BoundaryTable) -> Floats:
         """Water that reaches the foot of a step stands against it, so the line ends at its top."""
@@ -87,15 +98,14 @@ class Surfaces:
             line = np.vstack([down_left[:0:-1], line, down_right[1:]])
         return line
 
-    def _doubt_closed_sides(self, key: str, surface: Point, level: float, supports: Supports) -> None:
+    def _doubt_closed_sides(self, key: str, surface: Point, level: float, mesh: Mesh, supports: Supports) -> None:
         """Where the section is merely cut off, at a support, and the water ends with it, a closed side is usual."""
-        assert self.mesh
         left, right = sorted(surface)
         for end, overshoot in enumerate(self._overshoot(left, right)):
             side = self._side_reached(end, left, right)
             if len(side) > 1 and side[-1, 1] < level:
-                edges = self.mesh.edges_on(side[:: -1 if end else 1], boundary_only=True)
-                is_held = supports.held_sides(self.mesh)[self.mesh.sides_of(edges), 0].all()
+                edges = mesh.edges_on(side[:: -1 if end else 1], boundary_only=True)
+                is_held = supports.held_sides(mesh)[mesh.sides_of(edges), 0].all()
                 if overshoot > self.outline.tolerance or not is_held:
                     self._warn(
                         f"{key}: the section's side at x = {side[0, 0]:.10g} is under its level, but the water neither "
@@ -120,16 +130,13 @@ class Surfaces:
             raise InputError("the ground has a gap between these two x.")
         return line
 
-    def _directed(self, line: Floats, surface: Point) -> list[Point]:
-        if self.mesh:
-            for end in line[[0, -1]]:
-                if nodes := between_nodes(self.mesh, end):
-                    raise InputError(f"on a mesh file it must end at nodes, and {nodes}.")
-        return [(x, y) for x, y in line[:: 1 if surface[0] <= surface[1] else -1].tolist()]
-
     @property
     def _span(self) -> str:
         return "which spans x = {:.10g} to {:.10g}".format(*self.outline.ends)
 
     def _warn(self, warning: str) -> None:
         self.warnings.extend([warning] * (warning not in self.warnings))
+
+
+def _directed(line: Floats, surface: Point) -> list[Point]:
+    return [(x, y) for x, y in line[:: 1 if surface[0] <= surface[1] else -1].tolist()]

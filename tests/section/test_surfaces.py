@@ -165,18 +165,35 @@ def test_a_fill_leaves_lenses_and_voids_as_they_are():
     assert [each["area"] for each in areas.values()] == pytest.approx([150 + 24 - 3 - 4, 4, 4])
 
 
-def _on_a_grid(tmp_path, **load):
+def _on_a_grid(tmp_path, *others, **load):
     nodes = "".join(f"{3 * row + x + 1}, {2 * x}, {row * (1 + x)}\n" for row in (0, 1) for x in range(3))
     (tmp_path / "a.inp").write_text(f"*NODE\n{nodes}*ELEMENT, TYPE=CPE4\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n")
-    study = section({"soil": (SOIL, [])}, loads=[load | {"vertical": 1}])
+    study = section({"soil": (SOIL, [])}, loads=[load | {"vertical": 1}, *others])
     return model(study | {"zones": [], "mesh": {"file": str(tmp_path / "a.inp")}}).section
 
 
-def test_on_a_mesh_file_it_ends_at_nodes(tmp_path):
+def test_on_a_mesh_file_only_a_line_must_end_at_nodes(tmp_path):
     assert line_of(_on_a_grid(tmp_path, surface=[2, 9]).loading) == [[2, 2], [4, 3]]
-    for load in ({"surface": [1, 4]}, {"line": [[1, 1.5], [4, 3]]}):
-        with pytest.raises(InputError, match=r"\(1, 1.5\) lies between those at \(0, 1\) and \(2, 2\)"):
-            _on_a_grid(tmp_path, **load)
+    with pytest.raises(InputError, match=r"\(1, 1.5\) lies between those at \(0, 1\) and \(2, 2\)"):
+        _on_a_grid(tmp_path, line=[[1, 1.5], [4, 3]])
+
+
+@pytest.mark.parametrize("surface", [[1, 4], [0.5, 1.5], [1.997, 3.1]])
+def test_a_mesh_file_keeps_its_cells_under_a_surface_that_ends_between_nodes(tmp_path, surface):
+    built = _on_a_grid(tmp_path, surface=surface)
+    mesh = built.mesh
+    loaded_x = mesh.points[built.loading.tractions[0].edge_set.edges(mesh, boundary_only=True), 0]
+    assert [loaded_x.min(), loaded_x.max(), np.diff(loaded_x).sum()] == pytest.approx([*surface, np.ptp(surface)])
+    assert np.bincount(mesh.cell, mesh.areas) == pytest.approx(mesh.cell_areas)
+    assert (len(mesh.cell_areas), mesh.cell_areas.sum()) == (2, pytest.approx(8))
+    assert sorted(mesh.cell) == mesh.cell.tolist()
+    assert mesh.areas.min() > 0.1
+
+
+def test_a_node_that_the_study_names_does_not_make_way(tmp_path):
+    built = _on_a_grid(tmp_path, {"line": [[0, 1], [2, 2]], "vertical": 1}, surface=[2.2, 4])
+    assert built.mesh.cell_areas == pytest.approx([3, 5])
+    assert line_of(built.loading) == [[2.2, 2.1], [4, 3]]
 
 
 @pytest.mark.parametrize(

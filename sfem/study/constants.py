@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +24,7 @@ class Constants:
         self._given: dict[str, Any] = given if isinstance(given, dict) else {}
         self.coordinates: dict[str, float] = {}
         """The value of each formula that was asked for."""
+        self._zeroed: dict[str, Constants] = {}
 
     def coordinate(self, text: str) -> float:
         """In m, and rounded so that 0.1 + 0.2 meets a corner at 0.3."""
@@ -39,9 +41,19 @@ class Constants:
             self.coordinates[text] = float(f"{round(value, 9) + 0.0:.13g}")
         return self.coordinates[text]
 
+    def at_zero(self, text: str) -> dict[str, float]:
+        """A coordinate with each of its negative constants set to zero in turn, which tells a width from a place."""
+        values = {}
+        for name in sorted(drawn_on(Formula.parse(text).names, self._mentions)):
+            if self._inputs.mean(self._inputs.formula(name, name)) < 0:
+                zeroed = self._zeroed.setdefault(name, Constants({"variables": self._fixed | {name: 0}}))
+                with suppress(InputError):
+                    values[name] = zeroed.coordinate(text)
+        return values
+
     def _check_is_constant(self, name: str) -> None:
         if name not in self._given:
-            advice = suggestion(name, self._fixed) if self._fixed else "declare it there"
+            advice = suggestion(name, self._fixed) if self._fixed and "." not in name else "declare it there"
             raise InputError(f"{name} is not a constant under [variables]; {advice}")
         if name not in self._fixed:
             raise InputError(

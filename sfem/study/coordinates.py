@@ -15,6 +15,8 @@ class Computed(float):
     """A coordinate that remembers its formula, so that the study is written out as it was given."""
 
     text: str
+    at_zero: dict[str, float]
+    """For each negative constant that it draws on, its value if that were zero."""
 
 
 def is_computed(points: Iterable[Iterable[float]]) -> bool:
@@ -43,7 +45,7 @@ def _read(given: Any, as_number: core_schema.ValidatorFunctionWrapHandler, info:
         number = Computed(as_number(info.context.coordinate(given)))
     except InputError as error:
         raise PydanticCustomError("coordinate", "{reason}", {"reason": "; ".join(error.problems)}) from None
-    number.text = given
+    number.text, number.at_zero = given, info.context.at_zero(given)
     return number
 
 

@@ -139,6 +139,27 @@ def test_a_berm_may_have_no_width(berm, polygon, as_fill, note):
     )
 
 
+@pytest.mark.parametrize(
+    ("variables", "polygon", "is_told"),
+    [
+        ({"berm": -2}, BERM, True),
+        ({"room": 18, "berm": "room - 20"}, BERM, True),
+        ({"up": -1}, [[8, 4], [12, 4], [11, "4 + up"], [9, "4 + up"]], True),
+        ({"cover": 2}, [[20, 0], ["20 - cover", 0], ["16 - cover", 2], [16, 2]], False),
+        ({"left": -5, "bed": -2}, rectangle("left", "bed", "left + 3", 0), False),
+    ],
+)
+def test_a_negative_size_makes_no_lens_silently(variables, polygon, is_told):
+    built = model(section(DIKE | {"sand": (SOIL, polygon)}, 4, variables=variables)).section
+    assert ["inside out" in each and "sand in the place of fill" in each for each in built.warnings] == [True] * is_told
+
+
+@pytest.mark.parametrize(("load", "is_told"), [({"vertical": 5}, True), ({"pressure": 5, "shear": 1}, False)])
+def test_nor_does_it_swap_the_ends_of_a_load_silently(load, is_told):
+    built = model(section(DIKE, 4, variables={"berm": -2}, loads=[{"surface": [16, "16 + berm"]} | load])).section
+    assert ["right to left" in each for each in built.warnings] == [True] * is_told
+
+
 def test_corners_may_fall_together():
     outline = [[0, 0], ["20 + berm", 0], ["16 + berm", 2], [16, 2], [12, 4], [8, 4]]
     built = model(section({"soil": (SOIL, outline)}, 4, variables={"berm": 0})).section

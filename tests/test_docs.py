@@ -70,7 +70,7 @@ def _follow(tutorial):
 def test_the_dike_tutorial(clone):
     text = _follow("dike.md")
     dike = sfem.run("my_dike.toml", settings={"maps.method": "none"})
-    beta, factor = re.search(r"\(β = (\d\.\d+)\).*\nThe safety factor is (\d\.\d+)", text).groups()
+    beta, factor = re.search(r"\(β = (\d\.\d+)\)(?s:.*?)The safety factor is (\d\.\d+)", text).groups()
     assert dike.verdicts["overall"].beta == pytest.approx(float(beta), abs=0.05)
     assert dike.summary["collapse"]["safety_factor"] == pytest.approx(float(factor), abs=0.01)
     assert dike.warnings == []

@@ -49,9 +49,9 @@ class Surface:
         places = corners.ravel(), np.repeat(owner, 2)
         self._around = sparse.csr_array((np.ones(corners.size), places), shape=(len(self.nodes), len(centres)))
         self._corners = self._around.T.tocsr()
-        is_outer = np.zeros(len(self.nodes))
-        is_outer[np.delete(corners, np.concatenate(facing), axis=0)] = 1
-        beyond = sparse.csr_array(self._around.multiply(is_outer[:, None])) @ self._corners @ self._around
+        self._is_outer = np.zeros(len(self.nodes), bool)
+        self._is_outer[np.delete(corners, np.concatenate(facing), axis=0)] = True
+        beyond = sparse.csr_array(self._around.multiply(self._is_outer[:, None])) @ self._corners @ self._around
         self._fit = _plane_fit(self._around + beyond, mesh.points[self.nodes], centres)
 
     @cached_property
@@ -61,16 +61,20 @@ class Surface:
         return Triangulation(self.points[:, 0], self.points[:, 1], self.triangles)
 
     def through(self, values: Floats, edges: Sequence[float], limits: Sequence[float] = ()) -> Floats:
-        """The height at each of `points`, from a value for each cell. It is exact for a plane that `edges` span.
+        """The height at each of `points`, from a value for each cell.
 
-        No corner lies in a band between `edges` beyond those of the cells around it, so no zone is invented. A cell
-        that alone lies below one of the `limits` does so as a whole, so none is lost to view.
+        No corner lies in a band between `edges` beyond those of the cells around it, so no zone is invented. Only on
+        a zone's rim, where contours would otherwise hook, may it pass one more edge, unless that is one of the
+        `limits`. A cell that alone lies below one of those does so as a whole, so none is lost to view.
         """
         reach = edges[-1] - edges[0] or abs(edges[0]) or 1.0  # or one singular value would flood its neighbours
         bounds = np.array([edges[0] - reach, *edges, edges[-1] + reach])
         own = np.clip(np.nan_to_num(values[self.cells], nan=bounds[-1]), bounds[0], bounds[-1])
         bands, hair = np.searchsorted(edges, own, side="right"), 1e-6 * np.diff(bounds).min()
         lowest, highest = _extremes(self._around, bands)
+        is_passable = ~np.isin(bounds, limits)
+        lowest -= self._is_outer & is_passable[lowest] & (lowest > bands.min())
+        highest += self._is_outer & is_passable[highest + 1] & (highest < bands.max())
         heights = self._fit @ own
         bulges = own - self._corners @ heights / self._corners.sum(axis=1)  # they would scallop the contours
         heights = np.clip(heights + self._fit @ bulges, bounds[lowest] + hair, bounds[highest + 1] - hair)

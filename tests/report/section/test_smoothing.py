@@ -37,7 +37,7 @@ def test_the_error_in_a_curved_field_falls_with_the_square_of_the_size():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_corner_lies_in_a_band_beyond_those_of_its_cells(seed):
+def test_no_corner_lies_in_a_band_beyond_those_of_its_cells_but_on_a_rim_and_never_beyond_a_limit(seed):
     section, edges = made_up_section(quads=True), (0, 1, 3, 10)
     values = np.random.default_rng(seed).standard_cauchy(len(section.cell_corners)) + 2
     surface = surface_of(section)
@@ -45,7 +45,17 @@ def test_no_corner_lies_in_a_band_beyond_those_of_its_cells(seed):
     assert np.array_equal(bands[len(surface.nodes) :], np.searchsorted(edges, values, side="right"))
     for node in range(len(surface.nodes)):
         around = bands[surface.triangles[(surface.triangles == node).any(axis=1), 2]]
-        assert around.min() <= bands[node] <= around.max()
+        x, y = surface.points[node]
+        slack = x in (0, 60) or y in (0, 6, 12)
+        assert around.min() - slack <= bands[node] <= around.max() + slack
+        assert (bands[node] == 0) in (around == 0)
+
+
+def test_a_sloping_contour_runs_straight_into_the_boundary():
+    section, slope = one_zone(), [0.1, -1]
+    surface = surface_of(section)
+    heights = surface.through(np.column_stack([section.elements[axis] for axis in "xy"]) @ slope, range(-9, 5, 3))
+    assert heights == pytest.approx(surface.points @ slope, abs=2e-3)
 
 
 def test_a_cut_off_parts_the_surface_down_to_its_tip():

@@ -14,8 +14,7 @@ from sfem.report.blocks import Picture
 from sfem.report.collapse_figures import draw_mechanism, moving_corners
 from sfem.report.section.canvas import section_panels, view_about
 from sfem.report.section.columns import best_columns, column, target_of
-from sfem.report.section.maps import draw_column
-from sfem.report.section.near_field import near_field
+from sfem.report.section.maps import draw_column, view_of
 from sfem.report.style import fixed, literal
 from sfem.results.comparison import safety_factors, with_its_cases
 from sfem.results.findings import Findings
@@ -45,15 +44,15 @@ def _maps(runs: dict[str, tuple[Findings, SectionFields]], target: float) -> Ite
     """Of β or, where nothing is random, of the local safety factor. Neither scale depends on the values."""
     is_random = any(np.isfinite(section.elements.get("beta_shear", np.nan)).any() for _, section in runs.values())
     quantity = "beta_shear" if is_random else "safety_factor"
-    panels = []
+    panels, views = [], []
     for name, (_, section) in runs.items():
-        for shown in map(column, best_columns(section, quantity)):
+        columns = [column(each) for each in best_columns(section, quantity)]
+        views.append(section.points if (near := view_of(section, columns, target)) is None else near)
+        for shown in columns:
             draw = partial(draw_column, section=section, shown=shown, target=target)
             panels.append(_Panel(f"{literal(name, 24)}: {shown.title}", section, draw))
     caption = f"Where yield starts in each case, {_ONE_SCALE}. This does not tell whether the section stands."
-    views = [(section.points, near_field(section)) for _, section in runs.values()]
-    view = _around(np.vstack([whole if near is None else near for whole, near in views]))
-    yield from _figures(f"cases_{quantity}", caption, panels, view)
+    yield from _figures(f"cases_{quantity}", caption, panels, _around(np.vstack(views)))
 
 
 def _mechanisms(runs: dict[str, tuple[Findings, SectionFields]], points: Floats) -> Iterator[Picture]:

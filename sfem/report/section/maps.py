@@ -10,7 +10,7 @@ import numpy as np
 from sfem.arrays import Floats
 from sfem.report.scales import Scale, target_probability
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, section_panels
-from sfem.report.section.columns import Column, column_of, section_of, target_of
+from sfem.report.section.columns import Column, best_columns, column_of, section_of, target_of
 from sfem.report.section.legend import colour_key, legend_below
 from sfem.report.section.near_field import near_field
 from sfem.report.section.tables import FAR_BETA, element_beta
@@ -26,17 +26,23 @@ if TYPE_CHECKING:
 
 FINE_MESH = 40_000
 """With more cells, each is a few pixels. Their own colours then look as smooth, in a fifth of the time."""
+_NEARLY_FAILED = 0.1
 
 
 def column_figure(findings: Findings, *names: str) -> Figure:
     """A map of each of these element columns, with the colours and the unit that suit it."""
     section, target = section_of(findings), target_of(findings)
     columns = [column_of(section, name) for name in names]
-    view = near_field(section, np.concatenate([_weak_places(section, each, target) for each in columns]))
+    view = view_of(section, columns, target)
     figure, panels = section_panels(section, [literal(each.title, 70) for each in columns], view=view)
     for axes, each in zip(panels, columns, strict=True):
         draw_column(axes, section, each, target)
     return figure
+
+
+def view_of(section: SectionFields, columns: list[Column], target: float) -> Floats | None:
+    """The near field, widened to every weak place in these columns."""
+    return near_field(section, np.concatenate([[], *(_weak_places(section, each, target) for each in columns)]))
 
 
 def _weak_places(section: SectionFields, shown: Column, target: float) -> Floats:
@@ -45,6 +51,9 @@ def _weak_places(section: SectionFields, shown: Column, target: float) -> Floats
     if shown.is_beta:
         worst = _ringed(values)
         return np.append(x[values < target], [] if worst is None else x[worst])
+    if shown.quantity.startswith("pf_fuzzy"):  # a membership's tail can pass the target in all the ground at rest
+        crisp = [column_of(section, name) for name in best_columns(section, "pf_shear")]
+        return np.concatenate([x[values > _NEARLY_FAILED], *(_weak_places(section, each, target) for each in crisp)])
     if shown.is_pf:
         return x[values > target_probability(target)]
     if shown.quantity == "plastic_strain":

@@ -42,6 +42,7 @@ def _features(section: SectionFields) -> Floats:
     loads = [segments for segments, _ in (*sketch.pressures, *sketch.shears, *sketch.weights)]
     places = [slopes, *(np.array([each.min(axis=(0, 1)), each.max(axis=(0, 1))]) for each in loads if len(each))]
     places += [point for point, _ in (*sketch.line_loads, *sketch.springs)]
+    places += [line[[0, -1]] for line in (*sketch.drains, *sketch.head_boundaries)]
     places += [*sketch.cutoffs, *sketch.probes.values(), *sketch.cuts.values()]
     places += [*sketch.interfaces.values(), *sketch.reinforcements.values()]
     x = np.concatenate([np.reshape(each, (-1, 2))[:, 0] for each in places])

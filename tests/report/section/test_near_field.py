@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sfem.report import case_figures
 from sfem.report.section.maps import column_figure
 from sfem.report.section.near_field import near_field
 from sfem.results.section import Sketch
@@ -31,6 +32,27 @@ def test_a_weak_element_far_away_stays_in_view(beta):
     elements = findings.section.elements
     elements["beta_shear"][np.abs(elements["x"] - 250).argmin()] = beta
     assert 250 < column_figure(findings, "beta_shear").axes[0].get_xlim()[1] < 270
+
+
+def test_the_maps_of_cases_keep_a_weak_element_of_any_case_in_view():
+    findings = long_dike()
+    findings.cases["flood"] = long_dike()
+    elements = findings.cases["flood"].section.elements
+    elements["beta_shear"][np.abs(elements["x"] - 250).argmin()] = 1
+    (picture,) = case_figures.pictures(findings)
+    assert [250 < axes.get_xlim()[1] < 270 for axes in picture.draw().axes] == [True, True]
+
+
+@pytest.mark.parametrize(("fuzzy", "crisp", "end"), [(0.005, 0, 135), (0.2, 0, 255), (0.005, 0.001, 255)])
+def test_a_fuzzy_map_is_widened_for_a_weak_element_but_not_for_the_tail_of_a_membership(fuzzy, crisp, end):
+    findings = long_dike()
+    is_far = np.abs(findings.section.elements["x"] - 250) < 5
+    findings.section.elements.update(pf_fuzzy_gamma=fuzzy * is_far, pf_shear=crisp * is_far * 1.0)
+    assert column_figure(findings, "pf_fuzzy_gamma").axes[0].get_xlim()[1] == pytest.approx(end, abs=10)
+
+
+def test_a_far_drain_stays_in_view():
+    assert near_field(long_dike(drains=(np.array([[200.0, 6], [200, 1]]),)).section)[1, 0] > 200
 
 
 def test_a_far_probe_and_a_section_without_features_keep_the_whole():

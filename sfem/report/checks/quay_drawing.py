@@ -35,7 +35,7 @@ def quay_figure(quay: QuayDrawing) -> Figure:
     axes.set_axis_off()
     _draw_section(axes, quay)
     _draw_plan(axes, quay)
-    for x, title in ((0.15, "Section, not to scale"), (3.15, "Plan")):
+    for x, title in ((0.15, "Section, not to scale"), (3.15, "Plan, not to scale")):
         axes.text(x, _TOP + 0.13, title, weight="bold", size=9.5)
     for y, name in ((_TOP + 0.13, "wall"), (1.45, "anchors")):
         given = quay.parts.get(name, {})

@@ -13,8 +13,11 @@ from numpy.typing import NDArray
 from sfem.arrays import Floats
 from sfem.report.markup import render
 from sfem.report.section.columns import column_of, field_names, section_of, target_of
+from sfem.report.section.tables import FAR_BETA, element_beta
 from sfem.report.section.topology import encode, topology_of
+from sfem.report.style import probability
 from sfem.results.findings import Findings
+from sfem.wording import LEAST_PROBABILITY
 
 _MOST_FIELDS = 15
 _VALUE_BUDGET = 900_000
@@ -22,6 +25,10 @@ _VALUE_BUDGET = 900_000
 _GRID = 2**24 - 1
 LEAST_EXPONENT, EXPONENTS = -26, 36
 TINY, HUGE, INFINITE, UNDEFINED, NEGATIVE = 32764, 32765, 32766, 32767, 32768
+_SURE = (-1e10, "< −10¹⁰"), (1e10, "> 10¹⁰")
+"""The least and the greatest value whose digits are shown, each with what is said beyond it, as in the tables."""
+_SURE_BETA = (-FAR_BETA, element_beta(-np.inf)), (FAR_BETA, element_beta(np.inf))
+_SURE_PF = (LEAST_PROBABILITY, probability(0)), (0.999, probability(1))
 
 
 def map_markup(findings: Findings) -> str:
@@ -40,11 +47,15 @@ def map_markup(findings: Findings) -> str:
         values = shown.values(section)
         scale = shown.scale(values, target)
         texts, codes = encode(values) if values.dtype.kind in "USO" else (None, three_digits(values))
+        (least, below), (most, above) = _SURE_BETA if shown.is_beta else _SURE_PF if shown.is_pf else _SURE
+        if texts is None:
+            codes[np.isfinite(values) & (values < least)] = NEGATIVE + HUGE
+            codes[np.isfinite(values) & (values > most)] = HUGE
         classes = scale.classify(values) if texts is None else scale.classify(np.array(texts))[codes]
         arrays += [_planes(classes, 1), _planes(codes, 2)]
         anchors = [edge in scale.anchors for edge in scale.edges]
         key = {"edges": scale.labels, "anchors": anchors, "palette": scale.palette, "swatches": scale.swatches(classes)}
-        fields.append({"name": name, "label": shown.label, "texts": texts} | key)
+        fields.append({"name": name, "label": shown.label, "texts": texts, "beyond": [below, above]} | key)
     header = {
         "origin": topology.low.tolist(),
         "size": size.tolist(),

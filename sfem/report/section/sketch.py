@@ -14,7 +14,7 @@ from sfem.report.section.loads import Arrows, load_arrows, spaced
 from sfem.report.section.near_field import near_field
 from sfem.report.section.topology import topology_of
 from sfem.report.section.zone_colours import are_distinct, zone_colours
-from sfem.report.style import BLUE, GREEN, INK, OPEN_WATER, ORANGE, PURPLE, RED, SKY, WATER, literal
+from sfem.report.style import GREEN, INK, OPEN_WATER, ORANGE, PURPLE, RED, SKY, WATER, literal
 from sfem.results.section import SectionFields, Sketch
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ Style: TypeAlias = dict[str, Any]
 
 _SUPPORTS = {"xy": "fixed", "x": "rollers, held in x", "y": "rollers, held in y"}
 _OF_HEADS: Style = {"color": PURPLE, "linewidth": 1.1, "zorder": 4}
-_DARK_ORANGE = "#8c5a00"
+_DARK_ORANGE, _VIOLET = "#8c5a00", "#5e3c99"
 _NAMED_ZONES, _NAMED_LINES = 24, 12
 _NEIGHBOURS = 12
 
@@ -175,8 +175,8 @@ def _draw_gauges(axes: Axes, sketch: Sketch) -> None:
     for index, (name, ends) in enumerate(sketch.cuts.items()):
         label = None if index else "cut, from a to b (●)"
         style: Style = {"linestyle": (0, (3, 1)), "marker": "o", "markevery": [1], "markersize": 3, "zorder": 6}
-        axes.plot(*ends.T, color=BLUE, label=label, **style)
-        _tag(axes, ends.mean(axis=0), name, BLUE)
+        axes.plot(*ends.T, color=_VIOLET, label=label, **style)
+        _tag(axes, ends.mean(axis=0), name, _VIOLET)
     for index, (name, point) in enumerate(sketch.probes.items()):
         style = {"marker": "D", "markersize": 4, "markerfacecolor": "white", "linestyle": "", "zorder": 6}
         axes.plot(*point, color=INK, label=None if index else "probe", **style)

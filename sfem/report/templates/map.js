@@ -38,7 +38,7 @@
     const code = field.codes[cell];
     if (field.texts) return field.texts[code] || "–";
     const sign = code >= 32768 ? "−" : "", size = code % 32768;
-    const special = { 0: "0", 32764: "≈ 0", 32765: sign ? "< −10¹⁰" : "> 10¹⁰", 32766: sign + "∞", 32767: "undefined" };
+    const special = { 0: "0", 32764: "≈ 0", 32765: field.beyond[sign ? 0 : 1], 32766: sign + "∞", 32767: "undefined" };
     if (size in special) return special[size];
     const exponent = Math.floor((size - 1) / 900) - 26, mantissa = ((size - 1) % 900 + 100) / 100;
     if (exponent >= -3 && exponent < 6) return sign + (mantissa * 10 ** exponent).toFixed(Math.max(2 - exponent, 0));

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from sfem.report.section.columns import MODES
 from sfem.report.section.shares import draw_shares, shares_in
+from sfem.report.section.tables import element_beta
 from sfem.report.style import BLUE, GREY, INK, UNSAFE, fixed, literal, number, probability
 from sfem.results.section import SectionFields
 
@@ -23,9 +24,10 @@ def describe(element: Numbers) -> str:
     """One line, for the window and the terminal."""
     parts = [f"Element {element['element']} in {element['zone']} at ({fixed(element['x'])}, {fixed(element['y'])})"]
     for mode in MODES:
-        if f"beta_{mode}" in element and not np.isnan(element[f"beta_{mode}"]):
-            best = f" (best estimate {fixed(element[f'beta_{mode}_best'])})" if f"beta_{mode}_best" in element else ""
-            parts.append(f"β in {mode} {fixed(element[f'beta_{mode}'])}{best}")
+        first, best = element.get(f"beta_{mode}", np.nan), element.get(f"beta_{mode}_best")
+        if not np.isnan(first):
+            better = "" if best is None else f" (best estimate {element_beta(best)})"
+            parts.append(f"β in {mode} {element_beta(first)}{better}")
     return "; ".join([*parts, f"local safety factor {fixed(element['safety_factor'])}"])
 
 

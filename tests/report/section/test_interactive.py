@@ -34,6 +34,8 @@ READINGS = [
 def findings():
     findings = made_up_findings(columns=12, rows=2, quads=True, origin=(155_000, 463_000), names=NAMES)
     findings.section.elements["beta_shear"][: len(READINGS)] = [value for value, _ in READINGS]
+    findings.section.elements["sigma_xx_mean"] = findings.section.elements["beta_shear"].copy()
+    findings.section.elements["pf_shear"][:3] = 1e-200, 0.99999, 0.0123
     return findings
 
 
@@ -84,11 +86,13 @@ def colour(page, place):
 def test_pointing_gives_each_elements_numbers_and_colour(page, findings):
     scale = beta_scale(3.8)
     colours = rgb(scale.palette)[scale.classify(findings.section.elements["beta_shear"])]
-    for cell, (_, text) in enumerate(READINGS):
+    for cell, (value, text) in enumerate(READINGS):
         place = place_of(page, findings, cell)
         assert colour(page, place) == list(colours[cell])
         numbers = reading(page, place)
-        assert (numbers[f"Element {cell + 1}"], numbers["β in shear"]) == (NAMES[0], text)
+        assert (numbers[f"Element {cell + 1}"], numbers["Horizontal stress σxx, mean (kPa)"]) == (NAMES[0], text)
+        assert numbers["β in shear"] == (("> 7" if value > 0 else "< −7") if 7 < abs(value) < np.inf else text)
+        assert cell > 2 or numbers["pf in shear"] == ("< 10⁻¹⁵", "> 0.999", "0.0123")[cell]
     x, y = map(float, numbers["Pointer at x, y (m)"].split(", "))
     assert (x, y) == pytest.approx([findings.section.elements[axis][cell] for axis in "xy"], abs=0.15)
     assert all(name in page.inner_text("#map .key") for name in ("3.8", "−∞", "+∞", "undefined"))

@@ -76,7 +76,10 @@ def _as_in_the_file(study: Study, context: Context) -> JointDistribution | None:
     if not study.combinations or study.combinations.correlated:
         return None
     table = study.combinations.model_copy(update={"correlated": True})
-    return _resolve(study.model_copy(update={"combinations": table}), context, Findings()).variables
+    try:
+        return _resolve(study.model_copy(update={"combinations": table}), context, Findings()).variables
+    except InputError:  # the fitted distributions cannot have those correlations, which is a reason to set them aside
+        return None
 
 
 def _resolve(study: Study, context: Context, findings: Findings) -> _Steel:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -48,21 +49,34 @@ class Dependence:
         return found.beta if found.converged else math.nan
 
 
+def leading_variables(formulas: Formulas, joint: JointDistribution) -> dict[str, str]:
+    """For each random stress, the variable that moves it most. A model factor that all share does not tie them."""
+    means = joint.named(joint.means)
+
+    def swing(key: str, name: str) -> float:
+        return float(np.ptp(formulas[key].evaluate(means | {name: joint.variables[name].from_standard([-1.0, 1.0])})))
+
+    random = {key: sorted(set(formulas[key].names) & set(joint.names)) for key in STRESSES}
+    return {key: max(names, key=partial(swing, key)) for key, names in random.items() if names}
+
+
 def unlinked(formulas: Formulas, joint: JointDistribution) -> dict[str, str]:
-    """The variable of each stress that has just one, which no formula and no correlation links to another stress."""
-    own = {key: set(formulas[key].names) & set(joint.names) for key in STRESSES}
+    """The leading variables that no formula and no correlation links to another stress."""
     found = {}
-    for key, names in own.items():
-        others = set().union(*(own[other] for other in STRESSES if other != key))
-        is_linked = names & others or any(names & set(pair) and others & set(pair) for pair in joint.correlations)
-        if len(names) == 1 and others and not is_linked:
-            found[key] = min(names)
+    for key, name in leading_variables(formulas, joint).items():
+        others = {each for other in STRESSES if other != key for each in formulas[other].names} & set(joint.names)
+        is_linked = name in others or any(name in pair and others & set(pair) for pair in joint.correlations)
+        if others and not is_linked:
+            found[key] = name
     return found
 
 
-def in_step(loose: Sequence[str], formulas: Formulas, joint: JointDistribution) -> Iterator[Dependence]:
-    """The `loose` variables follow another stress wholly, each with it or against it."""
-    linked = [name for key in STRESSES for name in formulas[key].names if name in joint.names and name not in loose]
+def in_step(formulas: Formulas, joint: JointDistribution) -> Iterator[Dependence]:
+    """The unlinked stresses follow another one wholly, each with it or against it."""
+    if not (loose := list(unlinked(formulas, joint).values())):
+        yield Dependence(joint)
+        return
+    linked = [name for name in leading_variables(formulas, joint).values() if name not in loose]
     followers = loose if linked else loose[1:]
 
     def following(leader: str, signs: Sequence[int]) -> Dependence:
@@ -89,8 +103,9 @@ def judge_independence(
     if not (loose := unlinked(formulas, joint)):
         return
     findings.summary["steel_joint"]["independent_stresses"] = list(loose)
-    others = [Dependence(of_the_file)] if of_the_file else list(in_step(list(loose.values()), formulas, joint))
-    case = "With the correlations of the file" if of_the_file else "If they depend on each other"
+    others = list(in_step(formulas, of_the_file or joint))
+    file_links_all = of_the_file and not unlinked(formulas, of_the_file)
+    case = "With the correlations of the file" if file_links_all else "If they depend on each other"
     assumed = f"It takes {in_a_row(loose)} as independent{' of the other stresses' * (len(loose) == 1)}."
     losses: dict[float, float] = {}
     for index, each in enumerate(findings.verdicts):
@@ -105,7 +120,7 @@ def judge_independence(
         if not (least := each.beta - losses[age]) >= each.target_beta:
             outcome = f"β may fall to about {least:.1f}" if math.isfinite(least) else "β is not known"
             withhold({each.name}, f"{case}, {outcome}, so it is not called met.", findings)
-            remedy = "Set combinations.correlated = true." if of_the_file else _STATE_THEM
+            remedy = "Set combinations.correlated = true." if file_links_all else _STATE_THEM
             findings.warn(
                 f"The target rests on independent stresses, but those from the same loads rise together. {remedy}"
             )

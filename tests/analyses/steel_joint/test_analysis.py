@@ -143,7 +143,7 @@ def test_a_formula_sees_the_signed_stress_under_a_skewed_fit(tmp_path, stresses,
 
 
 def test_a_target_that_needs_independent_stresses_is_not_called_met(steel):
-    result = steel_joint(**steel, ageing={"years": 100, "compared_growths": []}, reliability=QUICK)
+    result = steel_joint(**steel, ageing={"years": 100, "steps": 1, "compared_growths": []}, reliability=QUICK)
     met = {name: each.met for name, each in result.verdicts.items() if each.target_beta}
     assert met == dict.fromkeys(("service_life", "system", "von_mises")) | dict.fromkeys(STATES[:3], True)
     assert result.summary["overall"]["met"] is result.summary["limit_states"]["von_mises"]["met"] is None
@@ -175,3 +175,26 @@ def test_the_correlations_of_a_file_cannot_be_set_aside_to_meet_the_target(tmp_p
     for target, met in ((correlated - 0.1, True), (correlated + 0.1, None)):
         result = steel_joint(joint=STRENGTH, combinations=table, target_beta=target, reliability=QUICK)
         assert result.verdicts["system"].met is met
+
+
+@pytest.mark.parametrize(("scatter", "met"), [(0.01, None), (0.15, True)])
+def test_a_shared_factor_links_the_stresses_only_if_it_leads_them(scatter, met):
+    variables = {"m": Normal(1, std=scatter), "a": Normal(150e3, std=15e3), "b": Normal(80e3, std=8e3)}
+    study = {"variables": variables, "joint": {"sigma_x": "m * a", "tau": "m * b", "yield_strength": 300e3}}
+    beta = steel_joint(**study, reliability=QUICK).verdicts["von_mises"].beta
+    assert steel_joint(**study, target_beta=beta - 0.01, reliability=QUICK).verdicts["von_mises"].met is met
+
+
+def test_a_stress_beside_the_file_is_not_linked_by_its_correlations(tmp_path):
+    path = tmp_path / "cases.csv"
+    path.write_text("sigma_x [MPa],sigma_y [MPa]\n" + "100,100\n100,160\n150,100\n150,160\n" * 10)
+    study = {"joint": STRENGTH | {"tau": Normal(82e3, std=17e3)}, "combinations": {"file": path, "correlated": False}}
+    judged = steel_joint(**study, target_beta=4.3, reliability=QUICK).verdicts["system"]
+    assert judged.beta > 4.3 and judged.met is None
+
+
+def test_correlations_that_the_fit_cannot_attain_can_be_set_aside(tmp_path):
+    path = tmp_path / "cases.csv"
+    path.write_text("sigma_x [MPa],sigma_y [MPa],tau [MPa]\n" + "100,160,80\n150,100,80\n" * 20)
+    table = {"file": path, "correlated": False, "distribution": "gumbel"}
+    assert steel_joint(joint=STRENGTH, combinations=table, target_beta=1, reliability=QUICK).verdicts["system"].met

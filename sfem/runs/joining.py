@@ -75,7 +75,7 @@ def _restate(facts: dict[str, str | None], findings: Findings) -> None:
 
 def _say_what_counts(joined: Joined, section: Section, findings: Findings) -> None:
     study: Any = section.study
-    left_out = findings.summary[OVERALL]["left_out"] = list(_not_asked_for(study, _is_a_terrace(section)))
+    left_out = findings.summary[OVERALL]["left_out"] = list(_not_asked_for(study, _is_a_retaining_wall(section)))
     sentences = [f"It leaves out {in_a_row(left_out)}, which the study does not ask for."] if left_out else []
     if "heave" in joined.counted and (joined.mechanisms["heave"].target or 0.0) < study.target:
         sentences.append(_OWN_TARGET)
@@ -96,25 +96,27 @@ def _say_what_counts(joined: Joined, section: Section, findings: Findings) -> No
             entry["met"] = None
 
 
-def _not_asked_for(study: Any, is_terrace: bool) -> Iterator[str]:
+def _not_asked_for(study: Any, is_wall: bool) -> Iterator[str]:
     if study.collapse is None:
         yield "collapse"
     elif study.collapse.direction:
         yield f"collapse to the {'left' if study.collapse.direction == 'right' else 'right'}"
-    if study.water and (study.seeps or (study.water.phreatic_line and not is_terrace)):
+    if study.water and (study.seeps or (study.water.phreatic_line and not is_wall)):
         is_unchecked = not study.seeps or (study.water.toe and not study.water.toe.check)
         if study.piping is None:
             yield "piping" if is_unchecked else "backward erosion"
-    if study.water and study.overflow is None and not is_terrace:
+    if study.water and study.overflow is None and not is_wall:
         yield "overflow"
 
 
-def _is_a_terrace(section: Section) -> bool:
-    """Whether a wall or a bank holds up ground that runs on at its top, so that no land lies lower behind it."""
+def _is_a_retaining_wall(section: Section) -> bool:
+    """Whether a wall holds up ground that runs on at its top, so that no land lies lower behind it.
+
+    A bank of soil alone does not count, since it cannot be told from a dike that is drawn from its crest on.
+    """
     mesh = section.mesh
-    if section.study.seeps and section.porous.all():
-        return False  # it may be half a dam, or one with upright faces
     x, y = mesh.points.T
-    soil = np.unique(mesh.triangles[section.porous[mesh.zone]])
-    is_at_an_end = np.minimum(x[soil] - x.min(), x.max() - x[soil]) <= mesh.tolerance
-    return bool((y[soil][is_at_an_end] >= y.max() - _LEVEL * np.ptp(y)).any())
+    soil, wall = (np.unique(mesh.triangles[section.porous[mesh.zone] == is_soil]) for is_soil in (True, False))
+    is_at_the_top = y >= y.max() - _LEVEL * np.ptp(y)
+    is_at_an_end = np.minimum(x - x.min(), x.max() - x) <= mesh.tolerance
+    return bool(is_at_the_top[wall].any() and (is_at_the_top & is_at_an_end)[soil].any())

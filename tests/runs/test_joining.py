@@ -231,15 +231,17 @@ def test_a_joint_that_opens_is_no_failure_of_the_wall():
 
 
 @pytest.mark.parametrize(
-    ("outline", "left_out"),
+    ("outline", "wall", "left_out"),
     [
-        ([[0, 0], [20, 0], [20, 2], [14, 2], [8, 6], [0, 6]], ["collapse"]),
-        ([[0, 0], [20, 0], [20, 2], [16, 2], [11, 6], [9, 6], [4, 2], [0, 2]], ["collapse", "piping", "overflow"]),
+        ([[0, 0], [20, 0], [20, 2], [8, 2], [8, 6], [0, 6]], [[8, 2], [10, 2], [10, 6], [8, 6]], ["collapse"]),
+        ([[0, 0], [20, 0], [20, 2], [14, 2], [3, 6], [0, 6]], None, ["collapse", "piping", "overflow"]),
+        ([[0, 0], [20, 0], [20, 2], [0, 2]], [[8, 2], [10, 2], [10, 6], [8, 6]], ["collapse", "piping", "overflow"]),
     ],
-    ids=["bank", "dike"],
+    ids=["retaining wall", "dike from its crest on", "flood wall"],
 )
-def test_overall_names_as_left_out_only_what_can_apply(outline, left_out):
-    soil = SOIL | {"cohesion": normal(10, 1)}
+def test_overall_names_as_left_out_only_what_can_apply(outline, wall, left_out):
+    zones = {"soil": (SOIL | {"cohesion": normal(10, 1)}, outline)}
+    zones |= {"wall": (SOIL | {"porous": False}, wall)} if wall else {}
     water = {"phreatic_line": [[0, 4], [20, 2]]}
-    study = section({"soil": (soil, outline)}, water=water, limit_states={"g": "soil.cohesion - 7"}, **NO_MAPS)
+    study = section(zones, water=water, limit_states={"g": "soil.cohesion - 7"}, **NO_MAPS)
     assert run(study).summary["overall"]["left_out"] == left_out

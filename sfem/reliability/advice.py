@@ -16,7 +16,7 @@ BRIEF_SEARCH = (
     "have been missed. Raise max_calls if there can be one."
 )
 _NEGLIGIBLE = 1e-10
-_NEAR_MISS = 0.05
+NEAR_MISS = 0.05
 _UNDEFINED_SHARE, _UNDEFINED_PROBABILITY = 0.05, 1e-6
 
 
@@ -41,14 +41,20 @@ def with_shortfall(estimate: Estimate, target_cov: float, strict: bool) -> Estim
         )
     if estimate.converged or estimate.warnings:
         return estimate
-    if estimate.cov is None:
-        return estimate.warning("Sampling did not reach the failure region, so it gives neither pf nor a bound.")
-    near_miss = not strict and estimate.cov <= _NEAR_MISS
-    estimate = replace(estimate, converged=near_miss, confirmed=near_miss)
+    if estimate.cov is not None:
+        near_miss = not strict and estimate.cov <= NEAR_MISS
+        estimate = replace(estimate, converged=near_miss, confirmed=near_miss)
+    return estimate.warning(shortfall(estimate, target_cov if strict else None, MORE_CALLS))
+
+
+def shortfall(estimate: Estimate, asked_cov: float | None, remedy: str) -> str:
+    """Of a sampled estimate that is rougher than it should be."""
+    if estimate.cov is None or estimate.interval is None:
+        return "Sampling did not reach the failure region, so it gives neither pf nor a bound."
     if estimate.pf > 0.5:
-        return estimate.warning(f"Failure is likely, and too few samples were safe to fix β closely. {MORE_CALLS}")
-    aim = f", short of target_cov = {target_cov:g}" * strict
-    return estimate.warning(f"Sampling only puts pf {between(low, high)}{aim}. {MORE_CALLS}")
+        return f"Failure is likely, and too few samples were safe to fix β closely. {remedy}".strip()
+    aim = f", short of target_cov = {asked_cov:g}" if asked_cov else ""
+    return f"Sampling only puts pf {between(*estimate.interval)}{aim}. {remedy}".strip()
 
 
 def undefined_points(model: Model, estimate: Estimate) -> list[str]:

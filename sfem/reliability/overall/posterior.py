@@ -12,6 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 from sfem.arrays import Floats
+from sfem.reliability.advice import NEAR_MISS, shortfall
 from sfem.reliability.estimate import Estimate
 from sfem.reliability.overall.days import Days, Scene, with_correlated
 from sfem.reliability.overall.importance_samples import Sample, drawn, integrated
@@ -26,7 +27,6 @@ from sfem.reliability.sampling.monte_carlo import generator, standard_points
 MOST_AXES = 300
 """Beyond this, no density can be fitted in reasonable time."""
 _STREAM = 71
-_NEAR_MISS = 0.05
 _STILL_FITS = 200
 
 Starts: TypeAlias = Callable[[], Sequence[Floats]]
@@ -169,19 +169,12 @@ class Posterior:
     def estimate(self, chance: Chance, strict: bool) -> Estimate:
         """Of failure. Unless the target was asked for (`strict`), a near miss still is an answer."""
         sampled = chance.sampled.complement() if chance.event.is_survival else chance.sampled
-        aim = self.target_cov if strict else max(self.target_cov, _NEAR_MISS)
+        aim = self.target_cov if strict else max(self.target_cov, NEAR_MISS)
         estimate = Estimate.of_samples(sampled, aim, calls=sampled.samples)
         if estimate.converged:
             return estimate
-        if estimate.cov is None:
-            return estimate.warning("Sampling did not reach the failure region, so it gives neither pf nor a bound.")
-        low, high = sampled.interval
-        return estimate.warning(
-            f"Sampling stopped with a coefficient of variation of {sampled.error:.1%}, short of target_cov = "
-            f"{self.target_cov:g}: pf lies between {low:.2g} and {high:.2g}."
-            + " A very small std of a reading makes sampling hard."
-            * bool(self.days.readings)
-        )
+        cause = "A very small std of a reading makes sampling hard." * bool(self.days.readings)
+        return estimate.warning(shortfall(estimate, self.target_cov if strict else None, cause))
 
 
 def _sampled(chance: float, cov: float, sample: Sample) -> Sampled:

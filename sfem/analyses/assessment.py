@@ -102,9 +102,9 @@ def _attempt(limit_state: LimitState, joint: JointDistribution, settings: Settin
         if isinstance(error, UndefinedLimitState) and not limit_state.max_calls:
             raise
         return Estimate(math.nan, math.nan, settings.method, converged=False, warnings=(str(error),))
-    if not limit_state.max_calls:
+    if not limit_state.max_calls or (estimate.doubt and (settings.max_calls or math.inf) < limit_state.max_calls):
         return estimate
-    # That holds for every costly limit state, so the report says it with the method.
+    # Unless the user cut it short, the search is as brief as for every costly limit state, which the report says.
     return replace(estimate, warnings=tuple(each for each in estimate.warnings if each != BRIEF_SEARCH))
 
 
@@ -120,9 +120,10 @@ def merged_warnings(estimates: Mapping[str, Estimate], findings: Findings, study
 def _worth_saying(estimate: Estimate, judged: Verdict, has_own_aim: bool) -> Iterator[str]:
     """A verdict says how sure its β is. If it is settled all the same, more calls would change nothing."""
     is_settled = estimate.converged and (judged.met is not None or judged.target_beta is None)
+    may_reassure = judged.met or judged.target_beta is None
     for sentence in estimate.warnings:
         is_idle = sentence.endswith(MORE_CALLS) and is_settled and not has_own_aim
-        if not (is_idle or (sentence == BRIEF_SEARCH and judged.met is False)):
+        if not (is_idle or (sentence == BRIEF_SEARCH and not may_reassure)):
             yield sentence.replace("Raise max_calls", "Raise reliability.max_calls")
 
 

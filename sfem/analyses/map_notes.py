@@ -10,7 +10,8 @@ def asks_for_maps(study: Any) -> bool:
     """Maps come with every section. In a study that asks whether something holds, they are only a by-product."""
     has_toe = study.water is not None and study.water.toe is not None
     questions = (study.collapse, study.slip_surfaces, study.piping, study.overflow, study.limit_states, study.joints)
-    return "maps" in study.model_fields_set or not (has_toe or any(questions))
+    sizes_by_them = bool(study.inverse and (study.inverse.limit_state or "").startswith("elements_"))
+    return "maps" in study.model_fields_set or sizes_by_them or not (has_toe or any(questions))
 
 
 def uses_stresses(study: Any) -> bool:

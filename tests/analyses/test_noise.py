@@ -31,7 +31,14 @@ def test_doubts_about_maps_that_nobody_asked_for_stand_with_the_maps():
 
 
 @pytest.mark.parametrize(
-    "more", [{}, QUESTION | {"maps": {"method": "first_order"}}, QUESTION | {"cuts": {"a": [[0, 2], [2, 2]]}}]
+    "more",
+    [
+        {},
+        QUESTION | {"maps": {"method": "first_order"}},
+        QUESTION | {"cuts": {"a": [[0, 2], [2, 2]]}, "maps": {"method": "none"}},
+        QUESTION
+        | {"inverse": {"input": "materials.soil.cohesion", "between": [0, 9], "limit_state": "elements_shear"}},
+    ],
 )
 def test_the_poisson_ratio_is_a_warning_wherever_the_stresses_are_wanted(more):
     assert any("active limit" in each for each in sfem.check(column(SAND) | more).warnings)
@@ -63,3 +70,10 @@ def test_our_own_budget_of_solves_is_no_warning():
     soil = {"young_modulus": normal(2e4, 2e3), "unit_weight": normal(18, 1)}
     result = sfem.run(column(soil, probes={"top": [1, 5]}, limit_states={"g": "0.1 + top.uy"}))
     assert result.verdicts["g"].met and result.warnings == []
+
+
+def test_a_met_that_rests_on_too_few_solves_to_find_a_second_region_says_so():
+    soil = {"young_modulus": {"distribution": "lognormal", "mean": 2e4, "cov": 0.15}, "unit_weight": normal(18, 1)}
+    study = column(soil, probes={"top": [1, 5]}, variables={"load": normal(10, 1)}, reliability={"max_calls": 15})
+    result = sfem.run(study | {"limit_states": {"g": "min(0.09 + top.uy, 13.1 - load)"}})
+    assert result.verdicts["g"].beta > 7 and any("was brief" in each for each in result.warnings)

@@ -36,13 +36,15 @@ def _typical_values(section: Section) -> Iterator[tuple[Material, dict[str, floa
 
 
 def on_materials(section: Section, has_maps: bool, findings: Findings) -> None:
-    too_loose = []
+    study, too_loose = section.study, []
+    has_elastic_forces = bool(study.cuts or study.springs) and study.plasticity is None
     for material, typical, depth in _typical_values(section):
         stated = material.stated_units
         doubts = [*_unit_doubts(typical, stated), *_permeability_doubts(typical, stated), *on_shansep(typical)]
-        if section.study.mesh.order == 1 and typical.get("poisson_ratio", 0) > 0.45:
+        if study.mesh.order == 1 and typical.get("poisson_ratio", 0) > 0.45:
             doubts.append("three-node triangles are far too stiff at this Poisson ratio. Use order = 2.")
-        if has_maps and not material.is_undrained and (ratios := _yielding_at_rest(typical, depth)):
+        matters = (has_maps or has_elastic_forces) and "poisson_ratio" in typical and not material.is_undrained
+        if matters and (ratios := _yielding_at_rest(typical, depth)):
             ratio, active = ratios
             if "k0" in typical:
                 doubts.append(
@@ -53,11 +55,13 @@ def on_materials(section: Section, has_maps: bool, findings: Findings) -> None:
                 too_loose.append(f"{material.name} ({ratio:.2g} against {active:.2g})")
         findings.warn(*(f"Material {material.name}: {doubt}" for doubt in doubts))
     if too_loose:
+        effects = ["the maps show yield there even under level ground"] * has_maps
+        effects += ["the earth pressure on a wall is too low"] * has_elastic_forces
         doubt = (
-            f"The Poisson ratio puts σh/σv below the active limit in {in_a_row(too_loose)}, so the maps show yield "
-            "there even under level ground. Give natural ground its k0."
+            f"The Poisson ratio puts σh/σv below the active limit in {in_a_row(too_loose)}, so {in_a_row(effects)}. "
+            "Give natural ground its k0."
         )
-        tell_of_maps({"level_ground": doubt}, asks_for_maps(section.study) or uses_stresses(section.study), findings)
+        tell_of_maps({"level_ground": doubt}, asks_for_maps(study) or uses_stresses(study), findings)
 
 
 def on_unused_materials(section: Section) -> Iterator[str]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from sfem.errors import InputError
+from sfem.runs.validation import open_study
 from tests.section.sections import SOIL, model, rectangle, run, section
 
 SAND = SOIL | {"permeability": 1e-5}
@@ -140,6 +141,14 @@ def test_a_pressure_on_a_step_is_pointed_out():
 def test_what_is_not_clear_is_refused(outline, surface, load, told):
     with pytest.raises(InputError, match=rf"loads\[0\].*{told}"):
         loaded(outline, surface, load)
+
+
+def test_a_setting_may_put_a_surface_in_the_place_of_a_line_and_back():
+    water = {"boundaries": [{"surface": [0, 14], "side": True, "level": 2}]}
+    study = section({"soil": (SAND, DIKE)}, loads=[{"line": [[2, 0], [4, 0]], "pressure": 1}], water=water)
+    document, _ = open_study(study, {"loads[0].surface": [2, 9], "water.boundaries[0].line": [[0, 0], [8, 0]]})
+    assert document.data["loads"] == [{"surface": [2, 9], "pressure": 1}]
+    assert document.data["water"]["boundaries"] == [{"line": [[0, 0], [8, 0]], "level": 2}]
 
 
 def test_a_side_must_be_reached():

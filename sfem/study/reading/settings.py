@@ -22,9 +22,11 @@ _ALTERNATIVES = {
     "water": [
         "level | phreatic_line | pressure_mesh | boundaries cutoffs toe",
         "head_lines | pressure_mesh | boundaries",
+        "line | surface side | group",
     ],
     "materials": ["pop | ocr", "strength_ratio strength_exponent | strength_table"],
     "slip_surfaces": ["circle | line | search entry exit"],
+    "loads": ["line | surface | group"],
 }
 """By the first key of a table's place: groups of keys, of which the table can hold only one."""
 _OF_A_QUANTITY = [
@@ -116,7 +118,8 @@ def with_value(data: dict[str, Any], place: Place, value: Any) -> dict[str, Any]
     parent: Any = changed
     for part in place[:-1]:
         parent = parent.setdefault(part, {}) if isinstance(parent, dict) else parent[part]
-    if len(place) == 1 or (isinstance(parent, dict) and "distribution" in parent and place[-1] != "value"):
+    is_of_a_distribution = isinstance(parent, dict) and "distribution" in parent and place[-1] != "value"
+    if len(place) == 1 or is_of_a_distribution or (place[-1] in ("line", "surface") and isinstance(place[-2], int)):
         for key in displaced_by(place, parent):
             parent.pop(key, None)
     parent[place[-1]] = value

@@ -124,11 +124,12 @@ def _prepared(name: str, table: dict[str, Any], number: int, base: Case) -> Case
 
 def _split(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The choice of another calculation of a .stix file, and all other keys."""
-    if isinstance(nested := table.get("extends"), dict):
-        table = {key: value for key, value in table.items() if key != "extends"}
-        table |= {f"extends.{key}": value for key, value in nested.items()}
-    choice = {key: value for key, value in table.items() if _CALCULATION.fullmatch(key)}
-    return choice, {key: value for key, value in table.items() if key not in choice}
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        is_nested = key == "extends" and isinstance(value, dict)
+        flat |= {f"extends.{inner}": each for inner, each in value.items()} if is_nested else {key: value}
+    choice = {key: value for key, value in flat.items() if _CALCULATION.fullmatch(key)}
+    return choice, {key: value for key, value in flat.items() if key not in choice}
 
 
 def _doubts(study: StudyBase, changes: Changes, base: StudyBase) -> Iterator[str]:

@@ -62,6 +62,24 @@ def test_cases_are_inherited_and_their_files_are_found_beside_the_study_that_nam
     assert result.cases["tested"].summary["variables"]["R"]["mean"] == pytest.approx(11)
 
 
+@pytest.mark.parametrize(
+    ("inherited", "own", "beta"),
+    [
+        ('S.std = 0.8\n"S.mean" = 7', "S.mean = 8", 2),
+        ("variables.R.mean = 11\nS.mean = 7", "variables.S.mean = 8", 3),
+        ('"S.mean" = 7\nvariables.S.mean = 7.5', '"S.mean" = 8', 2),
+        ('S = { distribution = "normal", mean = 1, std = 1 }\n"S.mean" = 8', "S.cov = 0.1", 2),
+        ("S.std = 3", "S.cov = 0", 4 / 0.6),
+        ("S.mean = 1", "S.value = 7", 5),
+    ],
+)
+def test_a_file_has_the_last_word_on_the_case_that_it_inherits_however_it_is_spelt(inherited, own, beta, tmp_path):
+    saved(tmp_path, f"{MARGIN}[cases.flood]\n{inherited}\n", "base.toml")
+    result = sfem.run(saved(tmp_path, f'extends = "base.toml"\n[cases.flood]\n{own}\n'))
+    assert betas(result)["flood"] == pytest.approx(beta, abs=1e-3) == betas(sfem.run(result.summary["input"]))["flood"]
+    assert "S.mean = 7" not in result.tables["cases"]["changes"][1]
+
+
 def test_the_sweep_and_the_inverse_belong_to_the_study_as_it_stands():
     result = sfem.run(margin(sweep={"input": "R", "values": [7]}, inverse={"input": "R", "between": [7, 12]}))
     assert result.tables["sweep"]["beta_g"] == pytest.approx([1])

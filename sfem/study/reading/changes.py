@@ -59,6 +59,7 @@ class Changes:
         self._refuse_unused_names(case)
         if self._problems:
             raise InputError(*self._problems)
+        self.made = [each for index, each in enumerate(self.made) if not self._is_undone(each, self.made[index + 1 :])]
 
     def told(self, problem: str) -> str:
         """A mistake in the changed study, with the change that made it or else with the case."""
@@ -70,7 +71,7 @@ class Changes:
         """It opens with its key, by which `Document.naming` finds the file."""
         key = ("cases", self._name, *typed)
         file = self._document.origins.at(key)
-        line = KeyLines(file).line_of(key) if file else None
+        line = KeyLines(file).line_of([part.strip() for part in key]) if file else None
         return f"{written(key)}{f', line {line}' if line else ''}: {problem}"
 
     @contextmanager
@@ -119,15 +120,21 @@ class Changes:
             place = self._located(typed[-1], within, may_be_new=True)
             old = value_at(self.data, place)
             if self._changes_parts(place, old, value):
-                for key, part in value.items():
-                    self._set((*typed, key), place, part)
+                for name, part in value.items():
+                    self._set((*typed, name), place, part)
                 return
             if value is False and bool not in keys.types_at(self._table, place):
                 raise InputError(f'false has no meaning here; to leave it out, write without = ["{written(place)}"]')
             self.data = with_value(self.data, place, value)
             self.origins = self.origins.replaced(place, self._document.origins.at(("cases", self._name, *typed)))
-            self.made.append(Change(typed, place, _in_words(".".join(typed), old, value)))
-            self._warn_of_losses(".".join(typed), old, value)
+            key = ".".join(part.strip() for part in typed)
+            self.made.append(Change(typed, place, _in_words(key, old, value)))
+            self._warn_of_losses(key, old, value)
+
+    def _is_undone(self, change: Change, later: list[Change]) -> bool:
+        """By --set, or by the file that inherits the case."""
+        places = [each.place for each in later if not _adds(each.typed[0])]
+        return change.typed != ("without",) and any(change.place[: len(place)] == place for place in places)
 
     def _changes_parts(self, place: Place, old: Any, new: Any) -> bool:
         """TOML does not tell a.b = 1 from a = { b = 1 }, so a table changes only its own keys unless it is whole."""

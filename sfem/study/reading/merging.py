@@ -1,6 +1,7 @@
 """A study laid over the one that it extends: tables merge key by key, lists replace, and [add] lengthens them."""
 
 from copy import deepcopy
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from sfem.study.reading.origins import Origins
 from sfem.study.reading.settings import displaced_by, split_key, value_at
 
 _OTHER_FORMS = ({"tests"}, {"annual_maxima"}, {"return_periods", "values"}, {"location", "scale"}, {"scale", "shape"})
+_NO_CHANGES = ("add", "extends", "without")
 
 
 class Merger:
@@ -34,6 +36,8 @@ class Merger:
 
     def merge(self, changes: dict[str, Any], place: Place = ()) -> None:
         table = value_at(self.data, place)
+        if len(place) == 2 and place[0] == "cases":
+            self._put_first(changes, place)
         for key in [old for new in changes for old in displaced_by((*place, new), table)]:
             table.pop(key, None)
         inherited = {(*place, key): self.origins.at((*place, key)) for key in table}
@@ -44,6 +48,22 @@ class Merger:
             else:
                 table[key] = value
                 self.origins = self.origins.replaced((*place, key), self._file)
+
+    def _put_first(self, changes: dict[str, Any], place: Place) -> None:
+        """A case can spell one key in many ways, so the inherited changes are made first, and then these.
+
+        An inherited table whose key comes again makes room by taking a space after its key, which means the same.
+        """
+        table, earlier = value_at(self.data, place), {}
+        for key, value in table.items():
+            if key not in changes or key in _NO_CHANGES:
+                earlier[key] = value
+            elif isinstance(value, dict) and isinstance(changes[key], dict) and not is_whole_quantity(changes[key]):
+                spaced = next(each for spaces in count(1) if (each := key + " " * spaces) not in table)
+                earlier[spaced] = value
+                self.origins = self.origins.replaced((*place, spaced), self.origins.at((*place, key)))
+        table.clear()
+        table.update(earlier)
 
     def add(self, items: Any, place: Place = ()) -> None:
         old, key = value_at(self.data, place), written(("add", *place))

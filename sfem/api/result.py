@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 from sfem.errors import InputError
 from sfem.report import style
 from sfem.report.atomic_folder import check_room
-from sfem.report.case_folders import case_folders, within
+from sfem.report.case_folders import case_folders, folders_of, within
 from sfem.report.folder import read_results, write_results
-from sfem.report.formats import Formats, documents_for
+from sfem.report.formats import Formats, documents_for, documents_in
 from sfem.report.summary_json import summary_of
 from sfem.results.findings import Columns, Findings, Verdict
 
@@ -99,7 +99,7 @@ class Result:
         The result of `sfem.check` does not replace those of a run: that raises InputError.
         """
         if documents := documents_for(formats):
-            check_room(Path(folder), documents)
+            check_room(Path(folder), documents_in(folders_of(self.findings), documents))
         write_results(self.findings, Path(folder), figures, self._pages, documents=documents)
         return Path(folder)
 

@@ -6,6 +6,7 @@ from sfem.report.file_names import free_name
 from sfem.results.findings import Findings
 
 _CASES = "cases/"
+ANY_CASE = f"{_CASES}*/"
 
 
 def case_folders(names: Iterable[str]) -> dict[str, str]:

@@ -9,9 +9,9 @@ from sfem import progress
 from sfem.errors import InputError
 from sfem.parallel.workers import Workers
 from sfem.report import atomic_folder, csv_table, own_files, summary_json, vtu
-from sfem.report.case_folders import case_folders, folders_of, within
+from sfem.report.case_folders import ANY_CASE, case_folders, folders_of, within
 from sfem.report.formats import documents_in
-from sfem.report.report_files import REPORT, ReportWriter, read_pages, restored_from
+from sfem.report.report_files import REPORT, ReportWriter, documents_of, read_pages
 from sfem.results.findings import Findings
 
 ELEMENTS = "elements.csv"
@@ -62,7 +62,7 @@ def write_results(
         refuse_if_solved(folder)
     parts = folders_of(findings)
     kept = {} if pages is None else {place: within(place, pages) for place in parts}
-    restored = {place: restored_from(own, figures) for place, own in kept.items() if documents}
+    restored = documents_of(pages, parts, figures) if documents and pages is not None else {}
     with atomic_folder.replacing(folder) as new:
         reports = ReportWriter(new, documents)
         for place, part in parts.items():
@@ -73,8 +73,7 @@ def write_results(
             else:
                 reports.write_all(place, part, figures, workers, is_whole=pages is None)
         reports.write_documents(restored)
-        absent = [name for name in documents_in(parts) if not (new / name).exists()]
-    reports.notices += [_STALE.format(folder / name) for name in absent if (folder / name).exists()]
+    reports.notices += map(_STALE.format, _foreign_documents(folder))
     reports.tell(f"The other results are in {folder}.")
 
 
@@ -84,15 +83,20 @@ def add_documents(folder: Path, documents: Sequence[str]) -> Path:
     atomic_folder.recover(folder)
     summary = summary_json.read_summary(folder / summary_json.FILE_NAME)[0].summary
     places = ["", *case_folders(summary.get("cases", ())).values()]
-    pages = read_pages(folder, places)
-    restored = {place: restored_from(within(place, pages), figures=True) for place in places}
+    restored = documents_of(read_pages(folder, places), places)
     atomic_folder.check_room(folder, documents_in(places, documents))
-    with atomic_folder.replacing(folder) as new:
-        write_files({name: (folder / name).read_bytes() for name in own_files.ours(folder)}, new)
+    with atomic_folder.adding(folder) as new:
         reports = ReportWriter(new, documents)
         reports.write_documents(restored)
     reports.tell(f"The results in {folder} are as they were.")
     return folder
+
+
+def _foreign_documents(folder: Path) -> list[Path]:
+    """Also those of a case that the study has lost since."""
+    written = own_files.recorded(folder)
+    found = [path for pattern in documents_in(["", ANY_CASE]) for path in sorted(folder.glob(pattern))]
+    return [path for path in found if path.relative_to(folder).as_posix() not in written]
 
 
 def read_results(folder: Path) -> tuple[Findings, dict[str, bytes]]:

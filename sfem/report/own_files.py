@@ -7,7 +7,7 @@ the user's own.
 import json
 import os
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,8 +24,9 @@ def files_in(folder: Path) -> list[str]:
     return found
 
 
-def write_record(folder: Path) -> None:
-    sums = {name: _checksum(folder / name) for name in files_in(folder)}
+def write_record(folder: Path, earlier: Mapping[str, str] | None = None) -> None:
+    """Of all the folder's files. An `earlier` record is carried on."""
+    sums = {**(earlier or {}), **{name: _checksum(folder / name) for name in files_in(folder)}}
     (folder / RECORD).write_text(json.dumps(sums, indent=1), encoding="ascii")
 
 

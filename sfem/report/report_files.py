@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from sfem.report.document import Document
 
 REPORT = "report.html"
-_SAVED_DOCUMENT = ".sfem-report"
 
 
 class ReportWriter:
@@ -39,7 +38,8 @@ class ReportWriter:
         with self._attempt(place + REPORT):
             document = write_report(findings, folder, figures, workers)
             if is_whole:
-                (folder / _SAVED_DOCUMENT).write_bytes(saved(document, (folder / REPORT).read_bytes()))
+                with (folder / REPORT).open("r+b") as page:
+                    page.write(saved(document, page.read()))
             self.write_documents({place: document})
 
     def write_documents(self, by_place: Mapping[str, Document]) -> None:
@@ -72,7 +72,7 @@ class ReportWriter:
 def read_pages(folder: Path, places: Collection[str]) -> dict[str, bytes]:
     """The reports and figures by their paths. A Word or PDF report that was edited is not part of the results."""
     try:
-        patterns = (REPORT, _SAVED_DOCUMENT, "figures/*.png")
+        patterns = (REPORT, "figures/*.png")
         pages = [path for place in places for pattern in patterns for path in sorted((folder / place).glob(pattern))]
         pages += [folder / name for name in own_files.ours(folder, among=formats.documents_in(places))]
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in pages}
@@ -80,7 +80,9 @@ def read_pages(folder: Path, places: Collection[str]) -> dict[str, bytes]:
         raise InputError(f"{error.filename} cannot be read ({error.strerror}).") from None
 
 
-def restored_from(pages: Mapping[str, bytes], figures: bool) -> Document:
+def documents_of(pages: Mapping[str, bytes], places: Collection[str], figures: bool = True) -> dict[str, Document]:
+    """The report of each place, from its report.html."""
     from sfem.report.saved_document import restored
 
-    return restored(pages.get(_SAVED_DOCUMENT), pages.get(REPORT), pages, figures)
+    whole = {place: restored(pages.get(place + REPORT, b""), place + REPORT) for place in places}
+    return {place: document if figures else document.without_pictures() for place, document in whole.items()}

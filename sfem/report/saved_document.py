@@ -1,11 +1,12 @@
-"""The report's blocks as a hidden file in the results folder, from which Word and PDF can be made without solving.
+"""The report's blocks as a comment that ends report.html, from which Word and PDF can be made without solving.
 
 The other files lack the data of many figures, so the chapters cannot be built again from them.
 """
 
+import base64
 import json
+import re
 import zlib
-from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NoReturn
 
@@ -14,46 +15,46 @@ from sfem.report import blocks
 from sfem.report.document import Document
 
 _FORMAT = 1
-_AGAIN = "Run the study again with --format."
+_OPENING, _CLOSING = b"\n<!--sfem-document ", b"-->\n"
+_IMAGE = re.compile(rb'src="data:image/png;base64,([^"]*)"')
 
 
 def saved(document: Document, page: bytes) -> bytes:
-    """Figures, and the `page` that this document belongs to, are known by their checksums."""
+    """What to add to the `page`. The page and its figures are known by their checksums."""
     whole = {"format": _FORMAT, "page": _checksum(page), "document": document}
-    return json.dumps(whole, default=_plain, separators=(",", ":")).encode("ascii")
+    text = json.dumps(whole, default=_plain, separators=(",", ":"))
+    return _OPENING + zlib.compress(text.encode("ascii"), 1).hex().encode("ascii") + _CLOSING
 
 
-def restored(content: bytes | None, page: bytes | None, files: Mapping[str, bytes], figures: bool) -> Document:
-    """Whole, or not at all."""
-    if content is None:
-        raise InputError(f"These results were saved without what a Word or PDF report is made from. {_AGAIN}")
-    images = {_checksum(data): data for data in files.values()}
+def restored(file: bytes, name: str) -> Document:
+    """Whole, or not at all. The `name` of the file is for the error."""
+
+    def refused(reason: str) -> InputError:
+        return InputError(f"No Word or PDF report can be made, since {name} {reason}. Run the study with --format.")
+
+    page, opening, comment = file.rpartition(_OPENING)
+    if not opening:
+        raise refused("is from an earlier release of sfem, or was changed" if file else "is missing")
 
     def revived(stored: dict[str, Any]) -> Any:
         match kind := stored.pop("is", None):
             case None:
                 return stored
-            case "Picture" if figures and stored["png"] not in images:
-                raise InputError(f"The figure {stored['name']} is missing from these results, or was changed. {_AGAIN}")
             case "Picture":  # a document tells its pictures apart by their functions
-                stored.update(png=images.get(stored["png"], b""), draw=lambda: _gone())
+                stored.update(png=images[stored["png"]], draw=lambda: _gone())
             case "Widget":
                 stored.update(render=_gone)
         return (Document if kind == "Document" else getattr(blocks, kind))(**stored)
 
     try:
-        whole = json.loads(content, object_hook=revived)
-        is_readable = whole["format"] == _FORMAT and isinstance(whole["document"], Document)
-        is_current = page is not None and whole["page"] == _checksum(page)
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        is_readable = is_current = False
-    if not is_readable:
-        raise InputError(f"The report in these results is damaged, or from another release of sfem. {_AGAIN}")
-    if not is_current:
-        raise InputError(f"report.html is missing from these results, or was changed since the run. {_AGAIN}")
-    return whole["document"] if figures else whole["document"].without_pictures()
+        images = {_checksum(image): image for image in map(base64.b64decode, _IMAGE.findall(page))}
+        text = zlib.decompress(bytes.fromhex(comment.removesuffix(_CLOSING).decode("ascii")))
+        whole = json.loads(text, object_hook=revived)
+        if (whole["format"], whole["page"]) == (_FORMAT, _checksum(page)) and isinstance(whole["document"], Document):
+            return whole["document"]
+    except (ValueError, LookupError, TypeError, AttributeError, zlib.error):
+        pass
+    raise refused("was changed after the run, or is from another release of sfem")
 
 
 def _plain(value: Any) -> Any:

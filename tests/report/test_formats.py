@@ -1,7 +1,10 @@
 """Word and PDF in the results folder: nothing is lost, and nothing stale or partial passes for the report."""
 
+import shutil
 import sys
 import tomllib
+from contextlib import nullcontext
+from unittest.mock import Mock
 
 import pytest
 
@@ -11,7 +14,9 @@ from sfem.cli.app import run_app
 from sfem.errors import InputError
 from sfem.report import page
 from sfem.report.blocks import Table
+from sfem.report.folder import add_documents
 from sfem.report.formats import ReportWarning, documents_for, rendered
+from sfem.report.markup import render
 from sfem.report.paper import fonts, pdf
 from sfem.report.saved_document import restored, saved
 from tests.api.test_studies import FORMAT_1, files
@@ -86,13 +91,28 @@ def test_a_report_made_afterwards_is_the_one_that_the_run_would_have_written(tmp
     assert command("report", later, "--format", "pdf") == 0
     assert files(later).keys() == files(at_once).keys()
     assert all(path.read_bytes() == (later / path.name).read_bytes() for path in at_once.glob("report.*"))
+    bare = sfem.load(later).save(tmp_path / "bare", False, formats="pdf")
+    assert b"/Image " in (later / "report.pdf").read_bytes() and b"/Image " not in (bare / "report.pdf").read_bytes()
 
-    next(later.glob("figures/*.png")).unlink()
-    with pytest.raises(InputError, match=r"figure \w+ is missing"):
-        sfem.load(later).save(later, formats="pdf")
-    assert (
-        b"/Image " not in (sfem.load(later).save(tmp_path / "bare", False, formats="pdf") / "report.pdf").read_bytes()
-    )
+    (mailed := tmp_path / "mailed").mkdir()
+    for name in ("summary.json", "report.html"):
+        shutil.copy(later / name, mailed)
+    assert command("report", mailed, "--format", "pdf") == 0
+    assert (mailed / "report.pdf").read_bytes() == (at_once / "report.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("error", [None, ValueError, KeyboardInterrupt])
+def test_adding_a_report_touches_no_other_file_however_it_ends(tmp_path, monkeypatch, result, error):
+    def stamps():
+        return {path.name: path.stat().st_ino for path in tmp_path.iterdir() if path.name != ".sfem-files"}
+
+    result.save(tmp_path, False, formats="pdf")
+    before = stamps()
+    monkeypatch.setattr(pdf, "rendered", Mock(side_effect=error))
+    with pytest.raises((InputError, KeyboardInterrupt)) if error else nullcontext():
+        add_documents(tmp_path, ["report.pdf" if error else "report.docx"])
+    assert before.items() <= stamps().items() and len(stamps()) == len(before) + (not error)
+    assert reports(result.save(tmp_path, False)) == [".html"]  # they are all still known as ours
 
 
 def test_each_case_has_its_own_documents(tmp_path):
@@ -100,24 +120,29 @@ def test_each_case_has_its_own_documents(tmp_path):
     assert command("report", tmp_path, "--format", "docx") == 0
     sfem.load(tmp_path).save(tmp_path)
     assert reports(tmp_path) == reports(tmp_path / "cases" / "other") == [".docx", ".html", ".pdf"]
+    (tmp_path / "cases/other/report.docx").write_text("edited")
+    with pytest.warns(ReportWarning, match=r"other.report\.docx may not show these results"):
+        sfem.run(STUDY, out=tmp_path, figures=False)
 
 
 def test_every_kind_of_block_comes_back():
     whole = of_every_kind()
-    back = restored(saved(whole, b"page"), b"page", dict(enumerate(each.png for each in whole.pictures)), True)
+    html = render("report.html", document=whole).encode(errors="replace")
+    back = restored(html + saved(whole, html), "report.html")
     assert pdf.rendered(back) == pdf.rendered(whole) and len(back.pictures) == 3
 
 
-@pytest.mark.parametrize(("name", "words"), [("report.html", "changed since the run"), (".sfem-report", "damaged")])
-def test_a_saved_report_that_may_not_be_that_of_these_results_is_refused(tmp_path, result, name, words):
-    (result.save(tmp_path, False) / name).write_text("[]")
-    with pytest.raises(InputError, match=words):
+@pytest.mark.parametrize(("old", "new"), [(b"Verdict", b"Result"), (b"document 78", b"document 0"), (b"<!--sfem", b"")])
+def test_a_report_html_that_was_changed_is_refused(tmp_path, result, old, new):
+    html = result.save(tmp_path, False) / "report.html"
+    html.write_bytes(html.read_bytes().replace(old, new))
+    with pytest.raises(InputError, match=r"report\.html .*was changed"):
         sfem.load(tmp_path).save(tmp_path / "copy", formats="pdf")
 
 
 def test_results_without_their_report_never_give_a_partial_one(tmp_path):
     for folder in (FORMAT_1 / "column", sfem.load(FORMAT_1 / "column").save(tmp_path / "copy", False)):
-        with pytest.raises(InputError, match="Run the study again"):
+        with pytest.raises(InputError, match="Run the study with --format"):
             sfem.load(folder).save(tmp_path / "out", formats="pdf")
     assert not (tmp_path / "out").exists()
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _NARROWEST_TEXT, _LONGEST_WORD = 10, 24
 _SHORT_HEADING = 4.5
 """In sizes of the type. It stays on one line, as "Target β" does."""
 _PADDING = 2 * CELL_SIDE + 1
+_GUTTER = 14
+"""Points between numbers set flush right and the words after them, as far as there is room."""
 
 
 def fitted(grid: Grid, measure: Measure) -> Iterator[Part]:
@@ -69,13 +72,21 @@ def _groups(least: Floats) -> Iterator[list[int]]:
 
 
 def _with_columns(grid: Grid, columns: Sequence[int], style: str, wishes: Floats) -> Grid:
-    def restyled(cell: Cell) -> Cell:
-        return [replace(text, style=style) if text.style in TABLE_TEXTS else text for text in cell]
+    def restyled(cell: Cell, gutter: float) -> Cell:
+        return [
+            replace(text, style=style if text.style in TABLE_TEXTS else text.style, indent=text.indent + gutter)
+            for text in cell
+        ]
 
+    right = [grid.right[column] for column in columns]
+    gutters = _GUTTER * np.array([0, *(before and not own for before, own in pairwise(right))])
     widths = wishes[0]
-    for wish in np.minimum(wishes[1:], WIDTH):
+    for wish in np.minimum([*wishes[1:], wishes[-1] + gutters], WIDTH):
         if (lacking := (wish - widths).sum()) > 0:
             widths = widths + (wish - widths) * min((WIDTH - widths.sum()) / lacking, 1)
+    gutters = np.floor(np.clip(widths - wishes[-1], 0, gutters)).tolist()
     widths = widths + max(grid.least_width - widths.sum(), 0) / len(widths)
-    rows = [[restyled(row[column]) for column in columns] for row in grid.rows]
-    return replace(grid, rows=rows, right=[grid.right[column] for column in columns], widths=widths.tolist())
+    rows = [
+        [restyled(row[column], gutter) for column, gutter in zip(columns, gutters, strict=True)] for row in grid.rows
+    ]
+    return replace(grid, rows=rows, right=right, widths=widths.tolist())

@@ -20,6 +20,8 @@ from sfem.report.paper.styles import HEIGHT, STYLES, WIDTH
 _LEAST_SCALE, _LEAST_ON_THE_FIRST_PAGE = 0.72, 0.4
 _COST_OF_SHRINKING = 1.5
 """Against empty space, both squared: figures at 80 % are as bad as a quarter of the page left empty."""
+_STUB, _COST_OF_A_STUB = 0.12, 0.1
+"""A last page that holds only a few lines."""
 
 
 @dataclass(frozen=True)
@@ -83,14 +85,16 @@ def _heights(strips: Sequence[Strip]) -> tuple[float, float]:
     return sum(strip.before + strip.height for strip in strips) - figures, figures
 
 
-def _scale(fixed: float, figures: float, slack: float) -> float:
+def _scale(fixed: float, figures: float, slack: float, most: float = 1) -> float:
     if not figures:
         return float(fixed <= HEIGHT)
-    return min((HEIGHT - slack - fixed) / figures, 1)
+    return min((HEIGHT - slack - fixed) / figures, most)
 
 
 def _first_pages(strips: Sequence[Strip], slack: float) -> list[Page]:
-    scale = _scale(*_heights(strips), slack)
+    """Its figures were sized by an estimate of the words, and take what room these really leave."""
+    most = min((strip.starts.most for strip in strips if isinstance(strip.starts, Figure)), default=1)
+    scale = _scale(*_heights(strips), slack, most)
     return [Page(strips, scale)] if scale >= _LEAST_ON_THE_FIRST_PAGE else _pages(strips, slack)
 
 
@@ -117,6 +121,7 @@ def _pages(strips: Sequence[Strip], slack: float) -> list[Page]:
                 break
             empty = HEIGHT - fixed - scale * figures if end < len(groups) else 0
             cost = (empty / HEIGHT) ** 2 + _COST_OF_SHRINKING * (1 - scale) ** 2 + best[end][0]
+            cost += _COST_OF_A_STUB * (end == len(groups) and fixed + figures < _STUB * HEIGHT)
             is_early = end < len(groups) and sum(heights[end]) <= empty
             options.append((is_early, cost, end, scale))
         best[start] = min(options)[1:]

@@ -13,6 +13,9 @@ from sfem.report.document import Document
 from sfem.report.paper.styles import HEIGHT, MM, TABLE_TEXTS, WIDTH, tone_name
 
 _TALLEST = 0.85 * HEIGHT
+_INSEPARABLE = re.compile(r"\S [=<>≤≥±] (?=[−+\d])|(?<=\d) (?=%|(?:m|m²|mm|kPa|kN)\b)")
+_ONE_LINE = 100
+"""Letters. No page ends with a heading and so little."""
 _SHORT_TABLE = 6
 """Rows. It stays on one page."""
 
@@ -37,6 +40,8 @@ class Figure:
     height: float
     description: str
     keep: bool
+    most: float
+    """The scale at which it has its own size."""
 
 
 Cell: TypeAlias = Sequence[Text]
@@ -53,9 +58,11 @@ class Grid:
     keep: bool = False
 
     def keeps(self, row: int) -> bool:
-        """Whether it stays with the next, so that no row stands alone on a page."""
-        last = len(self.rows) - 1
-        return self.keep if row == last else last <= _SHORT_TABLE or row <= self.has_header or row == last - 1
+        """Whether it stays with the next, so that no row stands alone on a page, or apart from those under it."""
+        if row == (last := len(self.rows) - 1):
+            return self.keep
+        is_parent = self.rows[row][0][0].indent < self.rows[row + 1][0][0].indent
+        return is_parent or last <= _SHORT_TABLE or row <= self.has_header or row == last - 1
 
 
 Part: TypeAlias = Text | Figure | Grid
@@ -66,6 +73,11 @@ def plain(text: str) -> str:
     """On one line, as a browser shows it, and without the characters that XML forbids."""
     text = re.sub("[\x00-\x20\x7f-\x9f\u2028\u2029]+", " ", text).strip(" ")
     return unicodedata.normalize("NFC", re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", text))
+
+
+def _prose(text: str) -> str:
+    """No line breaks between a number and its symbol or its unit."""
+    return _INSEPARABLE.sub(lambda found: found[0].replace(" ", "\u00a0"), plain(text))
 
 
 def parts_of(document: Document) -> tuple[list[Part], list[Part]]:
@@ -80,7 +92,10 @@ def parts_of(document: Document) -> tuple[list[Part], list[Part]]:
     for number, chapter in enumerate(document.chapters, 1):
         counts["chapter"], counts["subheading"] = number, 0
         rest.append(Text(plain(chapter.title), "Heading 1", str(number)))
-        rest += [part for block in chapter.blocks for part in _parts(block, counts)]
+        parts = [part for block in chapter.blocks for part in _parts(block, counts)]
+        if len(parts) > 1 and isinstance(parts[0], Text) and len(parts[0].text) < _ONE_LINE:
+            parts[0] = replace(parts[0], keep=True)
+        rest += parts
     ending = rest or first
     ending[-1:] = [replace(ending[-1], keep=True), Text(plain(document.footer), "Note")]
     return first, rest
@@ -93,7 +108,7 @@ def _parts(block: blocks.Block, counts: Counter[str]) -> Iterator[Part]:
 
     match block:
         case str():
-            yield Text(plain(block), "Body Text" if counts["chapter"] else "First Page Text", keep=block.endswith(":"))
+            yield Text(_prose(block), "Body Text" if counts["chapter"] else "First Page Text", keep=block.endswith(":"))
         case blocks.Note():
             yield Text(plain(block.text), "Note")
         case blocks.Subheading() if counts["chapter"]:
@@ -101,11 +116,11 @@ def _parts(block: blocks.Block, counts: Counter[str]) -> Iterator[Part]:
         case blocks.Subheading():
             yield Text(plain(block.text), "First Page Heading")
         case blocks.Items():
-            for number, line in enumerate(map(plain, block.lines), 1):
+            for number, line in enumerate(map(_prose, block.lines), 1):
                 yield Text(line, "List Number", f"{number}.") if block.numbered else Text(line, "List Bullet", "•")
         case blocks.Headline():
             yield Text(plain(block.text), f"Headline {tone_name(block.tone)}", keep=bool(block.lines))
-            yield from (Text(plain(line), f"Box {tone_name(block.tone)}") for line in block.lines)
+            yield from (Text(_prose(line), f"Box {tone_name(block.tone)}") for line in block.lines)
         case blocks.VerdictTable():
             yield from (_GAP, _verdict_grid(block))
         case blocks.Table():
@@ -116,7 +131,7 @@ def _parts(block: blocks.Block, counts: Counter[str]) -> Iterator[Part]:
             if block.caption:
                 yield Text(plain(block.caption), "Caption", f"Figure {numbered('figure')}")
         case blocks.Widget():
-            yield Text("The interactive map is in report.html.", "Note")
+            pass
         case _:
             assert_never(block)
 
@@ -124,10 +139,9 @@ def _parts(block: blocks.Block, counts: Counter[str]) -> Iterator[Part]:
 def _figure(picture: blocks.Picture) -> Figure:
     across, down = struct.unpack(">II", picture.png[16:24])
     tallest = min(picture.tallest * MM, _TALLEST) if picture.tallest else _TALLEST
-    width = min(WIDTH * picture.width_percent / 100, tallest * across / down)
-    return Figure(
-        picture.png, width, width * down / across, plain(picture.caption or picture.name), bool(picture.caption)
-    )
+    own_width = WIDTH * picture.width_percent / 100
+    width, description = min(own_width, tallest * across / down), plain(picture.caption or picture.name)
+    return Figure(picture.png, width, width * down / across, description, bool(picture.caption), own_width / width)
 
 
 def _cells(texts: Sequence[str], strong: bool = False) -> list[Cell]:

@@ -52,9 +52,10 @@ def _blank(document: Document) -> Any:
     page.top_margin, page.bottom_margin = Pt(styles.TOP), Pt(styles.BOTTOM)
     page.left_margin = page.right_margin = Pt(styles.SIDE)
     page.header_distance = page.footer_distance = Pt(styles.EDGE)
-    compatibility = word.settings.element.find(qn("w:compat"))
-    compatibility.find(qn("w:compatSetting")).set(qn("w:val"), "15")  # or Word opens it in compatibility mode
-    compatibility.addprevious(element("updateFields", val="true"))  # the pages in the contents are our estimate
+    # Word's present rules of layout. It is not told to update the fields, which would greet each reader with a warning.
+    rules = element("compatSetting", name="compatibilityMode", uri="http://schemas.microsoft.com/office/word", val=15)
+    word.settings.element[:] = [element("compat"), element("doNotAutoCompressPictures")]
+    word.settings.element[0].append(rules)
     properties, known = word.core_properties, document.title_block
     del properties._element[:]
     named = {"title": document.title, "author": known.get("Author"), "version": known.get("Revision")}

@@ -55,7 +55,7 @@ def add_styles(word: Any) -> None:
         mark = word.styles.add_style(f"Mark {tone_name(tone)}", WD_STYLE_TYPE.CHARACTER)
         mark.font.bold, mark.font.color.rgb = True, _colour(colour)
         mark.element.rPr.append(element("shd", val="clear", color="auto", fill=ground[1:]))
-    for name in ("Heading 1", "Heading 2", "Caption"):
+    for name in ("Heading 1", "Heading 2", "Figure", "Caption"):
         word.styles[name].next_paragraph_style = word.styles["Body Text"]
     for name, side in (("Header", "bottom"), ("Footer", "top")):
         _before_spacing(word.styles[name], element("pBdr", _border(side, styles.THIN, LIGHT, 2)))
@@ -80,6 +80,7 @@ def _colour(text: str) -> RGBColor:
 
 def _add_paragraph_style(word: Any, name: str, look: TextStyle) -> None:
     style = word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, builtin=name.startswith(_BUILT_IN))
+    style.style_id = name.replace(" ", "")  # python-docx's headers ask for "Header", which it would call "header"
     style.base_style, style.quick_style = word.styles[_BASES.get(name, "Normal")], True
     style.font.size, style.font.bold, style.font.color.rgb = Pt(look.size), look.bold or None, _colour(look.colour)
     form = style.paragraph_format

@@ -10,7 +10,7 @@ from sfem.report.paper.lines import broken
 from sfem.report.paper.parts import Figure, Grid
 from sfem.report.paper.pdf_fonts import Fonts
 from sfem.report.paper.strips import Run
-from sfem.report.paper.styles import HEIGHT, WIDTH
+from sfem.report.paper.styles import HEIGHT, MM, WIDTH
 from tests.report.paper.documents import document, hard_tables, of_every_kind, picture
 
 MEASURE = Fonts().measure
@@ -65,6 +65,31 @@ def test_the_first_page_stays_one_page_while_its_figures_can_give_way():
     assert len(pages) == 2 and filled(pages[0]) == pytest.approx(1)
     pages = layout_of(document("Text.", first_page=["Words. " * 1500]), MEASURE).pages
     assert len(pages) == 3 and max(map(filled, pages)) <= 1
+
+
+def test_the_figures_of_the_first_page_take_its_room_but_never_pass_their_own_size():
+    def first(words):
+        return layout_of(document("Text.", first_page=[picture(tallest=40), "Words. " * words]), MEASURE).pages[0]
+
+    assert first(1).scale * 40 * MM == pytest.approx(WIDTH / 2)
+    assert first(1).scale > first(600).scale > 1 and filled(first(600)) == pytest.approx(1)
+
+
+def test_a_figure_gives_way_rather_than_leave_a_few_lines_for_a_last_page():
+    pages = layout_of(document(picture(60), "Words. " * 200), MEASURE).pages
+    assert len(pages) == 2 and pages[1].scale < 1
+
+
+def test_no_line_ends_between_a_number_and_its_symbol_or_unit():
+    text = " ".join(f"{'x' * length} β = −1.5, 7 % of 3 m²" for length in range(1, 40))
+    lines = [run.text for run in runs(layout_of(document(text), MEASURE).pages[1].strips)][5:]
+    assert len(lines) > 10 and not any(line.endswith(("β", "=", "7", "3")) for line in lines)
+
+
+def test_words_keep_their_distance_from_the_numbers_before_them():
+    found = runs(layout_of(document(Table(["F", "Moves"], [[1.5, "left"]])), MEASURE).pages[1].strips)
+    number, words = (next(run for run in found if run.text == text) for text in ("1.5", "left"))
+    assert words.x - number.x - number.size * MEASURE("1.5", False) > 20
 
 
 @pytest.mark.parametrize("seed", range(5))

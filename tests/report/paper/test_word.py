@@ -27,9 +27,9 @@ def test_text_stays_text_and_takes_its_look_from_styles(report):
     cells = [[cell.text for cell in row.cells] for row in report.tables[2].rows]
     assert cells == [["Soil", "c"], [MARKUP, "−1.5"], ["peat \ufffd", "–"]]
     assert not styled(report, "Normal") and not report.element.xpath("//w:rPr/*[not(self::w:rStyle)]")
-    assert set(report.element.xpath("//w:pStyle/@w:val | //w:rStyle/@w:val")) <= {
-        each.style_id for each in report.styles
-    }
+    page, defined = report.sections[0], {each.style_id for each in report.styles}
+    for part in (report.element, page.header._element, page.footer._element, report.part.numbering_part.element):
+        assert set(part.xpath("//w:pStyle/@w:val | //w:rStyle/@w:val | //w:tblStyle/@w:val")) <= defined
     assert "script" not in report.element.xml.replace("descr", "")
 
 
@@ -50,7 +50,7 @@ def test_word_can_number_headings_captions_lists_and_pages_again(report):
 def test_a_figure_stays_with_its_caption_and_keeps_its_shape(report):
     assert [each.paragraph_format.keep_with_next for each in styled(report, "Figure")] == [None, True, True]
     first = report.inline_shapes[0]
-    assert (first.width.mm, first.height.mm) == pytest.approx((80, 40), abs=0.01)
+    assert (first.width.mm, first.height.mm) == pytest.approx((174, 87), abs=0.01)  # from margin to margin
 
 
 def test_tables_fit_the_page_and_repeat_their_header_and_only_a_tall_row_may_break():
@@ -65,6 +65,7 @@ def test_tables_fit_the_page_and_repeat_their_header_and_only_a_tall_row_may_bre
 
 def test_the_file_has_the_properties_of_the_study_and_nothing_of_the_clock(report):
     properties = report.core_properties
+    assert "updateFields" not in report.settings.element.xml  # with which Word opens on a warning
     assert (properties.title, properties.author, properties.created.year) == ("A dike", "Dike office", 2031)
     content = word.rendered(document("Text.", title="long " * 100))[0]
     assert content == word.rendered(document("Text.", title="long " * 100))[0]

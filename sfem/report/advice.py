@@ -6,9 +6,10 @@ from typing import Any
 
 from sfem.report.input_words import words_for
 from sfem.report.reliability_figures import influences
+from sfem.report.standing import not_modelled
 from sfem.report.style import fixed, spoken
-from sfem.report.verdict import HOW_TO_ASK, has_cases, is_solved, listed, opening_of, undecided
-from sfem.report.verdict_rows import Row, collapse_names, governing
+from sfem.report.verdict import HOW_TO_ASK, has_cases, is_solved, listed, not_asked_for, opening_of, undecided
+from sfem.report.verdict_rows import Row, collapse_names, governing, is_deterministic
 from sfem.results.findings import Findings
 
 _LEAST_ALPHA, _MOST_NAMED = 0.2, 3
@@ -41,14 +42,17 @@ def next_steps(rows: Sequence[Row], findings: Findings) -> list[str]:
     summary, steps, tone = findings.summary, [], opening_of(findings).tone
     if findings.unconverged:
         steps.append("First settle what did not converge. The warnings say more.")
-    worst = governing(rows, findings)
+    if not_modelled(findings):
+        steps.append("Allow for what is not modelled, or show that it does no harm.")
     if "inverse" in summary:
         steps.append(summary["inverse"]["statement"])
-    elif worst and worst.is_missed:
-        how = " An [inverse] table finds the value that just meets the target." * (worst.verdict.beta is not None)
+    elif missed := [row for row in rows if row.is_missed]:
+        has_beta = any(row.verdict.beta is not None for row in missed) and not is_deterministic(findings)
+        how = " An [inverse] table finds the value that just meets the target." * has_beta
         steps.append(f"Change the design, or lower the load.{how}")
     elif tone == "met":
-        steps.append("On these inputs, the checks call for no strengthening.")
+        rest = listed([each for each in not_asked_for(findings) if each != "collapse"])
+        steps.append("On these inputs, these checks call for no strengthening." + f" Check {rest} too." * bool(rest))
     elif tone == "not-met" and has_cases(findings):
         steps.append("Change the design if a case that is not met is one that it must withstand.")
     if (unsure := undecided(rows, findings)) and not findings.unconverged:
@@ -58,7 +62,7 @@ def next_steps(rows: Sequence[Row], findings: Findings) -> list[str]:
         return steps
     if summary.get("kind") == "section" and "collapse" not in summary.get("input", {}):
         steps.append("Find out whether the section stands." + f" {HOW_TO_ASK}" * bool(rows))
-    if not summary.get("variables") and "berth" not in summary:
+    if is_deterministic(findings):
         steps.append("Give the uncertain inputs a distribution, to get a probability of failure.")
     return steps + [text for row in _deciding(rows, findings) if (text := " ".join(_on_tests(row, findings)))]
 
@@ -67,11 +71,11 @@ def _on_tests(row: Row, findings: Findings) -> Iterator[str]:
     variables, alpha = findings.summary.get("variables", {}), _alpha(row)
     testable = {name: _can_be_tested(name, variables.get(name, {})) for name in alpha}
     worth = [name for name in alpha if testable[name] or (testable[name] is None and alpha[name] > 0)][:2]
-    named, first = listed([_in_words(name, findings) for name in worth]), next(iter(alpha))
+    named, first = " and of ".join(_in_words(name, findings) for name in worth), next(iter(alpha))
     if worth and all(testable[name] for name in worth):
         yield f"For {row.label}, tests of {named} would tell most."
     elif worth:
-        yield f"For {row.label}, better data on {named} would help, if they can be had."
+        yield f"For {row.label}, better knowledge of {named} would help, if it can be had."
     if testable[first] is False and alpha[first] ** 2 > 0.5:
         leader = _in_words(first, findings)
         if worth:
@@ -86,7 +90,8 @@ def _in_words(variable: str, findings: Findings) -> str:
     if key and "." not in key:
         is_named = owner in findings.summary.get("materials", ()) or owner not in (*_PARTS, *_TABLES)
         of = f" of {spoken(owner)}" if is_named else f" of the {owner}" * (owner in _PARTS)
-        return f"the {words_for(key)}{of}"
+        words = words_for(key)
+        return f"{words}{of}" if "'s " in words else f"the {words}{of}"
     return spoken(variable)
 
 
@@ -101,7 +106,8 @@ def _can_be_tested(name: str, variable: Mapping[str, Any]) -> bool | None:
 
 
 def _deciding(rows: Sequence[Row], findings: Findings) -> list[Row]:
-    first, collapse = governing(rows, findings), collapse_names(findings)[-1]
+    first = governing(rows, findings)
+    collapse = collapse_names(findings)[-1] if "collapse" in findings.summary else None
     has_slid = first and first.name in findings.summary.get("slip_surfaces", ())
     also = [row for row in rows if row.name == collapse and row is not first and not has_slid]
     return [row for row in (first, *also) if row and _alpha(row)]

@@ -10,7 +10,7 @@ from sfem.report.input_words import is_quantity
 from sfem.results.findings import Findings
 
 _TOLD_ELSEWHERE = {"format", "kind", "title", "report", "imported", "cases"}
-_FROM_A_FILE = {"zones", "history", "materials", "variables", "correlations", "water"}
+_FROM_A_FILE = {"zones", "history", "materials", "variables", "correlations"}
 _LONGEST_VALUE = 600
 
 
@@ -25,7 +25,7 @@ def appendix(findings: Findings) -> Chapter:
         blocks.append(Table(["", ""], rows, "The defaults that apply, by their table in the study file."))
     if rows := [row for key, value in as_given(summary).items() if key not in skipped for row in _rows(key, value)]:
         caption = "The study as it was given. Units are m, kN, kPa and degrees unless stated."
-        caption += " The zones, soils, water and history are in summary.json." * is_imported
+        caption += " The zones, soils and history are in full in summary.json." * is_imported
         blocks.append(Table(["", ""], rows, caption))
     return Chapter("Appendix: defaults and keys", blocks)
 
@@ -52,7 +52,7 @@ def _idle(summary: Mapping[str, Any]) -> str:
     plays_a_part = {
         r"^maps\.fuzzy\.": maps != "none" and bool(summary.get("variables")),
         r"^maps\.tolerance$": maps == "sampling",
-        r"\.(consolidated_above_water|spread)$": is_undrained,
+        r"\.(consolidated_above_water|spread)$": is_undrained or "'consolidation'" in repr(given),
         r"^collapse\.springs$": bool(given.get("springs")),
         r"\.porous$": "water" in given,
         r"^reliability\.": has_limit_states,

@@ -5,8 +5,9 @@ from typing import Any
 
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.collapse_figures import fragility_figure, mechanism_figure
+from sfem.report.input_words import given_unit
 from sfem.report.reliability import answer_of
-from sfem.report.style import fixed, number, percent, probability, reliability_index
+from sfem.report.style import fixed, number, percent, probability, reliability_index, unit_text
 from sfem.results.collapse import CollapseDrawings
 from sfem.results.findings import Findings
 from sfem.wording import equation, in_words
@@ -96,9 +97,16 @@ def _safety_factor(summary: dict[str, Any], drawings: CollapseDrawings, findings
             f"What moves the safety factor at the means, where its standard deviation is {number(summary['std'], 2)} "
             "to first order. Failure can depend on others: choose tests by α."
         )
-        effects = [(name, summary["gradient"].get(name), percent(shares[name])) for name in ranked]
-        blocks.append(Table(("Variable", "Change of F per unit", "Share of the variance"), effects, caption))
+        effects = [(name, _effect(name, summary, findings), percent(shares[name])) for name in ranked]
+        blocks.append(Table(("Variable", "Change of F", "Share of the variance"), effects, caption))
     return blocks
+
+
+def _effect(name: str, summary: dict[str, Any], findings: Findings) -> str | None:
+    """For one of the unit that the variable was given in. A random field has none."""
+    unit, size = given_unit(findings.summary.get("variables", {}).get(name, {}))
+    slope = summary["gradient"].get(name)
+    return None if slope is None else f"{number(slope * size, 3)} per {unit or 'unit'}"
 
 
 def _accuracy(summary: dict[str, Any]) -> str:
@@ -175,8 +183,8 @@ def _fragility(whole: dict[str, Any], drawings: CollapseDrawings, findings: Find
         + f" The verdict uses it, since the curve takes {name} exactly where FORM takes one plane."
         * is_used
     ]
+    unit = findings.summary["variables"][name]["unit"]
     if drawings.fragility:
-        unit = findings.summary["variables"][name]["unit"]
         draw = partial(fragility_figure, drawings.fragility, summary, unit, findings.summary["target_beta"])
         blocks.append(Picture(picture, "The fragility curve. The shaded areas are not to scale.", draw))
     columns = (summary[key] for key in ("levels", "safety_factor", "beta", "pf"))
@@ -184,7 +192,8 @@ def _fragility(whole: dict[str, Any], drawings: CollapseDrawings, findings: Find
         (level, fixed(factor), reliability_index(beta), probability(pf))
         for level, factor, beta, pf in zip(*columns, strict=True)
     ]
-    return [*blocks, Table((name, "F at the medians", "β", "pf"), rows, "Points of the fragility curve, by FORM.")]
+    header = name + f" ({unit_text(unit)})" * bool(unit), "F at the medians", "β", "pf"
+    return [*blocks, Table(header, rows, "Points of the fragility curve, by FORM.")]
 
 
 def _mechanism(mechanism: dict[str, Any]) -> tuple[str, ...]:

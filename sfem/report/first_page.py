@@ -12,12 +12,24 @@ from sfem.report.input_words import capitalised, formula_text
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING, fixed, number, spoken, typeset
 from sfem.report.verdict import answer_blocks, has_cases, is_solved, listed, tone_of
-from sfem.report.verdict_rows import MARKS, REACH, SERVICE_LIFE, Row, collapse_names, governing, leading, rows_of
+from sfem.report.verdict_rows import (
+    MARKS,
+    REACH,
+    Row,
+    at_the_start,
+    collapse_names,
+    governing,
+    is_deterministic,
+    leading,
+    rows_of,
+)
 from sfem.results.findings import Findings
 
 _PAGE, _LINE, _LETTERS = 256.0, 4.55, 108
 """Millimetres of A4 that may be filled, those of a line, and the letters that a line is sure to hold."""
 _LOWEST, _TALLEST = 30.0, 105.0
+_LEAST_SCALE = 0.72
+_CHECK = "Check"
 _MOST_ROWS, _LONGEST_TEXT = 7, 420
 _SKETCHES = {
     "section": "The section, with its materials, water and loads.",
@@ -64,13 +76,31 @@ def first_page(findings: Findings, pictures: Mapping[str, Picture], heading: Seq
 
 
 def on_one_scale(blocks: Sequence[Block]) -> list[Block]:
-    """Once the pictures are drawn, they share their room by their heights, so that their letters are of one size."""
-    pictures = [block for block in blocks if isinstance(block, Picture)]
-    room = sum(each.tallest or 0.0 for each in pictures)
-    whole = sum(each.height for each in pictures) or 1.0
-    return [
-        replace(block, tallest=room * block.height / whole) if isinstance(block, Picture) else block for block in blocks
-    ]
+    """Once the pictures are drawn, they share their room by their heights, so that their letters are of one size.
+
+    Before those become too small, something gives way that the chapters have too.
+    """
+    page = list(blocks)
+    room = sum(each.tallest or 0.0 for each in _pictures(page))
+    for spare in _dispensable(page):
+        if len(_pictures(page)) < 2 or room >= _LEAST_SCALE * sum(each.height for each in _pictures(page)):
+            break
+        room += sum(map(_height, spare))
+        page = [block for block in page if all(block is not each for each in spare)]
+    whole = sum(each.height for each in _pictures(page)) or 1.0
+    return [replace(each, tallest=room * each.height / whole) if isinstance(each, Picture) else each for each in page]
+
+
+def _pictures(blocks: Sequence[Block]) -> list[Picture]:
+    return [block for block in blocks if isinstance(block, Picture)]
+
+
+def _dispensable(blocks: Sequence[Block]) -> list[list[Block]]:
+    """The course of ageing, then the table of checks with its notes, and last the sketch."""
+    pictures = _pictures(blocks)
+    has_checks = any(isinstance(each, VerdictTable) and each.header[0].startswith(_CHECK) for each in blocks)
+    checks: list[Block] = [each for each in blocks if has_checks and isinstance(each, VerdictTable | Note)]
+    return [[each for each in pictures if each.name == "ageing"], checks, [*pictures[:1]]]
 
 
 def _first_of(pictures: Mapping[str, Picture], captions: Mapping[str, str]) -> list[Block]:
@@ -88,15 +118,16 @@ def _table(rows: Sequence[Row], findings: Findings) -> list[Block]:
     if len(rows) < 2:
         return []
     kept = {row.name for row in sorted(rows, key=rank)[:_MOST_ROWS]}
+    has_figures = not is_deterministic(findings)
     shown = [
-        VerdictRow(row.label[:60], [row.chance, row.beta, fixed(row.verdict.target_beta)], *row.mark)
+        VerdictRow(row.label[:60], [row.chance, row.beta, fixed(row.verdict.target_beta)] * has_figures, *row.mark)
         for row in rows
         if row.name in kept
     ]
     notes = [f"The chapter on the verdict has all {len(rows)} checks."] * (len(rows) > len(shown))
-    notes += ["All rows but the first are for the start of the service life."] * (rows[0].name == SERVICE_LIFE)
     along = f" along {number(reach['length'])} m" if (reach := findings.summary.get(REACH)) else ""
-    return [VerdictTable([f"Check{along}", "Probability", "β", "Target β", ""], shown), *map(Note, notes)]
+    header = [f"{_CHECK}{along}", *["Probability", "β", "Target β"] * has_figures, ""]
+    return [VerdictTable(header, shown), *map(Note, [*notes, *at_the_start(rows)])]
 
 
 def _cases(findings: Findings) -> list[Block]:
@@ -110,7 +141,8 @@ def _cases(findings: Findings) -> list[Block]:
         lead, tone = leading(rows_of(run), run), tone_of(run)
         factors = safety_factors(run)
         figures = [fixed(factors.get(collapse_names(run)[-1], min(factors.values(), default=None)))] * has_factors
-        figures += [lead.chance, lead.beta, fixed(lead.verdict.target_beta)] if lead else [MISSING] * 3
+        has_chance = lead and not lead.is_deterministic
+        figures += [lead.chance, lead.beta, fixed(lead.verdict.target_beta)] if lead and has_chance else [MISSING] * 3
         rows.append(VerdictRow(name[:60], figures, marks[tone], tone))
     kept = sorted(rows, key=lambda row: list(marks.values()).index(row.mark))[:_MOST_ROWS]
     rest = f"The chapter on cases has all {len(rows)}. " * (len(rows) > len(kept))
@@ -128,11 +160,16 @@ def _mechanism(rows: Sequence[Row], findings: Findings, pictures: Mapping[str, P
     slide = worst.name if worst and worst.name in collapse_names(findings) else collapse_names(findings)[-1]
     collapse = summary.get("collapse", {})
     sentences = [_governs(worst, rows, summary)] if worst and not worst.is_whole else []
-    if mechanism := (collapse if slide == "collapse" else collapse["deep"]).get("mechanism"):
-        sentences.append(_slide(mechanism))
+    own = collapse if slide == "collapse" else collapse["deep"]
+    which, picture, mechanism = "weakest slide at the mean values", f"{slide}_mechanism", own.get("mechanism")
+    mode = next((each for each in own.get("modes", ())[:1] if (each["beta"] or 0) > 0), None)
+    if mode and not (mechanism and _is_the_same_slide(mechanism, mode)):
+        which, picture, mechanism = "likeliest slide", f"{slide}_mode_1", mode
+    if mechanism:
+        sentences.append(f"In the {which}, {_slide(mechanism)}")
     captions = {
         "plastic_mechanism": "",
-        f"{slide}_mechanism": "The weakest slide at the mean values. The soil shears in the coloured band.",
+        picture: f"The {which}. The soil shears in the coloured band.",
         "slip_surfaces": "",
         "ageing": "",
     }
@@ -150,15 +187,26 @@ def _governs(worst: Row, rows: Sequence[Row], summary: Mapping[str, Any]) -> str
     )
     if sum(row.is_judged and not row.is_whole for row in rows) == 1:
         return f"{capitalised(meaning)}." if meaning else ""
-    is_known = worst.is_missed or worst.verdict.beta is not None
-    return f"The governing check is {worst.label}{f': {meaning}' if meaning else ''}." * is_known
+    is_known = worst.is_missed or all(row.verdict.beta is not None for row in rows if row.is_judged)
+    if not is_known or worst.is_deterministic:
+        return ""
+    when = " at the start" * bool(at_the_start(rows))
+    return f"The governing check{when} is {worst.label}{f': {meaning}' if meaning else ''}."
+
+
+def _is_the_same_slide(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    """Whether they move the same way, share half of their extent, and are about as deep."""
+    lefts, rights = (sorted(each["bounds"][end][0] for each in (first, second)) for end in (0, 1))
+    shallower, deeper = sorted(each["depth"] for each in (first, second))
+    overlap = rights[0] - lefts[1] >= (rights[1] - lefts[0]) / 2
+    return bool(first["direction"] == second["direction"] and overlap and shallower >= deeper / 2)
 
 
 def _slide(mechanism: Mapping[str, Any]) -> str:
     (left, _), (right, _) = mechanism["bounds"]
     materials = [spoken(name) for name, share in mechanism["materials"].items() if share > 0.2]
     return (
-        f"In the weakest slide, {number(mechanism['area'], 2)} m² between x = {fixed(left, 1)} and {fixed(right, 1)} m "
+        f"{number(mechanism['area'], 2)} m² between x = {fixed(left, 1)} and {fixed(right, 1)} m "
         f"{_MOVES[mechanism['direction']]}, {fixed(mechanism['depth'], 1)} m deep"
         + (f", mainly resisted by {listed(materials)}." if materials else ".")
     )
@@ -180,7 +228,7 @@ def _fitted(blocks: list[Block], heading: Sequence[str]) -> list[Block]:
     kind, title, *entries = heading
     head = 6 + _lines(kind) + 1.6 * _lines(title, 55) + 2 * _lines(" ".join(entries), 80)
     room = _PAGE - head - sum(map(_height, blocks))
-    pictures = [block for block in blocks if isinstance(block, Picture)]
+    pictures = _pictures(blocks)
     while pictures and room < _LOWEST * len(pictures):
         room += _height(pictures[0])
         blocks = [block for block in blocks if block is not pictures[0]]

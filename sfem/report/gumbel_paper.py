@@ -10,6 +10,7 @@ import numpy as np
 
 from sfem.report import style
 from sfem.report.blocks import Block, Picture, Table
+from sfem.report.input_words import given_unit
 from sfem.results.annual_maxima import FittedMaxima
 from sfem.results.findings import Findings
 
@@ -29,8 +30,12 @@ def fit_blocks(findings: Findings) -> Iterator[Block]:
         )
         yield Picture("gumbel_paper" + f"_{index}" * (index > 1), caption, partial(_figure, name, fit, variable))
         at = _reduced(1 - 1 / np.array(_PERIODS))
+        unit, size = given_unit(variable)
         rows = [
-            [title, *(style.number(value, digits) for value in np.interp(at, fit.reduced, curve))]
+            [
+                title + f" ({unit})" * bool(unit),
+                *(style.number(value / size, digits) for value in np.interp(at, fit.reduced, curve)),
+            ]
             for title, curve, digits in ((name, fit.levels, 4), ("Standard error", fit.errors, 2))
         ]
         yield Table(["Return period (years)", *(f"{each:,}" for each in _PERIODS)], rows, "The fitted values.")

@@ -74,13 +74,27 @@ def _asks(key: str) -> bool:
 def topic_tables(summary: Mapping[str, Any]) -> Iterator[Table]:
     given, wording = as_given(summary), Wording(summary)
     if "imported" in summary or len(given.get("zones", ())) > _MOST_ZONES:  # pages of corners that nobody typed
-        given = {key: value for key, value in given.items() if key not in ("zones", "history")}
+        given = _without_corners(given)
     for caption, topics in _TOPICS.items():
         rows = [row for key, label in topics.items() for row in _rows(key, label, given.get(key), wording)]
         if rows:
             yield Table(["", ""], rows, caption)
     if rows := asked_for(summary):
         yield Table(["", ""], rows, "What is asked.")
+
+
+def _without_corners(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Of the zones only those with a state of their own, and of an earlier state's zones only their number."""
+    zones = [
+        {"name": zone.get("name") or count} | {key: each for key, each in zone.items() if key != "polygon"}
+        for count, zone in enumerate(given.get("zones", ()), 1)
+        if zone.keys() - {"name", "material", "polygon", "group", "at"}
+    ]
+    history = {
+        name: stage | ({"zones": len(stage["zones"])} if "zones" in stage else {})
+        for name, stage in given.get("history", {}).items()
+    }
+    return {**given, "zones": zones, "history": history}
 
 
 def asked_for(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -91,6 +105,8 @@ def asked_for(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
         rows.append(("Seepage" + ", uplift and heave" * water.get("toe", {}).get("check", True), ""))
     for name, formula in given.get("limit_states", {}).items():
         rows.append((f"Limit state {name}", f"fails where {formula_text(formula)} ≤ 0"))
+    if given.get("system") == "parallel":
+        rows.append(("A parallel system", "fails only where all limit states do"))
     if method := _MAPS.get(whole.get("maps", {}).get("method")):
         rows.append(("Maps of where yield starts", method))
     if "model_factor" in given:

@@ -36,7 +36,12 @@ _UNIT_OF = {key: unit for unit, keys in _UNITS.items() for key in keys.split()}
 """Of a plain number, by its key or by its table and its key."""
 _NAMES = {"material", "group", "aquifer", "between", "file", "log", "input", "survived", "variable", "unit"}
 """These keys take a name, even if a variable has the same."""
+_BOUNDED = ("uniform", "beta", "triangular")
+"""Their bounds truncate nothing."""
+_BY_OWN_NAMES = ("evidence.at", "consolidation")
+"""The keys of these tables are the user's names, and none of ours."""
 _WORDS = {
+    "zones.yield_stress": "x, y (m) and yield stress (kPa)",
     "side": "and on the section's side",
     "young_modulus": "Young's modulus",
     "poisson_ratio": "Poisson's ratio",
@@ -121,11 +126,11 @@ class Wording:
     def value(self, value: Any, key: str, table: str = "") -> str:
         if key in ("at", "to", "point") and isinstance(value, list):
             return f"{self._bare(value)} m"
-        if key in _NAMES and table != "evidence.at" and isinstance(value, str | list):
+        if key in _NAMES and table not in _BY_OWN_NAMES and isinstance(value, str | list):
             return value if isinstance(value, str) else ", ".join(map(cell_text, value))
         if isinstance(value, Mapping) and not is_quantity(value):
             return self.described(value, "evidence.at" if f"{table}.{key}" == "evidence.at" else key)
-        return with_unit(*self.parts(value, "" if table == "evidence.at" else self.unit_of(key, table)))
+        return with_unit(*self.parts(value, "" if table in _BY_OWN_NAMES else self.unit_of(key, table)))
 
     def parts(self, value: Any, unit: str, name: str = "") -> tuple[str, str]:
         """The text and its unit. `name` is that of the variable, if the value is one."""
@@ -138,7 +143,7 @@ class Wording:
         return (exact(value), unit) if isinstance(value, float) else (cell_text(value), unit)
 
     def _entry(self, key: str, value: Any, table: str) -> str:
-        words = spoken(key) if table == "evidence.at" else words_for(key, table)
+        words = spoken(key) if table in _BY_OWN_NAMES else words_for(key, table)
         if key == "surface" and isinstance(value, list):
             start, end = (self._bare(each) for each in value)
             return f"on the surface from x = {start} to {end} m"
@@ -150,7 +155,11 @@ class Wording:
             return exact(table["value"]), unit
         if "mean" in table and table.keys() & {"std", "cov"}:
             std = exact(table["std"]) if "std" in table else number(abs(table["mean"]) * table["cov"], 3)
-            return f"{exact(table['mean'])} ± {std}", unit
+            is_cut = table.keys() & {"lower", "upper"} and table["distribution"] not in _BOUNDED
+            if not is_cut:
+                return f"{exact(table['mean'])} ± {std}", unit
+            if name not in self.summary.get("variables", ()):
+                return with_unit(f"{exact(table['mean'])} ± {std}", unit) + " before truncation", ""
         if variable := self.summary.get("variables", {}).get(name):
             size = given_unit(variable)[1]
             return spread(*(None if (each := variable[key]) is None else each / size for key in ("mean", "std"))), unit
@@ -180,6 +189,8 @@ class Wording:
         if len(values) > _MOST_POINTS or (has_points and len(values) > 4 and len(str(values)) > _LONGEST_LINE):
             ends = f"from {self._bare(values[0])} to {self._bare(values[-1])}"
             return f"{len(values)} {'points' if has_points else 'values'} {ends}", unit
+        if all(isinstance(each, Mapping) and not is_quantity(each) for each in values):
+            return ", ".join(f"[{self.described(each, '')}]" for each in values), ""
         if any(isinstance(each, Mapping) for each in values):
             return ", ".join(with_unit(*self.parts(each, unit)) for each in values), ""
         return ", ".join(map(self._bare, values)), unit

@@ -51,7 +51,7 @@ def _whole(overall: dict[str, Any], summary: dict[str, Any]) -> list[Block]:
     ]
     beta, pf, _, _ = answer_of(overall)
     text = (
-        f"The probability that any mechanism fails is {in_words(pf)}{when}, or {equation('β', beta)}. "
+        f"The probability that any of these mechanisms fails is {in_words(pf)}{when}, or {equation('β', beta)}. "
         f"Their plain sum is {in_words(style.probability(overall['pf_sum']))}."
     )
     caption = "Where several mechanisms fail at once, each takes an equal part of that failure."

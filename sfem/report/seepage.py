@@ -12,7 +12,7 @@ from sfem.report.section.canvas import section_axes
 from sfem.report.section.legend import legend_below
 from sfem.report.section.near_field import near_field
 from sfem.report.section.sketch import draw_water, draw_zones
-from sfem.report.style import INK, ORANGE, RED, WATER, fixed, number
+from sfem.report.style import INK, ORANGE, RED, WATER, fixed, number, typeset
 from sfem.results.findings import Findings
 from sfem.results.section import SectionFields
 from sfem.results.seepage import FlowNet
@@ -35,7 +35,7 @@ def chapters(findings: Findings) -> list[Chapter]:
     seepage, section = findings.summary.get("seepage"), findings.section
     if not seepage:
         return []
-    blocks: list[Block] = [_table(seepage), _on_accuracy(seepage)]
+    blocks: list[Block] = [_table(seepage), typeset(_on_accuracy(seepage))]
     net = findings.drawings.get("water")
     if net is not None and section is not None:
         caption = "Flow net at the means. Equal shares of the discharge pass between the flow lines."

@@ -108,7 +108,8 @@ def literal(text: str, longest: int = 48) -> str:
 
 def spoken(name: str) -> str:
     """A verdict's name as words: base.joint_opening is “base joint opening”."""
-    return re.sub(r"_|\.(?!\d)", " ", re.sub("^elements_", "elements in ", name))
+    words = re.sub(r"_|\.(?!\d)", " ", re.sub("^elements_", "elements in ", name))
+    return words.replace("von mises", "von Mises")
 
 
 def unit_text(unit: str) -> str:
@@ -187,11 +188,12 @@ def reliability_index(value: float | None) -> str:
     return MISSING if value is None or math.isnan(value) else beta_text(value).replace("-", "−")
 
 
-def odds(value: float) -> str:
-    """A probability as "1 in 3,200". Nothing where that would say less than the probability itself."""
+def odds(value: float, digits: int = 2, nearest: bool = False) -> str:
+    """A probability as "1 in 3,200", never rarer than it is. Nothing where that would say less than the number."""
     if not 1e-12 < value <= 0.5:
         return ""
-    count = float(f"{1 / value:.2g}")
+    step = 10.0 ** (math.floor(math.log10(1 / value)) + 1 - digits)
+    count = step * math.floor(1 / value / step + (0.5 if nearest else 1e-9))
     size, word = next(each for each in ((1e9, " billion"), (1e6, " million"), (1, "")) if count >= each[0])
     return f"1 in {count / size:,g}{word}"
 

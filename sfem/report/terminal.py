@@ -14,7 +14,7 @@ from sfem.report.imported import terminal_lines
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING
 from sfem.report.verdict import has_cases, is_solved, opening_of, pressure_lines, tone_of
-from sfem.report.verdict_rows import Row, figure_columns, rows_of
+from sfem.report.verdict_rows import Row, at_the_start, figure_columns, rows_of
 from sfem.results.findings import Findings
 
 _MOST_ROWS = 30
@@ -45,13 +45,18 @@ def print_findings(findings: Findings, console: Console) -> None:
     if indexed:
         console.print()
         console.print(_table(indexed[:_MOST_ROWS], findings, console))
+        for note in at_the_start(indexed):
+            say(note, "dim")
         console.print()
     if hidden := indexed[_MOST_ROWS:]:
         say(f"... and {len(hidden)} more in the report, of which {sum(row.is_missed for row in hidden)} are not met.")
     told, left_out = " ".join([opening.headline, *opening.lines]), {row.name for row in hidden}
+    names: dict[str, list[str]] = {}
     for row in rows:
         if row.name not in left_out and any(each not in told for each in row.remarks):
-            say(f"{row.name}: {' '.join(row.remarks)}")
+            names.setdefault(" ".join(row.remarks), []).append(row.name)
+    for remark, concerned in names.items():
+        say(f"{', '.join(concerned)}: {remark}")
     for line in (*drivers(rows, findings), *pressure_lines(findings), *terminal_lines(findings)):
         say(line)
     if areas := yield_lines(findings):

@@ -1,22 +1,23 @@
 """The answer: does the structure stand, is it safe enough, and how far can that be trusted?"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 from sfem.messages import in_a_row
 from sfem.report.blocks import Block, Headline, Items, Subheading, Tone
+from sfem.report.routine import TOLD_APART
 from sfem.report.section.yield_areas import yield_lines
+from sfem.report.standing import not_modelled, on_the_factor, stands
 from sfem.report.style import fixed, number, odds, probability, spoken, typeset
 from sfem.report.verdict_rows import (
     OVERALL,
     REACH,
     SERVICE_LIFE,
-    TOLD_APART,
     Row,
     collapse_names,
     full_table,
+    is_deterministic,
     leading,
     rows_of,
 )
@@ -31,9 +32,11 @@ _SUBJECTS = {
     "steel_joint": "The joint",
 }
 _MOST_NAMED = 4
-_ON_THE_FACTOR = ("at the means", "safety factor", "minor slide", "are passed over")
 HOW_TO_ASK = "Add the line [collapse] to the study file, and run it again."
 _FALLS = "The section does not stand at the mean values."
+_FALLS_AS_MODELLED = "Without the parts that are not modelled, the section does not stand."
+_NO_CHANCE = "Nothing is random, so it is not known how safe that is."
+_PERIOD = "Probabilities are for the period that the loads describe."
 _YIELD = "Soil that yields hands its load on, so these areas are neither pass nor fail."
 
 
@@ -89,8 +92,16 @@ def is_solved(findings: Findings) -> bool:
 def answer_blocks(findings: Findings) -> list[Block]:
     opening = opening_of(findings)
     doubt = Headline("Did not converge. Do not rely on these results:", "warning", [listed(findings.unconverged) + "."])
-    answer = Headline(opening.headline, opening.tone, [typeset(line) for line in opening.lines])
+    lines = list(opening.lines)
+    if lines and _lacks_a_period(findings):
+        lines[-1] += f" {_PERIOD}"
+    answer = Headline(opening.headline, opening.tone, [typeset(line) for line in lines])
     return [answer, doubt] if findings.unconverged else [answer]
+
+
+def _lacks_a_period(findings: Findings) -> bool:
+    has_probability = any(each.pf is not None and not each.local for each in findings.verdicts)
+    return has_probability and not (is_deterministic(findings) or findings.summary.keys() & {"ageing", "berth"})
 
 
 def detail_blocks(findings: Findings) -> list[Block]:
@@ -121,110 +132,101 @@ def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
 def undecided(rows: Sequence[Row], findings: Findings) -> list[Row]:
     """Beside collapse, a slip surface that does not fail leaves nothing open."""
     aside = findings.summary.get("slip_surfaces", ()) if "collapse" in findings.summary else ()
+    doubted = collapse_names(findings)[-1] if stands(findings) is None else None
     return [
         row
         for row in rows
         if row.verdict.met is None
-        and (row.is_judged or (row.name == "collapse" and not row.verdict.part_of and _stands(findings) is None))
+        and (row.is_judged or (row.name == doubted and not row.verdict.part_of))
         and row.name not in aside
     ]
 
 
+def not_asked_for(findings: Findings) -> list[str]:
+    """The ways to fail that the section has, and the study leaves out."""
+    summary = findings.summary
+    way = summary.get("input", {}).get("collapse", {}).get("direction")
+    other_way = [f"collapse to the {'left' if way == 'right' else 'right'}"] * bool(way)
+    return [spoken(name) for name in summary.get(OVERALL, {}).get("left_out", other_way)]
+
+
 def _headline(rows: list[Row], findings: Findings) -> tuple[Tone, str]:
-    summary, is_standing = findings.summary, _stands(findings)
+    summary, is_standing = findings.summary, stands(findings)
     subject, is_section = _SUBJECTS.get(summary.get("kind", ""), "The structure"), summary.get("kind") == "section"
     way = summary.get("input", {}).get("collapse", {}).get("direction")
-    stands = f"resists slides to the {way}" if way else "stands"
+    verb = f"resists slides to the {way}" if way else "stands"
     if is_standing is False:
-        return "not-met", _FALLS
+        return "not-met", _FALLS_AS_MODELLED if not_modelled(findings) else _FALLS
     missed = [row for row in rows if row.is_missed]
     if failing := [row for row in missed if row.verdict.target_beta is None]:
         return "not-met", f"{subject} is not safe: at the mean values it fails the check {_named(failing)}."
+    if missed and is_deterministic(findings):
+        return "not-met", f"At the given values, {subject.lower()} fails the check {_named(missed)}."
     if missed:
         is_likely = any(not (row.verdict.beta or 0) > 0 for row in missed)
-        standing = f"{stands} at the mean values, but " * bool(is_standing and not (is_likely or findings.unconverged))
+        standing = f"{verb} at the mean values, but " * bool(is_standing and not (is_likely or findings.unconverged))
         return "not-met", f"{subject} {standing}is not safe enough: it misses the target {_named(missed)}."
     if findings.unconverged:
         return "open", "No verdict: part of the analysis did not converge."
     if unsure := undecided(rows, findings):
-        standing = f"The section {stands} at the mean values, but no" if is_standing else "No"
+        standing = f"The section {verb} at the mean values, but no" if is_standing else "No"
         return "open", f"{standing} verdict could be reached {_named(unsure)}."
     unasked = " Whether the whole section stands was not asked." * (is_section and "collapse" not in summary)
     if met := [row for row in rows if row.verdict.met]:
-        standing = f"{stands}, and " if is_standing else "" if is_section else "holds, and "
-        count = sum(not row.is_whole for row in met)
+        standing, count = f"{verb}, and " * bool(is_standing), sum(not row.is_whole for row in met)
+        if is_deterministic(findings):
+            checks = f"the check {_named(met)}" if count < _MOST_NAMED else f"all {count} checks"
+            return "open", f"At the given values, {subject.lower()} {standing}passes {checks}. {_NO_CHANCE}{unasked}"
         checks = _named(met) if count < _MOST_NAMED else f"in all {count} checks"
         return "met", f"{subject} {standing}meets the target {checks}.{unasked}"
     if is_standing:
-        return "open", f"The section {stands} at the mean values. No probability is held against a target."
+        return "open", f"The section {verb} at the mean values. No probability is held against a target."
     return "open", f"These results are not judged against a target.{unasked}"
-
-
-def _stands(findings: Findings) -> bool | None:
-    """At the means, and only on proof from the safe side. A minor slide does not bring the section down."""
-    whole = findings.summary.get("collapse", {})
-    own, name = whole.get("deep", whole), collapse_names(findings)[-1]
-    if "safety_factor" not in own:
-        return None
-    factor = math.inf if own["safety_factor"] is None else own["safety_factor"]
-    statement = next((each.statement for each in findings.verdicts if each.name == name), "")
-    if factor <= 1:
-        return None if "minor slide" in statement or "no verdict" in statement else False
-    least = own.get("lower_bound", own.get("extrapolated"))
-    is_proven = math.isinf(factor) or (least is not None and least >= 1)
-    is_doubted = any(words in statement for words in ("in doubt", "below the model factor", "no verdict."))
-    return True if is_proven and own.get("converged") and not is_doubted else None
 
 
 def _named(rows: Sequence[Row]) -> str:
     """The whole is named only where no mechanism speaks for it."""
     if labels := [row.label for row in rows if not row.is_whole]:
         return f"for {listed(labels, 5)}"
+    if rows[0].in_section.get("arrangement") == "parallel":
+        return "as a parallel system"
     return "over its service life" if rows[0].name == SERVICE_LIFE else "for all mechanisms together"
 
 
 def _lines(rows: list[Row], findings: Findings) -> list[str]:
-    lines, factors = [], _factors(rows, findings)
-    if lead := leading(rows, findings):
-        rest = [each for each in lead.sentences if not each.startswith(TOLD_APART) and each not in factors]
-        lines += [_probability(lead, findings), " ".join([*rest, *_left_out(lead, rows, findings)])]
-    return [line for line in (*lines[:1], " ".join(factors), *lines[1:]) if line]
+    lead, factors = leading(rows, findings), on_the_factor(findings)
+    said = lead.sentences if lead else ()
+    rest = [each for each in said if not TOLD_APART.match(each) and each not in factors]
+    chance = _probability(lead, findings) if lead and not lead.is_deterministic else ""
+    # What is left out goes before the rest, of which the first page may cut the end.
+    lines = chance, " ".join(factors), " ".join([*_left_out(lead, rows, findings), *rest])
+    return [line for line in lines if line]
 
 
 def _probability(lead: Row, findings: Findings) -> str:
     pf, target, summary = lead.verdict.pf, lead.verdict.target_beta, findings.summary
     if pf is None or math.isnan(pf) or not lead.state.get("converged", True):
         return ""
-    is_an_event = lead.name in (SERVICE_LIFE, *collapse_names(findings), "overflow", "piping") or "berth" in summary
+    events = (*collapse_names(findings), "overflow", "piping", *[SERVICE_LIFE] * lead.is_whole)
+    is_an_event = lead.name in events or "berth" in summary
     event = lead.label if is_an_event else "failure" if lead.is_whole else f"failure ({lead.label})"
     where = f" along {number(summary[REACH]['length'])} m" if REACH in summary else ""
-    also = f", or {odds(pf)}" if odds(pf) else ""
+    also = f", or {lead.chance}" if odds(pf) else ""
     text = f"The probability of {event}{where} is {in_words(lead.pf)}{also} ({equation('β', lead.beta)})."
     if (before := (prior := lead.state.get("prior", {})).get("pf")) is not None and before > 0:
         roughly = "roughly " * (not prior.get("converged", True))
         text += f" Before the evidence it was {roughly}{odds(before) or in_words(probability(before))}."
     if target is not None:
-        allowed = NormalDist().cdf(-target)
-        text += f" The target is at most {odds(allowed) or probability(allowed)} (β = {fixed(target)})."
+        text += f" The target is at most {lead.allowed_chance} (β = {fixed(target)})."
     return text
 
 
-def _factors(rows: list[Row], findings: Findings) -> list[str]:
-    """In the words of the analyses, which know when a factor is in doubt."""
-    names = collapse_names(findings)
-    if "collapse" not in findings.summary:
-        surfaces = findings.summary.get("slip_surfaces", {})
-        found = {name: each["safety_factor"] for name, each in surfaces.items() if (each["safety_factor"] or 0) > 0}
-        names = sorted(found, key=found.__getitem__)[:1]
-    said = (each for row in rows if row.name in names for each in row.sentences)
-    return [each for each in said if any(words in each for words in _ON_THE_FACTOR)]
-
-
-def _left_out(lead: Row, rows: list[Row], findings: Findings) -> list[str]:
-    overall = findings.summary.get(OVERALL, {})
-    counted = overall.get("shares")
-    apart = [row.label for row in rows if counted and row.is_judged and not row.is_whole and row.name not in counted]
-    apart = [label for label in apart if label != lead.label]
-    unasked = [spoken(name) for name in overall.get("left_out", ())]
-    sentences = [f"Not asked for, and so left out: {listed(unasked)}."] * bool(unasked)
-    return sentences + [f"Judged apart from this probability: {listed(apart)}."] * bool(apart)
+def _left_out(lead: Row | None, rows: list[Row], findings: Findings) -> Iterator[str]:
+    if parts := not_modelled(findings):
+        yield f"Not modelled: {listed(parts)}."
+    if unasked := not_asked_for(findings):
+        yield f"Not asked for, and so left out: {listed(unasked)}."
+    if lead and not lead.is_deterministic and (counted := findings.summary.get(OVERALL, {}).get("shares")):
+        others = (row for row in rows if row.is_judged and not row.is_whole and row is not lead)
+        if apart := [row.label for row in others if row.name not in counted]:
+            yield f"Judged apart from this probability: {listed(apart)}."

@@ -4,12 +4,14 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Any
 
 from sfem.report.blocks import Tone, VerdictRow, VerdictTable
 from sfem.report.estimates import beta_shown, pf_shown, sampled_bound
 from sfem.report.reliability_figures import beta_of
-from sfem.report.style import fixed, number, odds, spoken, typeset
+from sfem.report.routine import IN_THE_TABLE, OF_ANY_ESTIMATE, OF_ONE_SECTION, before_the_evidence, sentences_of
+from sfem.report.style import fixed, number, odds, probability, spoken, typeset
 from sfem.results.findings import NOT_UPDATED, Findings, Verdict
 
 OVERALL, SYSTEM, REACH, SERVICE_LIFE = "overall", "system", "reach", "service_life"
@@ -20,16 +22,6 @@ MARKS: dict[bool | None, tuple[str, Tone]] = {
     False: ("not met", "not-met"),
     None: ("no verdict", "open"),
 }
-_IN_THE_TABLE = re.compile(
-    r"In one cross-section only\.|Before the evidence, β was|(Any \w+( state)?|All limit states) failing( together)?\."
-    r"|Failing within \S+ years\.|Part of the parallel system\.|(Any mechanism f|F)ailing anywhere along"
-)
-_ON_ACCURACY = ("Sampling gives pf", "By FORM.", "An approximation that")
-TOLD_APART = (
-    *("Of pf, ", "It depends most on", "It leaves out", "Failing by ", "The chance of an overload within"),
-    *("A joint that only opens", "A service state"),
-)
-"""The opening and the drivers say these in their own words."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +38,7 @@ class Row:
     sentences: Sequence[str]
     """What the verdict says that its figures do not."""
     is_whole: bool = False
+    is_deterministic: bool = False
 
     @property
     def is_judged(self) -> bool:
@@ -59,12 +52,14 @@ class Row:
     def mark(self) -> tuple[str, Tone | None]:
         if self.verdict.part_of:
             return f"part of {spoken(self.verdict.part_of)}", None
+        if self.is_deterministic and self.verdict.met is not None:
+            return ("holds", "open") if self.verdict.met else ("fails", "not-met")
         return MARKS[self.verdict.met] if self.is_judged else ("", None)
 
     @property
     def remarks(self) -> list[str]:
         """Its sentences, less those that every estimate has."""
-        return [each for each in self.sentences if not each.startswith((*_ON_ACCURACY, *TOLD_APART, "At the start of"))]
+        return [each for each in self.sentences if not OF_ANY_ESTIMATE.match(each)]
 
     @property
     def pf(self) -> str:
@@ -77,7 +72,19 @@ class Row:
     @property
     def chance(self) -> str:
         """As "1 in 3,200", or else as the probability."""
-        return odds(self.verdict.pf or 0) or self.pf
+        return odds(self.verdict.pf or 0, self._digits) or self.pf
+
+    @property
+    def allowed_chance(self) -> str:
+        allowed = NormalDist().cdf(-(self.verdict.target_beta or 0.0))
+        return odds(allowed, self._digits, nearest=True) or probability(allowed)
+
+    @property
+    def _digits(self) -> int:
+        """More near the target, or rounding could put the two in the wrong order."""
+        pf, target = self.verdict.pf, self.verdict.target_beta
+        gap = abs(NormalDist().cdf(-target) / pf - 1) if pf and target is not None else 1.0
+        return 2 if gap > 0.15 else 3 if gap > 0.015 else 4
 
     @property
     def beta_before(self) -> str:
@@ -87,8 +94,10 @@ class Row:
         return "≈ " * (not prior.get("converged", True)) + _beta(prior) if prior else ""
 
 
-def sentences_of(statement: str) -> list[str]:
-    return re.split(r"(?<=\.) (?=[A-Z0-9β])", statement) if statement else []
+def is_deterministic(findings: Findings) -> bool:
+    """Then a check holds or fails, and its pf of 0 or 1 says nothing of the real structure."""
+    summary = findings.summary
+    return not (summary.get("variables", True) or "berth" in summary)
 
 
 def rows_of(findings: Findings) -> list[Row]:
@@ -128,8 +137,16 @@ def governing(rows: Sequence[Row], findings: Findings) -> Row | None:
     return min([row for row in judged if not row.is_whole] or judged, key=rank, default=None)
 
 
+def at_the_start(rows: Sequence[Row]) -> list[str]:
+    """The note under a table whose first row is that of a service life."""
+    has_both = len(rows) > 1 and rows[0].is_whole and rows[0].name == SERVICE_LIFE
+    return ["All rows but the first are for the start of the service life."] * has_both
+
+
 def figure_columns(rows: Sequence[Row], findings: Findings) -> dict[str, list[str]]:
     """The figures of each row, under their headings."""
+    if is_deterministic(findings):
+        return {}
     reach = findings.summary.get(REACH)
     along = f", {number(reach['length'])}\u00a0m" if reach else ""
     columns = {
@@ -174,11 +191,11 @@ def _rows(findings: Findings) -> Iterator[Row]:
     for name in verdicts | along:
         is_whole = _WHOLES.get(name) in summary and name not in states
         own, state = verdicts.get(name) or along[name], summary[_WHOLES[name]] if is_whole else states.get(name, {})
-        statement = own.statement.replace("With the prior values: The", "Before the evidence, the")
-        said = [each for each in sentences_of(statement) if not _IN_THE_TABLE.match(each)]
+        statement = re.sub("With the prior values: (.*)", lambda facts: before_the_evidence(facts[1]), own.statement)
+        said = sentences_of(statement, without=IN_THE_TABLE)
         if is_parallel and name in summary[SYSTEM]["components"] and not own.part_of:
             own = replace(own, part_of=SYSTEM)
-        row = Row(name, _label(name, is_whole, findings), own, state, state, said, is_whole)
+        row = Row(name, _label(name, is_whole, findings), own, state, state, said, is_whole, is_deterministic(findings))
         if reach:
             entry = reach.get(OVERALL) if name == whole else reach["limit_states"].get(name)
             row = _along_the_reach(row, along.get(name), entry or {})
@@ -186,12 +203,9 @@ def _rows(findings: Findings) -> Iterator[Row]:
 
 
 def _along_the_reach(row: Row, judged: Verdict | None, entry: Mapping[str, Any]) -> Row:
-    own, said = (
-        row.verdict,
-        [each for each in row.sentences if not (entry and each.startswith((*_ON_ACCURACY, "Of pf, ")))],
-    )
+    own, said = row.verdict, [each for each in row.sentences if not (entry and OF_ONE_SECTION.match(each))]
     if judged:
-        said = [*(each for each in sentences_of(judged.statement) if not _IN_THE_TABLE.match(each)), *said]
+        said = [*sentences_of(judged.statement, without=IN_THE_TABLE), *said]
         judged = replace(judged, met=False) if row.is_missed else judged
     elif entry.get("converged"):
         judged = replace(own, beta=beta_of(dict(entry)), pf=entry["pf"])

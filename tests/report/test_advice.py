@@ -49,12 +49,19 @@ def test_nobody_is_told_to_test_a_load_or_a_model_factor(name):
 
 def test_what_only_a_formula_names_is_advised_with_care():
     assert advice(study(own=(3, {"blanket": 1.0}))) == [
-        "For own, better data on blanket would help, if they can be had."
+        "For own, better knowledge of blanket would help, if it can be had."
     ]
 
 
 def test_what_only_a_formula_names_is_not_taken_for_a_flood():
     assert not advice(study(own=(3, {"blanket": -1.0})))
+
+
+def test_a_whole_that_misses_the_target_calls_for_a_change_though_each_part_meets_it():
+    findings = study(a=(3.9, {"k": 1.0}), b=(3.9, {"k": 1.0}))
+    findings.summary["system"] = {"converged": True}
+    findings.verdicts.append(Verdict("system", "", False, 3.73, 9.6e-5, 3.8))
+    assert next_steps(rows_of(findings), findings)[0].startswith("Change the design")
 
 
 def test_evidence_decides_and_what_did_not_converge_gives_no_advice():

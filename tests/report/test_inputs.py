@@ -59,6 +59,21 @@ def test_the_appendix_has_the_keys_as_given_and_the_defaults_that_play_a_part():
     assert not any(table.startswith("maps") for table in defaults)
 
 
+def test_a_truncated_variable_is_not_shown_with_the_moments_of_the_whole_one():
+    half = {"distribution": "normal", "mean": 10, "std": 10, "lower": 10}
+    changes = {"materials": {"clay": SOIL | {"cohesion": half}}, "loads": [{"surface": [2, 5], "pressure": half}]}
+    shown = tables(input_chapter(checked(**changes)))
+    assert shown["The materials"][1][4] == "18.0 ± 6.0"  # 10 + 10 √(2/π), and 10 √(1 − 2/π)
+    assert shown["Water and loads"][1][1].endswith("pressure 10 ± 10 kPa before truncation")
+
+
+def test_an_imported_section_shows_its_state_without_its_corners():
+    zone = {"material": "clay", "polygon": [[0.0, 0.0]] * 3}
+    given = {"zones": [zone, zone | {"pop": 12.0}], "history": {"dry": {"zones": [zone], "water": {"level": 1.5}}}}
+    shown = tables(input_chapter(Findings({"input": given, "imported": {}})))["The shape"][1:]
+    assert shown == [["Zone 2", "material clay; POP 12 kPa"], ["Earlier state dry", "zones 1; water level 1.5 m"]]
+
+
 def test_a_long_outline_says_that_it_was_cut_short():
     findings = Findings({"input": {"wall": {"polygon": [[1.0, 2.0]] * 5000}}})
     assert tables(input_chapter(findings))["The structure"][1] == [

@@ -64,9 +64,7 @@ def stated(bracket: Bracket, shallower_ratio: float) -> str:
     subject = f"The {problem.factor_name}"
     if math.isinf(factor) and not bracket.is_wide:
         return f"No {'deep slide' if problem.is_deep else 'mechanism'} forms at the means."
-    is_minor = bool(
-        bracket.decisive.limit.mechanism and not problem.is_deep and problem.is_minor(bracket.decisive.slide)
-    )
+    is_minor = _is_minor(bracket)
     outcome = "a minor slide takes place" if is_minor else "the section collapses"
     if factor <= LEAST_FACTOR:
         return f"{subject} is below {LEAST_FACTOR} at the means: {outcome}."
@@ -84,6 +82,24 @@ def stated(bracket: Bracket, shallower_ratio: float) -> str:
         doubted = "the section stands" if needed == 1 else f"that passes the model factor of {needed:.2f}"
         return f"{value}: it is in doubt whether {doubted}."
     return f"{value}." + " It is that of a minor slide." * is_minor
+
+
+def stands(bracket: Bracket, answer: Answer) -> bool | None:
+    """At the means. None where F is in doubt, lies between 1 and the model factor, or is that of a minor slide."""
+    factor, needed = bracket.upper.factor, bracket.upper.needed
+    if factor <= min(needed, 1):
+        return None if _is_minor(bracket) else False
+    if not answer.summary["converged"]:
+        return None
+    if math.isinf(factor) and not bracket.is_wide:
+        return True
+    least = bracket.bound if bracket.lowers else answer.summary["extrapolated"]
+    return True if least * answer.shallower_ratio >= max(needed, 1) else None
+
+
+def _is_minor(bracket: Bracket) -> bool:
+    problem = bracket.upper.model.problem
+    return bool(bracket.decisive.limit.mechanism and not problem.is_deep and problem.is_minor(bracket.decisive.slide))
 
 
 def _is_plain(bracket: Bracket) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sfem import progress
 from sfem.analyses.collapse import advice
 from sfem.analyses.collapse.answer import Answer
-from sfem.analyses.collapse.factor_findings import add_safety_factor, stated
+from sfem.analyses.collapse.factor_findings import add_safety_factor, stands, stated
 from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
 from sfem.analyses.collapse.rivals import find_slides
 from sfem.analyses.collapse.schema import CollapseTable
@@ -77,6 +77,7 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
     verdict = Verdict(name, "", met=False if governing.upper.fails else None)
     if advice.punches(governing.upper, governing):
         statement = "A line load punches through, which hides whether the section stands. There is no verdict."
+        answer.summary |= {"stands": None, "statement": statement}
         findings.verdicts.append(Verdict(name, statement))
         return answer
     if problem.section.random_vector.joint.size:
@@ -90,6 +91,7 @@ def _answered(answer: Answer, problem: Problem, means: Scenario, context: Contex
         passed_over = f" Slides within {problem.settings.skin_depth:g} m of the surface are passed over."
     statement = f"{fact} {verdict.statement}".strip() + passed_over
     findings.handover[f"facts of {name}"] = fact + passed_over
+    answer.summary |= {"stands": stands(governing, answer), "statement": fact + passed_over}
     if not answer.summary["converged"]:
         statement += " The safety factor has not converged, and the true one is lower."
     is_in_doubt = not answer.summary["converged"] or governing.bound < governing.upper.needed < governing.upper.factor

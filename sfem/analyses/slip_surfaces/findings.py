@@ -77,7 +77,7 @@ def _answered(answer: Answer, context: Context) -> Verdict:
         verdict = replace(verdict, statement="The method's assumptions fail here, so there is no verdict.", met=None)
     if state := answer.findings.summary.get("limit_states", {}).get(name):
         state["met"] = verdict.met
-    fact = answer.findings.handover[f"facts of {name}"] = _stated(answer, factor, needed)
+    fact = summary["statement"] = answer.findings.handover[f"facts of {name}"] = _stated(answer, factor, needed)
     return replace(verdict, statement=f"{fact} {verdict.statement}".strip())
 
 

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from sfem.report.routine import ON_AREAS, sentences_of
 from sfem.report.section.columns import beta_columns, target_of
 from sfem.report.style import fixed, number, percent
-from sfem.report.verdict_rows import sentences_of
 from sfem.results.findings import NOT_UPDATED, Findings
 
 _FAILS_BY = {"shear": "yield", "tension": "crack", "compression": "crush"}
-_TOLD_HERE = ("of the area", "The lowest β is in", "The least reserve is", NOT_UPDATED)
 
 
 def yield_lines(findings: Findings) -> list[str]:
@@ -24,7 +23,7 @@ def yield_lines(findings: Findings) -> list[str]:
         mode, said = verdict.name.removeprefix("elements_"), sentences_of(verdict.statement)
         when = ", before the evidence" * (NOT_UPDATED in said)
         if mode in columns:
-            doubts = [each for each in said if not any(words in each for words in _TOLD_HERE)]
+            doubts = [each for each in said if not (ON_AREAS.match(each) or each == NOT_UPDATED)]
             said = [*_areas(findings, mode, columns[mode], is_random=verdict.beta is not None), *doubts]
         lines.append(f"{mode.capitalize()}{when}: {' '.join(said)}")
     return lines

@@ -41,13 +41,13 @@ def test_level_ground_has_no_mechanism():
     result = run(one_soil(soil(lognormal(10, 2), 20), rectangle(0, 0, 20, 5)))
     assert result.findings.summary["collapse"]["safety_factor"] == math.inf
     assert says(result, "No mechanism forms")
-    assert result.verdicts["collapse"].met
+    assert result.verdicts["collapse"].met and result.summary["collapse"]["stands"]
     assert "No mechanism" in chapters(result.findings)[0].blocks[1]
 
 
 def test_no_strength_holds_soil_lighter_than_water():
     result = run(one_soil(soil(0, lognormal(30, 2), 8), water={"level": 20}))
-    assert result.summary["collapse"]["safety_factor"] == 0
+    assert result.summary["collapse"]["safety_factor"] == 0 and result.summary["collapse"]["stands"] is False
     assert says(result, "No realistic strength holds")
     assert (result.verdicts["collapse"].met, result.verdicts["collapse"].pf) == (False, 1)
 
@@ -70,7 +70,7 @@ def test_a_section_that_is_too_narrow_is_pointed_out():
 def test_a_safety_factor_that_has_not_converged_says_so():
     result = run(footing(soil(0.05, 35), 150) | {"collapse": {"max_elements": 100, "bound": False}})
     assert not result.converged
-    assert says(result, "too high by")
+    assert says(result, "too high by") and not result.summary["collapse"]["stands"]
     assert "has not converged" in result.verdicts["collapse"].statement
 
 
@@ -78,4 +78,4 @@ def test_a_line_load_that_punches_through_gives_no_verdict():
     result = run(one_soil(soil(100, 0), CUT, line_loads=[{"at": [8, 15], "force": [0, -1500]}], collapse=LOOSE))
     assert not result.converged
     assert says(result, "punching through")
-    assert result.verdicts["collapse"].met is None
+    assert result.verdicts["collapse"].met is None and result.summary["collapse"]["stands"] is None

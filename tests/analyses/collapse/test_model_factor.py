@@ -33,6 +33,13 @@ def test_a_section_that_stands_can_fall_short_of_its_model_factor(few_triangles)
     assert "below the model factor of 1.20" in verdict.statement
 
 
+@pytest.mark.parametrize(
+    ("factor", "needed", "stands"), [(1.3, 1.2, True), (1.1, 1.2, None), (0.95, 0.9, None), (0.95, 1, False)]
+)
+def test_it_stands_only_above_both_one_and_the_model_factor(few_triangles, factor, needed, stands):
+    assert run(specimen(20 * factor, 40, model_factor=needed)).summary["collapse"]["stands"] is stands
+
+
 def test_with_nothing_else_random_the_step_lies_at_the_model_factor(few_triangles):
     collapse = {"fragility": {"variable": "load", "levels": [35, 45, 55]}}
     result = run(specimen(30, "load", collapse, variables={"load": lognormal(35, 5)}, model_factor=1.2))

@@ -117,10 +117,11 @@ def test_the_report_shows_a_run_and_its_saved_copy_alike(tmp_path):
         blocks = [block for chapter in reliability.chapters(findings) for block in chapter.blocks]
         pictures = {block.name: block.draw() for block in blocks if isinstance(block, Picture)}
         assert {"methods", "alpha", "ageing"} == pictures.keys()
-        assert [bar.get_width() for bar in pictures["alpha"].axes[0].patches] == pytest.approx([0.7071, -0.7071], 1e-4)
+        (bars,) = pictures["alpha"].axes[0].collections
+        assert [max(bar.vertices[:, 0], key=abs) for bar in bars.get_paths()] == pytest.approx([0.7071, -0.7071], 1e-4)
         shown.append([block.rows for block in blocks if isinstance(block, Table)])
     assert shown[0] == shown[1]
-    assert [row[1] for row in shown[0][0]] == ["2.83", "∞", "−∞", "3.00"]
+    assert [row[1] for row in shown[0][0]] == ["2.83", "> 4.57", "< −8", "3.00"]  # no failure found gives only a bound
 
 
 @pytest.mark.parametrize(("formula", "is_doubted"), [("factor", True), ("R / S", True), ("factor - 1", False)])

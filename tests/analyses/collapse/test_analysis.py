@@ -34,7 +34,7 @@ def test_the_mechanism_is_described_drawn_and_saved(tmp_path):
     pictures = [block for block in chapter.blocks if isinstance(block, Picture)]
     assert [picture.name for picture in pictures] == ["collapse_mechanism", "collapse_mode_1", "fragility"]
     assert all(picture.draw().axes for picture in pictures)
-    assert chapters(load(tmp_path / "out").findings)[0].blocks[1] == chapter.blocks[1]
+    assert chapters(load(tmp_path / "out").findings)[0].blocks[0] == chapter.blocks[0]
 
 
 def test_level_ground_has_no_mechanism():
@@ -42,7 +42,7 @@ def test_level_ground_has_no_mechanism():
     assert result.findings.summary["collapse"]["safety_factor"] == math.inf
     assert says(result, "No mechanism forms")
     assert result.verdicts["collapse"].met and result.summary["collapse"]["stands"]
-    assert "No mechanism" in chapters(result.findings)[0].blocks[1]
+    assert "No mechanism" in chapters(result.findings)[0].blocks[0]
 
 
 def test_no_strength_holds_soil_lighter_than_water():

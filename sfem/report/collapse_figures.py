@@ -8,13 +8,14 @@ import numpy as np
 from scipy import special
 
 from sfem.arrays import Floats, Integers
+from sfem.report.panel_grid import chart_panels
 from sfem.report.scales import Scale
 from sfem.report.section.canvas import cell_map, draw_segments, section_axes, triangle_map, view_about
 from sfem.report.section.legend import note_under_key
 from sfem.report.section.sketch import draw_connections, draw_open_water, draw_water
 from sfem.report.section.topology import topology_of
 from sfem.report.section.zone_colours import CONCRETE, zone_colours
-from sfem.report.style import BLUE, GREY, INK, LIGHT, RED, literal, new_figure, probability
+from sfem.report.style import BLUE, GREY, INK, LIGHT, RED, literal, probability
 from sfem.results.collapse import FragilityDrawing, MechanismDrawing
 from sfem.results.section import SectionFields, Sketch
 
@@ -81,8 +82,7 @@ def _evenly_spread(mechanism: MechanismDrawing, moving: Integers, view: Floats) 
 
 
 def fragility_figure(curve: FragilityDrawing, summary: dict[str, Any], unit: str, target: float) -> Figure:
-    figure = new_figure(height=3.3)
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = chart_panels(3.3, columns=2)
     levels, betas = summary["levels"], np.clip(np.asarray(summary["beta"], dtype=float), -10, 10)
     name, pf = literal(summary["variable"] + (f" ({unit})" if unit else "")), special.ndtr(-curve.betas)
     left.plot(curve.levels, np.clip(curve.betas, -10, 10), color=BLUE)

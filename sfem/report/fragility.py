@@ -10,7 +10,8 @@ import numpy as np
 from scipy import special
 
 from sfem.report.blocks import Chapter, Picture
-from sfem.report.style import GREY, INK, LIGHT, PALETTE, RED, literal, new_figure, spoken
+from sfem.report.panel_grid import chart_panels
+from sfem.report.style import GREY, INK, LIGHT, PALETTE, RED, literal, spoken
 from sfem.results.findings import Findings
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_DRAWN = 6
 _NEVER = 1e-12
+_FOR_LEGEND = 2.55  # inches
 
 
 def chapters(findings: Findings) -> list[Chapter]:
@@ -49,8 +51,7 @@ def _solved(findings: Findings, curves: dict[str, Any]) -> dict[str, Any] | None
 
 
 def figure_of(curves: dict[str, Any], unit: str, solved: dict[str, Any] | None) -> Figure:
-    figure = new_figure(height=4.4)
-    above, below = figure.subplots(2, sharex=True, height_ratios=[3.2, 1])
+    figure, (above, below) = chart_panels(4.4, 2, right=_FOR_LEGEND, sharex=True, height_ratios=[3.2, 1])
     levels, density = (np.asarray(curves[key], dtype=float) for key in ("levels", "density"))
     pf = {name: np.maximum(np.array(each, dtype=float), _NEVER) for name, each in curves["pf"].items()}
     overall, fine = pf.pop("overall"), np.linspace(levels[0], levels[-1], len(density))
@@ -63,7 +64,7 @@ def figure_of(curves: dict[str, Any], unit: str, solved: dict[str, Any] | None) 
     for name, colour in zip(names, cycle(PALETTE)):
         above.semilogy(levels, pf[name], color=colour, linewidth=1.3, label=literal(spoken(name), 28))
         if solved and solved["name"] == name:
-            label = f"{spoken(name)}, solved{' before the evidence' * is_updated}"
+            label = f"{spoken(name)}, solved" + "\nbefore the evidence" * is_updated
             points = special.ndtr(-np.array(solved["beta"], dtype=float))
             above.semilogy(solved["levels"], points, "o", color=colour, markerfacecolor="white", label=label)
     above.set(ylabel="pf, given the value", xlim=(levels[0], levels[-1]), ylim=(curves["rarest"], 1.6))

@@ -1,9 +1,9 @@
-"""Panels with a name on each row, placed by rule. A layout engine takes as long to place them as they take to draw."""
+"""The panels of charts, placed by rule. A layout engine takes as long to place them as they take to draw."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sfem.report.style import WIDTH, new_figure
 
@@ -12,10 +12,23 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ABOVE, _RIGHT, _BESIDE_NAMES = 0.3, 0.25, 0.2  # inches
+_LEFT, _BELOW = 0.8, 0.48  # inches, for short tick labels and the name of the axis
+
+
+def chart_panels(
+    height: float, rows: int = 1, columns: int = 1, right: float = _RIGHT, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """Each has room for a title, and for the labels of its y-axis. Only the lowest have room for those of x."""
+    figure = new_figure(height=height, lays_itself_out=False)
+    wide = (WIDTH - right - columns * _LEFT) / columns
+    high = (height - _BELOW - rows * _ABOVE) / rows
+    margins = {"left": _LEFT / WIDTH, "right": 1 - right / WIDTH, "bottom": _BELOW / height, "top": 1 - _ABOVE / height}
+    gaps = {"wspace": _LEFT / wide, "hspace": _ABOVE / high}
+    return figure, list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins | gaps, **options).flat)
 
 
 def named_rows(
-    names: Sequence[Sequence[str]], columns: int = 1, row_height: float = 0.22, below: float = 0.48
+    names: Sequence[Sequence[str]], columns: int = 1, row_height: float = 0.22, below: float = _BELOW
 ) -> tuple[Figure, list[Axes]]:
     """A panel for each list of names, with the first name at y = 0 on top. `below` each are so many inches free."""
     from matplotlib.ticker import FixedFormatter, FixedLocator

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,13 +17,13 @@ from sfem import progress
 from sfem.parallel.workers import Workers
 from sfem.report.blocks import Picture
 from sfem.report.file_names import free_name
+from sfem.report.panel_grid import chart_panels
 from sfem.report.style import WIDTH, styled
 
 if TYPE_CHECKING:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-_QUICK = ("axes", "text", "ticks")
 _MANY = 5
 """Fewer figures are not worth workers."""
 
@@ -59,10 +59,19 @@ def gallery(pictures: Sequence[Picture], folder: Path, workers: Workers) -> list
     return images
 
 
+@cache
 def load_matplotlib() -> None:
-    with suppress(Exception):  # each figure will say what is wrong
-        for module in ("matplotlib.style", "matplotlib.tri", *(f"sfem.report.quick_{job}" for job in _QUICK)):
-            import_module(module)
+    """By drawing a figure, which also loads the fonts and all that matplotlib puts off until then."""
+
+    def sample() -> Figure:
+        figure, (axes,) = chart_panels(1.5)
+        axes.tricontourf([0, 1, 0], [0, 0, 1], [[0, 1, 2]], [0, 1, 2])
+        axes.plot([-20, 60], [-10, 5], "o-", label="β")
+        axes.set(title="β", xlabel="x (m)", ylabel="y (m)")
+        axes.legend()
+        return figure
+
+    _attempt(Picture("sample", "", sample))
 
 
 def _attempts(pictures: Sequence[Picture], workers: Workers) -> Iterator[Image]:
@@ -111,7 +120,7 @@ def _encoded(canvas: FigureCanvasAgg) -> bytes:
     width, height = canvas.get_width_height(physical=True)
     # Each row starts with a zero for its filter, which is the padding of the row before.
     rows = frombuffer("RGBA", (width, height), canvas.buffer_rgba()).tobytes("raw", "RGB", 3 * width + 1)
-    packer = zlib.compressobj(3)
+    packer = zlib.compressobj(3, memLevel=6)
     dots_a_metre = round(canvas.figure.dpi / 0.0254)
     chunks = (
         b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0),  # 8 bits each of red, green and blue

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
-from matplotlib.font_manager import FontProperties
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg, get_hinting_flag
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 from numpy.typing import NDArray
 
@@ -16,10 +16,12 @@ from sfem.arrays import Floats
 from sfem.report.style import DPI, INK
 
 _Raster = tuple[NDArray[np.uint8], int, int]
-"""RGBA from the lowest row up, and how many pixels lie to the left of the baseline's start, and below it."""
+"""Pixels from the lowest row up, and how many pixels lie to the left of the baseline's start, and below it."""
 _REMEMBERED = 1024
 _NUDGE = 1e-6
 """So that text at half a pixel goes the same way, whichever figure laid it out."""
+_AT_THE_ORIGIN = "\u200b"
+"""A space of no width. Without it, the first letter would stand a pixel too near the second."""
 _laid_out: dict[Any, tuple[Floats, _Raster]] = {}
 
 
@@ -57,7 +59,7 @@ class Labels(Artist):
 
 
 def inches_wide(text: str, size: float) -> float:
-    return _measured(text, FontProperties(size=size), DPI)[0] / DPI
+    return _typeset(text, FontProperties(size=size), DPI)[0][0] / DPI
 
 
 def draw_repeated(text: Text, renderer: Any) -> None:
@@ -86,7 +88,7 @@ class _Renderer(RendererAgg):
     def get_text_width_height_descent(self, s: str, prop: FontProperties, ismath: Any) -> tuple[float, float, float]:
         if ismath:
             return super().get_text_width_height_descent(s, prop, ismath)
-        return _measured(s, prop.copy(), self.dpi)
+        return _typeset(s, prop.copy(), self.dpi)[0]
 
     def draw_text(
         self, gc: Any, x: float, y: float, s: str, prop: Any, angle: float, ismath: Any = False, mtext: Any = None
@@ -103,23 +105,35 @@ class _Renderer(RendererAgg):
         self.draw_image(gc, round(x + _NUDGE) - left, round(self.height - y + _NUDGE) - below, pixels)
 
 
+@lru_cache
+def _files_of(font: FontProperties) -> tuple[str, ...]:
+    """One for each family. The later ones have the letters that the first lacks."""
+    one, files = font.copy(), []
+    for family in font.get_family():
+        one.set_family(family)
+        files.append(findfont(one.copy()))
+    return tuple(files)
+
+
 @lru_cache(_REMEMBERED)
-def _measured(text: str, font: FontProperties, dpi: float) -> tuple[float, float, float]:
-    return RendererAgg(1, 1, dpi).get_text_width_height_descent(text, font, False)
+def _typeset(text: str, font: FontProperties, dpi: float) -> tuple[tuple[float, float, float], _Raster]:
+    """Its width, height and descent, and its ink. matplotlib would lay it out once for each, and draw it by letter."""
+    face = get_font(_files_of(font))
+    face.clear()
+    face.set_size(font.get_size_in_points(), dpi)
+    face.set_text(_AT_THE_ORIGIN + text, 0.0, flags=get_hinting_flag())
+    face.draw_glyphs_to_bitmap()
+    width, height = (each / 64 for each in face.get_width_height())
+    descent, left = face.get_descent() / 64, -face.get_bitmap_offset()[0] / 64
+    ink = np.array(face.get_image())[::-1]
+    return (width, height, descent), (ink, math.floor(left), len(ink) - math.ceil(height - descent))
 
 
 @lru_cache(_REMEMBERED)
 def _rasterised(text: str, font: FontProperties, dpi: float, colour: Any, angle: float) -> _Raster:
-    length, height, descent = map(math.ceil, _measured(text, font, dpi))
-    rim = math.ceil(font.get_size_in_points() * dpi / 72)  # a letter may reach out of its box
-    along, across = length + 2 * rim, height + 2 * rim
-    paper = RendererAgg(across, along, dpi) if angle else RendererAgg(along, across, dpi)
-    left, below = (across - rim - descent, rim) if angle else (rim, rim + descent)
-    pen = paper.new_gc()
-    pen.set_foreground(colour)
-    paper.draw_text(pen, left, paper.height - below, text, font, angle)
-    pixels = np.asarray(paper.buffer_rgba())[::-1]
-    rows, columns = (np.flatnonzero(pixels[..., 3].any(axis=axis)) for axis in (1, 0))
-    if not len(rows):
-        return pixels[:1, :1].copy(), 0, 0
-    return pixels[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy(), left - columns[0], below - rows[0]
+    ink, left, below = _typeset(text, font, dpi)[1]
+    if angle:
+        ink, left, below = np.rot90(ink, -1), len(ink) - below, left
+    pixels = np.empty((*ink.shape, 4), np.uint8)
+    pixels[..., :3], pixels[..., 3] = np.round(255 * np.array(colour[:3])), ink
+    return pixels, left, below

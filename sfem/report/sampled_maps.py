@@ -9,9 +9,10 @@ import numpy as np
 
 from sfem.report import random_fields
 from sfem.report.blocks import Block, Chapter, Picture, Table
+from sfem.report.panel_grid import chart_panels
 from sfem.report.section.columns import METHODS, section_of
 from sfem.report.section.maps import column_figure
-from sfem.report.style import fixed, new_figure, number, probability
+from sfem.report.style import fixed, number, probability
 from sfem.results.findings import Columns, Findings
 
 if TYPE_CHECKING:
@@ -99,8 +100,7 @@ def _areas(areas: dict[str, Any]) -> Table:
 
 
 def _area_figure(curves: Columns) -> Figure:
-    figure = new_figure(height=3.0)
-    axes = figure.subplots()
+    figure, (axes,) = chart_panels(3.0)
     for name, exceeded in curves.items():
         if name.startswith("exceeded_") and exceeded.any():
             mode = name.removeprefix("exceeded_")

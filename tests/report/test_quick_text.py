@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.patheffects import Normal
 
 from sfem.report import quick_text
 from sfem.report.blocks import Picture
@@ -61,6 +62,9 @@ def test_text_has_the_ink_and_the_place_that_matplotlib_gives_it(words):
         {"rotation": 90},
         {"rotation": 30},
     ):
-        (amount, middle), expected = ink(QuickCanvas, words, **look), ink(FigureCanvasAgg, words, **look)
+        # As outlines where we set it ourselves, since matplotlib before 3.11 puts its own bitmaps up to 2 pixels off.
+        is_ours = "$" not in words and look not in ({"alpha": 0.5}, {"rotation": 30})
+        expected = ink(FigureCanvasAgg, words, path_effects=[Normal()] * is_ours, **look)
+        amount, middle = ink(QuickCanvas, words, **look)
         assert amount == pytest.approx(expected[0], rel=0.02)
         assert middle == pytest.approx(expected[1], abs=1)

@@ -38,6 +38,9 @@ def chapters(findings: Findings) -> list[Chapter]:
     if inverse := findings.summary.get("inverse"):
         trials = inverse["trials"]
         blocks = [inverse["statement"], *_beta_picture("inverse", inverse, trials), _table(inverse, trials)]
+        if "target_safety_factor" in inverse and trials["outputs"]:
+            caption = f"Safety factor over {inverse['input']}. The dashed line is the one that is wanted."
+            blocks.insert(1, Picture("inverse_safety_factor", caption, partial(_factor_figure, inverse)))
         found.append(Chapter(f"Required {inverse['input']}", blocks, [_SAME_SEED + _MOVED, _SEARCH]))
     return found
 
@@ -93,10 +96,24 @@ def _beta_figure(varied: dict[str, Any], trials: dict[str, Any]) -> Figure:
             axes.axhline(target_values[0], color=style.GREY, linestyle="--", linewidth=1)
         elif len(target_values) == len(trials["values"]):
             _curve(axes, trials["values"], target_values, color=style.GREY, linestyle="--", linewidth=1)
+    return _labelled(figure, varied, "β")
+
+
+def _factor_figure(inverse: dict[str, Any]) -> Figure:
+    figure, trials = style.new_figure(), inverse["trials"]
+    axes = figure.subplots()
+    for marker, (key, factors) in zip(_MARKERS, trials["outputs"].items(), strict=False):
+        _curve(axes, trials["values"], factors, marker=marker, label=key.rpartition(".")[0].replace(".", "_"))
+    axes.axhline(inverse["target_safety_factor"], color=style.GREY, linestyle="--", linewidth=1)
+    return _labelled(figure, inverse, "safety factor")
+
+
+def _labelled(figure: Figure, varied: dict[str, Any], quantity: str) -> Figure:
+    (axes,) = figure.axes
     if varied.get("value") is not None:
         label = f"required: {style.number(varied['value'])}"
         axes.axvline(varied["value"], color=style.INK, linestyle=":", linewidth=1.2, label=label)
-    axes.set(xlabel=style.literal(_label(varied), 80), ylabel="β")
+    axes.set(xlabel=style.literal(_label(varied), 80), ylabel=quantity)
     figure.legend(loc="outside right upper")
     return figure
 

@@ -11,7 +11,7 @@ import numpy as np
 from sfem.analyses.context import Context
 from sfem.messages import suggestion
 from sfem.results.findings import NOT_UPDATED, Columns, Findings
-from sfem.runs.trials import Trial, Varied, numbers_in
+from sfem.runs.trials import FACTORS, Trial, Varied, numbers_in
 from sfem.study.schema import SweepTable
 
 _USUAL_COUNT = 9
@@ -32,7 +32,7 @@ class Sweep:
     def add(self, findings: Findings) -> None:
         key, known = self.varied.key, numbers_in(findings.summary)
         trials = self.varied.run_all(self.values, f"Sweep over {key}")
-        summary = described(trials, [each.name for each in findings.verdicts])
+        summary = described(trials, [*(each.name for each in findings.verdicts), *self.varied.outputs])
         findings.summary["sweep"] = {"input": key, "unit": self.varied.unit, **summary}
         findings.tables["sweep"] = _columns(key, summary)
         self.varied.pass_on_warnings(trials, findings)
@@ -53,6 +53,8 @@ def described(trials: list[Trial], wanted: Sequence[str | None]) -> dict[str, An
     verdicts = [each for trial in sound for each in (trial.verdicts | trial.stand_ins).values() if each.name in shown]
     names = dict.fromkeys(each.name for each in verdicts if each.beta is not None)
     outputs = dict.fromkeys(name for trial in sound for name in trial.outputs)
+    if shown.isdisjoint({"collapse_deep", FACTORS["collapse_deep"]}):  # it would only repeat that of collapse
+        outputs.pop(FACTORS["collapse_deep"], None)
 
     def series(name: str, measure: str) -> list[float]:
         values = (getattr(trial.verdict(name), measure, None) for trial in sound)

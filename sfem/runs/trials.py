@@ -23,8 +23,8 @@ from sfem.study.schema import REPEATS, StudyBase
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
-_DEEP_FACTOR = "collapse.deep.safety_factor"
-_ALWAYS = ("collapse.safety_factor",)
+FACTORS = {"collapse": "collapse.safety_factor", "collapse_deep": "collapse.deep.safety_factor"}
+"""The outputs that every trial with [collapse] has, by the name of their verdict."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Trial:
     failure: str | None = None
     """Why this trial has no answer that can be trusted."""
     stand_ins: dict[str, Verdict] = field(default_factory=dict)
+    lower_bounds: dict[str, float] = field(default_factory=dict)
+    """Of the safety factors, by the name of their verdict."""
 
     def verdict(self, name: str) -> Verdict | None:
         """Also where another one says the same, so that it is not stated."""
@@ -87,15 +89,18 @@ class Varied:
         except SfemError as error:
             return Trial(value, failure=reason_of(error))
         numbers = numbers_in(findings.summary)
+        whole = findings.summary.get("collapse", {})
+        slides = {"collapse": whole, "collapse_deep": whole.get("deep", whole)}
         if (deep := safety_factors(findings).get("collapse_deep")) is not None:
-            numbers.setdefault(_DEEP_FACTOR, deep)
+            numbers.setdefault(FACTORS["collapse_deep"], deep)
         return Trial(
             value,
             {verdict.name: verdict for verdict in findings.verdicts},
-            {name: numbers[name] for name in (*_ALWAYS, *self.outputs) if name in numbers},
+            {name: numbers[name] for name in (*FACTORS.values(), *self.outputs) if name in numbers},
             tuple(findings.warnings),
             "; ".join(findings.unconverged) or None,
             stand_ins(findings),
+            {name: each["lower_bound"] for name, each in slides.items() if "lower_bound" in each},
         )
 
     def run_all(self, values: Sequence[float], description: str) -> list[Trial]:

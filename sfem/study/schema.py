@@ -87,7 +87,10 @@ class InverseTable(Table):
     input: str = Field(description="The dotted key of a number, or of a distribution, whose mean is then moved.")
     between: tuple[float, float] = Field(description="The range in which to search.")
     limit_state: str | None = Field(None, description="The verdict to meet. By default all, element maps aside.")
-    tolerance: float = Field(0.005, ge=1e-6, le=0.5, description="How far β may lie above its target.")
+    safety_factor: float | None = Field(
+        None, gt=0, description="Aim at this F of [collapse], in place of the target β."
+    )
+    tolerance: float = Field(0.005, ge=1e-6, le=0.5, description="How far β, or F, may lie above its target.")
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from sfem.api.studies import check, run
+from sfem.results.findings import Findings, Verdict
+from sfem.runs import running, trials
 from tests.study.simple import COLUMN, MARGIN, SETTLEMENT, problems_of
 
 
@@ -147,3 +149,48 @@ def test_the_inverse_does_not_take_too_few_samples_for_safety():
     assert not result.converged and result.summary["inverse"]["value"] is None
     assert "meet the target" not in result.summary["inverse"]["statement"]
     assert "raise reliability.max_calls" in result.summary["unconverged"][0]
+
+
+@pytest.fixture
+def slope(monkeypatch):
+    """A skin slide has F = 1.2, and a deep one 1 + k²/10. The search is tested here, and not the solver."""
+
+    def solved(study, context):
+        deep = {"name": "collapse_deep", "safety_factor": 1 + study.variables["k"] ** 2 / 10}
+        deep["lower_bound"] = 0.98 * deep["safety_factor"]
+        if deep["safety_factor"] <= 1.2:
+            return Findings({"collapse": deep}, [Verdict("collapse", "")])
+        verdicts = [Verdict("collapse", "", met=False), Verdict("collapse_deep", "")]
+        return Findings({"collapse": {"safety_factor": 1.2, "deep": deep}}, verdicts)
+
+    for module in (running, trials):
+        monkeypatch.setattr(module, "solved", solved)
+    return tomllib.loads(COLUMN) | {"variables": {"k": 0}, "collapse": {}}
+
+
+@pytest.mark.parametrize(
+    ("aim", "exact", "words"),
+    [
+        ({"safety_factor": 1.1}, 1, "lower bound there is 1.0"),
+        ({"safety_factor": 1.4}, None, "has a safety factor of 1.200 against 1.4"),
+        ({"safety_factor": 1.4, "limit_state": "collapse_deep"}, 2, "still missed there for collapse."),
+    ],
+)
+def test_the_inverse_sizes_for_a_safety_factor(slope, aim, exact, words):
+    found = run(slope | {"inverse": {"input": "k", "between": [0, 3], **aim}}).summary["inverse"]
+    assert words in found["statement"]
+    assert found["value"] is None if exact is None else exact <= found["value"] < exact + 0.025
+
+
+def test_a_sweep_gives_the_deep_factor_once_a_minor_slide_hides_it(slope):
+    def factors(values):
+        return (
+            run(slope | {"sweep": {"input": "k", "values": values}}).tables["sweep"].get("collapse.deep.safety_factor")
+        )
+
+    assert factors([0, 1]) is None and factors([1, 2]) == pytest.approx([1.1, 1.4])
+
+
+def test_a_safety_factor_needs_collapse():
+    inverse = {"input": "R", "between": [7, 12], "safety_factor": 1.3}
+    assert "[collapse]" in problems_of(check, margin(inverse=inverse))[0]

@@ -60,19 +60,20 @@ def replacing(folder: Path) -> Iterator[Path]:
 @contextmanager
 def adding(folder: Path) -> Iterator[Path]:
     """Yield an empty folder. If the block ends well, its files join the results, and no other file is touched."""
-    with _explaining(folder), work_folder(folder, folder) as work, _cleared(work):
-        new = work / "new"
-        new.mkdir()
-        yield new
-        arriving = files_in(new)
-        if clashes := taken(folder, arriving, ours(folder, among=arriving)):
-            raise InputError(f"{_in_the_way(folder, clashes)} Move them away.")
-        write_record(new, earlier=recorded(folder))
-        for name in [RECORD, *arriving]:  # the record first, so that each file which arrives is ours
-            try:
+    try:
+        with work_folder(folder, folder) as work, _cleared(work):
+            new = work / "new"
+            new.mkdir()
+            yield new
+            arriving = files_in(new)
+            if clashes := taken(folder, arriving, ours(folder, among=arriving)):
+                raise InputError(f"{_in_the_way(folder, clashes)} Rename them, or move them away.")
+            write_record(new, earlier=recorded(folder))
+            for name in [RECORD, *arriving]:  # the record first, so that each file which arrives is ours
                 (new / name).replace(folder / name)
-            except PermissionError as error:
-                raise InputError(f"{folder / name} cannot be replaced. Is it open in another program?") from error
+    except OSError as error:
+        advice = " Is it read-only, or open in another program?" * isinstance(error, PermissionError)
+        raise InputError(f"{error.filename2 or folder} cannot be written ({error.strerror}).{advice}") from error
 
 
 def recover(folder: Path) -> None:

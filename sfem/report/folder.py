@@ -84,7 +84,6 @@ def add_documents(folder: Path, documents: Sequence[str]) -> Path:
     summary = summary_json.read_summary(folder / summary_json.FILE_NAME)[0].summary
     places = ["", *case_folders(summary.get("cases", ())).values()]
     restored = documents_of(read_pages(folder, places), places)
-    atomic_folder.check_room(folder, documents_in(places, documents))
     with atomic_folder.adding(folder) as new:
         reports = ReportWriter(new, documents)
         reports.write_documents(restored)

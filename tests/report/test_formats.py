@@ -1,5 +1,6 @@
 """Word and PDF in the results folder: nothing is lost, and nothing stale or partial passes for the report."""
 
+import os
 import shutil
 import sys
 import tomllib
@@ -113,6 +114,19 @@ def test_adding_a_report_touches_no_other_file_however_it_ends(tmp_path, monkeyp
         add_documents(tmp_path, ["report.pdf" if error else "report.docx"])
     assert before.items() <= stamps().items() and len(stamps()) == len(before) + (not error)
     assert reports(result.save(tmp_path, False)) == [".html"]  # they are all still known as ours
+
+
+def test_a_report_that_is_open_elsewhere_is_named_and_stays_ours(tmp_path, monkeypatch, result):
+    def locked(source, target, replace=os.replace):
+        if str(target).endswith(".pdf"):
+            raise PermissionError(13, "Access is denied", source, None, target)
+        replace(source, target)
+
+    before = files(result.save(tmp_path, False, formats="pdf"))
+    monkeypatch.setattr(os, "replace", locked)
+    with pytest.raises(InputError, match=r"report\.pdf cannot be written.*open in another program"):
+        add_documents(tmp_path, ["report.pdf"])
+    assert files(tmp_path) == before
 
 
 def test_each_case_has_its_own_documents(tmp_path):

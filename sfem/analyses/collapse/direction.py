@@ -8,13 +8,17 @@ import shapely
 
 from sfem.analyses.collapse.passing_over import Strengthening
 from sfem.analyses.collapse.problem import WAYS, Problem, Scenario
+from sfem.analyses.collapse.slide import Slide
+from sfem.analyses.collapse.solution import Solution
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.errors import ConvergenceError
 from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
+from sfem.mechanics.collapse.refinement import along_the_band
 
 _MOST_BARRED = 8
-_TURNING = 0.01
+_TURNING, _BOTH_WAYS = 0.01, 0.15
+_MOST_REFINEMENTS = 2
 _PRECISION = 2e-3
 
 
@@ -31,17 +35,30 @@ def _turning(problem: Problem, mesh: Mesh, scenario: Scenario, strengthening: St
     free = shapely.box(*mesh.points.min(axis=0), *mesh.points.max(axis=0))
     for _ in range(_MOST_BARRED):
         try:
-            solution = UpperBound(replace(problem, free=free), mesh).solve(
-                scenario, strengthening, precision=_PRECISION
-            )
+            model = UpperBound(replace(problem, free=free), mesh)
+            solution = _told_apart(model.solve(scenario, strengthening, precision=_PRECISION))
         except ConvergenceError:
             return None
         if solution.limit.mechanism is None:
             return None
         slide = solution.slide
         if WAYS.get(slide.direction) != -problem.way:
-            momentum = slide.velocities * mesh.areas[:, None]
-            turns = np.maximum(-problem.way * momentum[:, 0], 0).sum() > _TURNING * length(momentum).sum()
+            turns = _share_against(slide, problem.way) > _TURNING
             return free.intersection(slide.outline.buffer(0.2 * np.sqrt(slide.area))) if turns else None
         free = free.difference(slide.outline)
     return None
+
+
+def _told_apart(solution: Solution) -> Solution:
+    """A coarse mesh blends two faces that are about as weak into one slide to both sides. A finer one shows either."""
+    for _ in range(_MOST_REFINEMENTS):
+        if not solution.is_finite or min(_share_against(solution.slide, way) for way in (-1, 1)) < _BOTH_WAYS:
+            break
+        solution = solution.refined(along_the_band(solution.model.space, solution.mechanism))
+    return solution
+
+
+def _share_against(slide: Slide, way: int) -> float:
+    """Of the slide's momentum."""
+    momentum = slide.velocities * slide.mesh.areas[:, None]
+    return float(np.maximum(-way * momentum[:, 0], 0).sum() / length(momentum).sum())

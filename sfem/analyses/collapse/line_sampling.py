@@ -13,7 +13,7 @@ import numpy as np
 from sfem import progress
 from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.form_search import FormSearch, Plane
-from sfem.analyses.collapse.modes import Mode
+from sfem.analyses.collapse.modes import Mode, Modes
 from sfem.analyses.context import Context
 from sfem.arrays import Floats
 from sfem.parallel.checkpoint import Arrays, Checkpoint, appended, fingerprint, running_totals
@@ -47,7 +47,7 @@ class Lines:
 
 def confirm_by_lines(search: ModeSearch, target_cov: float, most_lines: int, context: Context) -> Lines | None:
     """None where the modes are not of the kind that lines can follow."""
-    modes = [mode for mode in search.modes if mode.point.pf >= _LEAST_SHARE * search.modes[0].point.pf]
+    modes = _telling(search.modes)
     if not (modes and all(map(_suits_lines, modes))) or most_lines < _LEAST_LINES * len(modes):
         return None
     parts, total = [], sum(mode.point.pf for mode in modes)
@@ -62,6 +62,16 @@ def confirm_by_lines(search: ModeSearch, target_cov: float, most_lines: int, con
         parts.append(part)
     sampled, last = _summed([part.sampled for part in parts]), [each for part in parts for each in part.last_solves]
     return Lines(sampled, sum(part.solves for part in parts), parts[0].elements, parts[0].bias, last)
+
+
+def _telling(modes: list[Mode]) -> list[Mode]:
+    """Those that add to pf. One that lies behind a likelier mode is left to the lines of that."""
+    kept = modes[:1]
+    for mode in modes[1:]:
+        before, after = (pf_from_beta(Modes(each).beta) for each in (kept, [*kept, mode]))
+        added = after - before if mode.point.smooth else mode.point.pf  # a jump's plane says little of its shape
+        kept += [mode] * bool(added >= _LEAST_SHARE * before)
+    return kept
 
 
 def _suits_lines(mode: Mode) -> bool:

@@ -106,6 +106,9 @@ def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> 
     is_from_below = bracket.is_apart or _is_closed(bracket, at.point, search) or not bracket.upper.is_finite
     if not (planes and is_from_below):
         bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite and not bracket.is_apart else 1.0
+        # A cruder view of the same slide is no new mode, unless it would govern.
+        is_same = bracket.width < WIDE and bracket.upper.has_slide_of(bracket.lowers[-1])
+        planes = [each for each in planes if not (is_same and each.beta > known.least_beta)]
         planes.insert(0, search.plane(bracket.upper, at.point, bias))
     return next(
         (plane for plane in planes if (plane.value < 0 or not plane.is_flat) and not known.account_for(plane)), None

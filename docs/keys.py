@@ -13,9 +13,13 @@ DOCS = Path(__file__).parent
 
 _CHECKS = ("lock_wall", "sheet_pile_quay", "berth_load", "steel_joint")
 _TOP = "Top level"
-_SHORT = 25
-_LAST = ("history", "imported")  # they borrow other tables, which should stand under their own names
-_ONLY = {"imported": ("assumptions", "left_out")}  # the reader of .stix files writes the others
+_SHORT = 30  # characters: such a row is quicker to read than a reference to it
+_LAST_TABLES = ("history", "imported")  # they borrow other tables, which should stand under their own names
+_LAST_ROWS = ("consolidation", "consolidated_above_water", "spread")  # inherited, so first in the schema; seldom needed
+_ONLY = {
+    "imported": ("assumptions", "left_out"),  # the reader of .stix files writes the others
+    "history.NAME.water": ("unit_weight", "level", "phreatic_line", "head_lines", "pressure_mesh"),
+}
 _UNIT = re.compile(r"(?:^In|, in) (m|kPa|degrees|m²|m²/s|m³/m|m/s|kN/m³|kN/m|kN·m/m|m a year)\.(?= |$)")
 _DEFAULT = re.compile(r"(?:^| )By default,? (.*)\.$")
 _CODE = re.compile(r'`[^`]*`|\[(?:[^][]|\[[^][]*\])*\]|"[^"]*"|\b(?:[a-z]+(?:_[a-z0-9]+)+|true|false)\b')
@@ -50,6 +54,8 @@ def _type(shape: Schema) -> str:
     if _is_quantity(shape):
         others = [each for each in choices if each.get("type") in ("array", "object")]
         return " or ".join(["quantity", *map(_type, others)])
+    if choices[0].get("type") == "number" and choices[1:] == [{"type": "string"}]:
+        return "number or formula"
     if len(choices) > 1:
         return " or ".join(dict.fromkeys(map(_type, choices)))
     if "enum" in shape or "const" in shape:
@@ -97,8 +103,9 @@ class _Page:
         }
         homes = {key: self.homes.setdefault((key, meaning), heading) for key, meaning in meanings.items()}
         own = [key for key in keys if homes[key] == heading]
-        if own:  # a short row is quicker to read than a reference
+        if own:
             own = [key for key in keys if key in own or len(meanings[key]) < _SHORT]
+        own.sort(key=lambda key: key in _LAST_ROWS + _LAST_TABLES)
         sentences = [_marked(about or " ".join(table["description"].split()))]
         for home in dict.fromkeys(homes[key] for key in keys if key not in own):
             borrowed = ", ".join(f"`{key}`" for key in keys if key not in own and homes[key] == home)
@@ -106,7 +113,7 @@ class _Page:
         self.blocks += [f"{'#' * level} {heading}", " ".join(sentences)]
         if rows := [_row(key, keys[key], key in table.get("required", [])) for key in own if key not in inner]:
             self.blocks.append("\n".join(["| key | type | default | meaning |", "|---|---|---|---|", *rows]))
-        for key in sorted((key for key in own if key in inner), key=lambda key: key in _LAST):
+        for key in (key for key in own if key in inner):
             header = inner[key][0].format(f"{path}.{key}".lstrip("."))
             deeper = level + (heading != _TOP)
             self.add(f"`{header}`", inner[key][1], header.strip("[]"), deeper, keys[key].get("description", ""))

@@ -1,7 +1,16 @@
-"""Draws the pictures in docs/images from the shipped studies: `python docs/pictures.py [EXAMPLE ...]`."""
+"""Draws the pictures in docs/images: `python docs/pictures.py [NAME ...]`.
+
+`first_page` needs poppler's pdftoppm, and `viewer` the `view` extra and a display, such as that of xvfb-run.
+"""
 
 import io
+import re
+import shutil
+import subprocess
 import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -37,6 +46,10 @@ def image_of(figure: Figure, dpi: float = DPI) -> Image.Image:
     return Image.open(file).convert("RGB")
 
 
+def solved(example: str) -> sfem.Result:
+    return sfem.run(ROOT / "studies" / f"{example}.toml", jobs=None)
+
+
 def save(image: Image.Image, name: str) -> None:
     """With 256 colours, which is a third of the size."""
     image.quantize(256, dither=Image.Dither.NONE).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
@@ -68,7 +81,8 @@ def answer(result: sfem.Result) -> Image.Image:
     return image_of(figure)
 
 
-def leading_picture(result: sfem.Result) -> None:
+def leading_picture() -> Image.Image:
+    result = solved("river_dike")
     panels = [
         panel(result, "beta_shear_best", "Where does the soil yield? β of each element"),
         panel(result, "pf_shear_best", "Failure zones: the probability of yield"),
@@ -79,18 +93,45 @@ def leading_picture(result: sfem.Result) -> None:
     sheet = Image.new("RGB", (2 * width, 2 * height))
     for index, each in enumerate(panels):
         sheet.paste(each, (index % 2 * width, index // 2 * height))
-    save(sheet, "river_dike")
+    return sheet
 
 
-def gallery_picture(result: sfem.Result, example: str) -> None:
-    figure = result.plot(GALLERY[example])
-    save(image_of(figure, GALLERY_WIDTH / figure.get_figwidth()), example)
+def gallery_picture(example: str) -> Image.Image:
+    figure = solved(example).plot(GALLERY[example])
+    return image_of(figure, GALLERY_WIDTH / figure.get_figwidth())
 
+
+def first_page() -> Image.Image:
+    """Of the report that the dike's tutorial hands in."""
+    tutorial = (ROOT / "docs" / "tutorials" / "dike.md").read_text("utf-8")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        shutil.copytree(ROOT / "meshes", folder / "meshes")
+        for file, text in re.findall(r"```toml\n# (\S+)\n(.*?)```", tutorial, re.DOTALL):
+            (folder / file).write_text(text, "utf-8")
+        sfem.run(folder / "final.toml", out=folder / "results", formats="pdf", jobs=None)
+        page = subprocess.check_output(["pdftoppm", "-png", "-r", "90", "-l", "1", folder / "results" / "report.pdf"])
+    return Image.open(io.BytesIO(page)).convert("RGB")
+
+
+def viewer() -> Image.Image:
+    from sfem.report.style import styled
+    from sfem.report.viewer.window import Viewer
+
+    findings = solved("river_dike").findings
+    with styled():
+        plotter = Viewer(findings, "beta_shear_best", print).plotter
+        plotter.show(interactive=False, auto_close=False)
+        return Image.fromarray(plotter.screenshot())
+
+
+PICTURES: dict[str, Callable[[], Image.Image]] = {
+    "river_dike": leading_picture,
+    **{example: partial(gallery_picture, example) for example in GALLERY},
+    "first_page": first_page,
+    "viewer": viewer,
+}
 
 if __name__ == "__main__":
-    for example in sys.argv[1:] or sfem.examples():
-        result = sfem.run(ROOT / "studies" / f"{example}.toml", jobs=None)
-        if example == "river_dike":
-            leading_picture(result)
-        else:
-            gallery_picture(result, example)
+    for name in sys.argv[1:] or PICTURES:
+        save(PICTURES[name](), name)

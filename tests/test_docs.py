@@ -89,7 +89,11 @@ def test_the_lock_wall_tutorial(clone):
 def test_the_gallery_has_every_example():
     gallery = (DOCS / "gallery.md").read_text("utf-8")
     assert sorted(re.findall(r"\(images/(\w+)\.png\)", gallery)) == sorted(sfem.examples())
-    assert {"river_dike", *runpy.run_path(str(DOCS / "pictures.py"))["GALLERY"]} == set(sfem.examples())
+
+
+def test_every_picture_can_be_drawn_again():
+    shown = {name for page in DOCS.rglob("*.md") for name in re.findall(r"images/(\w+)\.png", page.read_text("utf-8"))}
+    assert shown == set(runpy.run_path(str(DOCS / "pictures.py"))["PICTURES"])
 
 
 def _prose(page):

@@ -15,7 +15,7 @@ class StrengthTable(Table):
     cohesion: Quantity | None = Field(
         None, description="Effective, or the undrained strength with a friction angle of 0, in kPa."
     )
-    friction_angle: Quantity | None = Field(None, description="In degrees.")
+    friction_angle: Quantity | None = Field(None, description="In degrees. Soil needs this and `cohesion`, or SHANSEP.")
     dilation_angle: Quantity | None = Field(
         None, description="For collapse and plasticity, in degrees. By default the friction angle."
     )

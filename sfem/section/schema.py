@@ -138,7 +138,9 @@ class SectionStudy(StudyBase):
     model_factor: Quantity | None = Field(
         None, description="A slide fails at a safety factor below this. By default 1."
     )
-    probes: dict[str, Point] = Field({}, max_length=MOST_ITEMS, description="Points at which to give all results.")
+    probes: dict[str, Point] = Field(
+        {}, max_length=MOST_ITEMS, description="[x, y] by name: where to give all results."
+    )
     cuts: dict[str, tuple[Point, Point]] = Field(
         {}, max_length=MOST_ITEMS, description="[a, b]: the forces that the part on the left of a→b exerts."
     )

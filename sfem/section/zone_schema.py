@@ -30,7 +30,7 @@ class ZoneTable(ConsolidationTable):
     )
     at: Point | None = Field(None, description="A point in m, inside one area of a DXF.")
     name: str | None = Field(None, min_length=1, description="Sets a polygon apart from others of its material.")
-    pop: Quantity | None = Field(None, description="In kPa, in place of the material's pop or ocr.")
+    pop: Quantity | None = Field(None, description="In place of the material's pop or ocr, in kPa.")
     ocr: Quantity | None = Field(None, description="In place of the material's pop or ocr.")
     yield_stress: tuple[Coordinate, Coordinate, Quantity] | None = Field(
         None, description="[x, y, kPa]: the yield stress at a point, whose pop then holds in the whole zone."

@@ -42,7 +42,8 @@ class ReliabilityTable(Table):
         None,
         gt=0,
         lt=1,
-        description="Sampling stops at this relative error of pf. By default 0.02, or 0.05 under 200,000 calls.",
+        description="Sampling stops at this relative error of pf. Collapse is confirmed by sampling if it is given. "
+        "By default 0.02, or 0.05 under 200,000 calls.",
     )
     max_calls: int | None = Field(
         None,
@@ -139,7 +140,7 @@ class StudyBase(Table):
     cases: dict[str, dict[str, Any]] | None = Field(
         None,
         max_length=limits.CASES,
-        description="Load cases and designs, each run beside the study: keys as for --set, and without and add.",
+        description="Load cases and designs, each run beside the study: any keys of `--set`, `without` and `add`.",
     )
     sweep: SweepTable | None = None
     inverse: InverseTable | None = None

@@ -39,7 +39,7 @@ class CollapseTable(Table):
         default=0.0,
         ge=0.0,
         le=100.0,
-        description="Slides that stay within this depth (m) of the surface are passed over.",
+        description="Slides that stay within this depth of the surface are passed over, in m.",
     )
     bound: bool = Field(
         default=True, description="false skips the lower bound. That gains little time, and can miss a slide."

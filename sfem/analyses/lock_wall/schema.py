@@ -105,5 +105,7 @@ class LockWallStudy(StudyBase):
     backfill: WallBackfillTable
     water: WallWaterTable = Field(default_factory=lambda: WallWaterTable.model_validate({}))
     joints: dict[str, WallJointTable] = Field(
-        {}, max_length=MOST_JOINTS, description="The joints to check. By default the base."
+        {},
+        max_length=MOST_JOINTS,
+        description="The joints to check, in place of the base. Each takes from [wall] what it does not give itself.",
     )

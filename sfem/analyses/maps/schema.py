@@ -38,7 +38,7 @@ class MapsTable(Table):
 
     method: Literal["first_order", "sampling", "none"] = Field(
         "first_order",
-        description='"sampling" adds maps under the true distributions. "none" draws none, and needs no stiffness.',
+        description='"sampling" adds maps under the actual distributions. "none" draws none, and needs no stiffness.',
     )
     samples: int | None = Field(
         None,

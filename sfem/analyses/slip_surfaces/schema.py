@@ -29,7 +29,7 @@ class SlipSurfaceTable(Table):
     )
     exit: tuple[Coordinate, Coordinate] | None = Field(None, description="The same for its toe.")
     skin_depth: float = Field(
-        0.0, ge=0.0, le=1000.0, description="A search passes over circles with less soil (m) above them."
+        0.0, ge=0.0, le=1000.0, description="A search passes over circles with less soil above them, in m."
     )
     optional: bool = Field(False, description="true gives only a warning if it does not fit, or has no solution.")
 

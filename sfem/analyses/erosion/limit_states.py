@@ -61,7 +61,7 @@ class Trials:
         `spent` is how many solves of the budget are gone.
         """
         least = self.least(name, places.scales, np.flatnonzero(~places.rivals | with_rivals))
-        return replace(least, max_calls=max(self.budget - spent, FEWEST_CALLS))
+        return replace(least, max_calls=max(self.budget - spent, FEWEST_CALLS), starts=places.starts)
 
     def least(self, name: str, all_scales: Floats, chosen: Integers | None = None) -> LimitState:
         rows = np.arange(len(all_scales)) if chosen is None else chosen

@@ -12,7 +12,7 @@ from sfem.analyses.erosion.bases import COVER_CONTRAST
 from sfem.analyses.erosion.layering import Column, Layering
 from sfem.arrays import Flags, Floats, Integers
 from sfem.section.material_points import MaterialPoints
-from sfem.section.water.river import RARE_FLOOD, river_levels
+from sfem.section.water.river import river_levels
 from sfem.section.water.seepage import SeepingWater
 
 _STATIONS = 150
@@ -70,7 +70,7 @@ class Aquifers:
     def paths(self, exits: Sequence[Column], layering: Layering, length: float | None) -> Iterator[Path]:
         """To each of the `exits` on the aquifer. Without a `length`, only those that the aquifer joins to the river."""
         water = self.water
-        states = np.array([water.levels(each).value for each in (*water.telling, *water.floods(RARE_FLOOD)[:1])])
+        states = np.array([water.levels(each).value for each in water.up_to_a_rare_flood])
         for source in self._sources(states):
             x = np.concatenate([water.zones.mesh.points[water.lines.waters[each].edges, 0].ravel() for each in source])
             lengths = {way: self._lengths(source, way) for way in (-1, 1)}

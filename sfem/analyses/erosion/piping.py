@@ -25,7 +25,6 @@ from sfem.errors import InputError
 from sfem.probability.formula import Formula
 from sfem.results.findings import Findings, Verdict
 from sfem.section.schema import SectionStudy
-from sfem.section.water.river import RARE_FLOOD
 
 PARTS = ("uplift", "heave", EROSION)
 
@@ -56,12 +55,12 @@ def judge_piping(
     """
     water, joint = margins.exits.water, margins.joint
     with progress.task("Seepage for piping"):
-        margins = margins.solved_at(each.x for each in (*water.telling, *water.floods(RARE_FLOOD)[:1]))
+        margins = margins.solved_at(each.x for each in water.up_to_a_rare_flood)
         margins, is_settled = fitted(margins, context) if joint.size and margins.solved else (margins, True)
         if margins.solved and any(each.measured for each in study.evidence.values()):
             margins = widened(margins)
     states = [margins.limit_state(name) for name in (PIPING, EROSION)]
-    moving = [each for each in states if moves(each.values, margins)]
+    moving = [each for each in states if moves(each, joint)]
     estimates = {each.name: estimate_of(each, joint, study, context) for each in moving}
     if PIPING in estimates and not is_settled:
         estimates[PIPING] = replace(estimates[PIPING], converged=False).warning(

@@ -125,7 +125,7 @@ class PipingMargins:
         )
         # Where few probes come near failure, the nearest ones decide.
         least = margins.min(axis=1)
-        reach = max(_NEAR_FAILURE, np.quantile(np.abs(least), 0.1))
+        reach = max(_NEAR_FAILURE, np.nanquantile(np.abs(least), 0.1))
         excess = np.minimum(margins - least[:, None], reach)[np.abs(least) <= reach]
         rows: list[int] = []
         left = np.full(len(excess), reach)

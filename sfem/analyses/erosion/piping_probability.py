@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from sfem.analyses.assessment import assess
@@ -19,7 +17,7 @@ from sfem.reliability.sampling.monte_carlo import generator
 from sfem.reliability.standard_space import Model
 from sfem.results.findings import Findings
 from sfem.section.schema import SectionStudy
-from sfem.section.water.river import RARE_FLOOD
+from sfem.section.water.base import RARE_FLOOD
 
 _MOST_ROUNDS, _CHECKS, _DRAWN = 6, 6, 2000
 _SETTLED, _ROUGH = 0.02, 0.1
@@ -44,9 +42,10 @@ def estimate_of(state: LimitState, joint: JointDistribution, study: SectionStudy
     return assess([state], joint, study, context, Findings(), system=False)[state.name]
 
 
-def moves(values: Any, margins: PipingMargins) -> bool:
-    points = margins.joint.from_standard(3 * np.random.default_rng(0).standard_normal((50, margins.joint.size)))
-    return bool(np.ptp(values(points)) > 1e-9)
+def moves(state: LimitState, joint: JointDistribution) -> bool:
+    """So it does if it is undefined somewhere, as a rating curve is far out."""
+    points = joint.from_standard(3 * np.random.default_rng(0).standard_normal((50, joint.size)))
+    return not np.ptp(state.values(points)) <= 1e-9
 
 
 def fitted(margins: PipingMargins, context: Context) -> tuple[PipingMargins, bool]:

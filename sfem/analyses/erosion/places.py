@@ -28,7 +28,7 @@ DOUBT, MOST_ADDED = 1.5, 1 / 3
 """The factor by which what is added to first order may be off, and the share of it in a pf that counts as sampled."""
 MOST_PLACES, MOST_STEPS, MOST_PLANES = 6, 4, 400
 _RARER = 2 * np.log(300)
-_TO_AND_FRO = 1.0
+_TO_AND_FRO, _INSIDE = 1.0, 1.1
 _BLOCK = 64
 
 
@@ -37,7 +37,9 @@ class Places:
         """`margins` gives those of all bases at a physical point. `starts` are standard, with the origin first."""
         self._margins, self._joint = margins, joint
         self.calls = 0
-        self.betas, self.normals, self.slopes, self._gaps = self._planes(starts[0])
+        self._at_origin, self.betas, self.normals, self.slopes, self._gaps = self._planes(starts[0])
+        self._failures: list[tuple[Floats, Flags]] = []
+        """Each point that was visited, and the bases that fail there but not at the origin."""
         self.settled = True
         """Whether the seepage had a solution wherever it was asked for one."""
         for start in starts[1:]:
@@ -72,6 +74,13 @@ class Places:
             DesignPoint(self._joint, -beta * normal, normal, float(beta), float(slopes[row]))
             for row, (normal, beta) in list(planes.items())[:MOST_PLACES]
         ]
+
+    @property
+    def starts(self) -> list[Floats]:
+        """A physical point well inside the likeliest place's failure. FORM may have no slope to lead it there."""
+        leader = self.leaders[0]
+        seen = sorted((point for point, fails in self._failures if fails[leader]), key=np.linalg.norm)
+        return [self._joint.from_standard(_INSIDE * point) for point in seen[:1]]
 
     @property
     def rivals(self) -> Flags:
@@ -135,18 +144,28 @@ class Places:
     def _visit(self, standard: Floats, aim: Floats) -> bool:
         """Each base takes its plane from here if this is nearer to its design point. Whether any did."""
         with suppress(ConvergenceError):
-            betas, normals, slopes, gaps = self._planes(standard)
+            values, betas, normals, slopes, gaps = self._planes(standard)
+            distance, fails = float(np.linalg.norm(standard)), (values <= 0) & (self._at_origin > 0)
+            # Where a base fails, a level that is capped or jumps has no slope to lead back by. The secant has.
+            if (is_lost := fails & (betas <= 0)).any():
+                slopes[is_lost] = (self._at_origin - values)[is_lost] / distance
+                betas[is_lost] = self._at_origin[is_lost] / slopes[is_lost]
+                normals[is_lost], gaps[is_lost] = -standard / distance, FARTHEST
             # A plane that led here and does not hold here is refuted, however near it seemed.
             led_here = np.linalg.norm(_design_points(self.betas, self.normals) - aim, axis=1) <= NEAR
             nearer = (gaps < self._gaps) | (led_here & np.isfinite(self._gaps))
+            # So is one that lies farther out than a point at which its base was seen to fail.
+            self._failures.append((standard, fails))
+            most = np.min([np.where(seen, np.linalg.norm(point), np.inf) for point, seen in self._failures], axis=0)
+            nearer = (nearer | (self.betas > most)) & (betas <= most + NEAR)
             self.betas[nearer], self.normals[nearer] = betas[nearer], normals[nearer]
             self.slopes[nearer], self._gaps[nearer] = slopes[nearer], gaps[nearer]
             return bool(nearer.any())
         self.settled = False
         return False
 
-    def _planes(self, standard: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """β, the unit normal, the slope, and how far the design point is from here."""
+    def _planes(self, standard: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        """The margin, β, the unit normal, the slope, and how far the design point is from here."""
         self.calls += 1
         margins, size = self._margins(self._joint.from_standard(standard)), self._joint.size
         blocks = [np.eye(size, min(_BLOCK, size - start), -start) for start in range(0, size, _BLOCK)]
@@ -157,7 +176,7 @@ class Places:
         flat = np.where(margins.value > 0, np.inf, -np.inf)
         betas = np.where(moves, margins.value / np.maximum(slopes, 1e-6) - normals @ standard, flat)
         gaps = np.linalg.norm(_design_points(betas, normals) - standard, axis=1)
-        return betas, normals, slopes * moves, np.where(moves, gaps, np.inf)
+        return margins.value, betas, normals, slopes * moves, np.where(moves, gaps, np.inf)
 
 
 def _design_points(betas: Floats, normals: Floats) -> Floats:

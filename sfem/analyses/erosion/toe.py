@@ -14,7 +14,6 @@ from sfem.analyses.erosion.reserves import Columns
 from sfem.analyses.erosion.schema import ToeTable
 from sfem.analyses.erosion.worst_columns import peaks
 from sfem.probability.formula import Formula
-from sfem.section.water.river import RARE_FLOOD
 from sfem.section.water.seepage import SeepingWater
 
 TOE_SPACING = 0.1
@@ -63,7 +62,7 @@ class ToeSearch:
     def _behind(self, layering: Layering) -> list[Column]:
         """Ground is behind the dike if other water stands higher in a rare flood, or in a lesser one."""
         water = self.water
-        levels = [water.levels(each).value for each in (*water.telling, *water.floods(RARE_FLOOD)[:1])]
+        levels = [water.levels(each).value for each in water.up_to_a_rare_flood]
         moves = np.ptp(levels, axis=1).any() or any(flow.moves for flow in water.adapted.flows)
         fields = water.zones.random_vector.fields.values()
         scale = min((field.family.expansion.kernel.scale[0] for field in fields), default=np.inf)

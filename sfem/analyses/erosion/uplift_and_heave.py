@@ -22,7 +22,6 @@ from sfem.reliability.estimate import Estimate
 from sfem.reliability.index import pf_from_beta
 from sfem.results.findings import Findings, Verdict
 from sfem.section.schema import SectionStudy
-from sfem.section.water.river import RARE_FLOOD
 
 OUT_OF_REACH = 12.0
 """A first-order β above this, and above any target, is not worth sampling."""
@@ -64,8 +63,7 @@ def _estimates(
     """Records them, and returns each β with its design point in standard space."""
     water, trials, seepage = columns.water, Trials(columns), findings.summary["seepage"]
     joint = water.zones.random_vector.joint
-    floods = [*water.telling[1:], *water.floods(RARE_FLOOD)[:1]]
-    starts = [np.zeros(joint.size), *(joint.to_standard(each.x) for each in floods)]
+    starts = [np.zeros(joint.size), *(joint.to_standard(each.x) for each in water.up_to_a_rare_flood[1:])]
     target = study.target if table.target_beta is None else table.target_beta
     every = {}
     with progress.task("Places of uplift and heave", len(columns.bases)) as advance:

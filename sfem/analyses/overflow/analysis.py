@@ -37,13 +37,13 @@ class Overflow(SectionAnalysis):
         self._inputs = inputs
 
     def check(self, model: ElasticModel, context: Context) -> Findings:
-        from sfem.section.water.river import crest, river_levels
+        from sfem.section.water.river import crest, overflowing_level
 
         section, formulas, findings = model.section, dict(self._formulas), Findings()
         if section.water and section.water.given.levels:
             self._crest = crest(section.water).tolist()
-            formulas.setdefault("level", section.water.given.levels[river_levels(section.water)[0]])
             formulas.setdefault("crest", Formula.constant(self._crest[1]))
+            formulas.setdefault("level", overflowing_level(section.water, self._inputs.mean(formulas["crest"])))
         elif missing := [f"overflow.{key}" for key in _KEYS if key not in formulas]:
             raise InputError(f"[overflow] finds no river in [water]. Give {' and '.join(missing)}.")
         self.margin = Formula.parse(_MARGIN).substitute(formulas)

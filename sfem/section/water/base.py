@@ -19,6 +19,8 @@ from sfem.section.zones import Zones
 
 DRY_DEPTH = 1.0
 """Where there is no water at all, the head is given as this far below the point, in m."""
+RARE_FLOOD = 6.0
+"""In standard deviations of the most uncertain level."""
 
 
 class WaterState(Protocol):
@@ -59,10 +61,32 @@ class Water(ABC):
         random_vector = self.zones.random_vector
         levels = self.levels(random_vector.at_means())
         gradients = [levels.gradient(row, random_vector.joint.size) for row in np.eye(len(levels.value))]
+        gradients += [
+            self._past_kinks(level) * (tangent == 0)
+            for level, tangent in zip(self.given.levels, gradients, strict=True)
+            if level.kinks
+        ]
         gradient = max(
             gradients, key=lambda each: variance(random_vector, each), default=np.zeros(random_vector.joint.size)
         )
         return both_ways(random_vector, gradient, deviations) if variance(random_vector, gradient) > 0 else []
+
+    def extremes(self, level: Formula) -> Floats:
+        """(2, variables): the level with each variable in turn as high as in a rare flood, and as low."""
+        random_vector = self.zones.random_vector
+        joint = random_vector.joint
+        extremes = np.full((2, joint.size), random_vector.at_means().evaluate(level).value)
+        for index in random_vector.moving([level]):
+            points = np.tile(joint.means, (2, 1))
+            points[:, index] = joint.marginals[index].from_standard([RARE_FLOOD, -RARE_FLOOD])
+            extremes[:, index] = random_vector.values(level, points).ravel()
+        return extremes
+
+    def _past_kinks(self, level: Formula) -> Floats:
+        """Stands for the gradient of a level such as max(flood, 2), which has none at the means."""
+        random_vector = self.zones.random_vector
+        up, down = np.fmax(self.extremes(level) - random_vector.at_means().evaluate(level).value, 0)
+        return np.where(up >= down, up, -down) / (RARE_FLOOD * random_vector.joint.stds)
 
     def overtops(self, realisation: Realisation) -> bool:
         """Whether a level stands above the top of a section that is not under water at the means."""

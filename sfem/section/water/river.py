@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from sfem.arrays import Floats, Integers
+from sfem.arrays import Flags, Floats, Integers
 from sfem.geometry.mesh import Mesh
-from sfem.section.water.base import Water
+from sfem.probability.formula import Formula
+from sfem.section.water.base import RARE_FLOOD, Water
 from sfem.section.water.boundaries import place_lines
 
-RARE_FLOOD = 6.0
-"""In standard deviations of the most uncertain level."""
 _REAL_DROP = 0.25
 """Of the deepest fall of the ground behind the river. A lesser one is a rut or a step in the crest."""
 
@@ -19,10 +18,19 @@ def river_levels(water: Water) -> Integers:
     """Those of the levels that stand highest in a flood. Groundwater that no flood raises, as in a hill, is none."""
     means = np.array(water.given.mean_levels)
     flood = water.levels(floods[0]).value if (floods := water.floods(RARE_FLOOD)) else means
-    rise, skyline = flood - means, _skyline(water.zones.mesh)
-    is_open = [level > np.interp(x, *skyline).min() for level, x in zip(flood, _places(water, skyline), strict=True)]
-    heights = np.where((rise >= 0.5 * rise.max()) | is_open, flood, -np.inf)
+    rise = flood - means
+    heights = np.where((rise >= 0.5 * rise.max()) | _is_open(water, flood), flood, -np.inf)
     return np.flatnonzero(heights >= heights.max() - 1e-9)
+
+
+def overflowing_level(water: Water, crest_level: float) -> Formula:
+    """The river's, or that of higher water which can reach the crest too: a canal may be steadier than its polder."""
+    levels, means, river = water.given.levels, np.array(water.given.mean_levels), river_levels(water)[0]
+    level = levels[river]
+    for other in np.flatnonzero((means > means[river]) & (means < crest_level) & _is_open(water, means)):
+        if (water.extremes(levels[other]) > crest_level).any():
+            level = Formula.parse("max(first, second)").substitute({"first": level, "second": levels[other]})
+    return level
 
 
 def crest(water: Water) -> Floats:
@@ -42,6 +50,12 @@ def crest(water: Water) -> Floats:
     deepest = max((drop for drop, _ in tops), default=0.0)
     top = min((top for drop, top in tops if drop >= _REAL_DROP * deepest), key=y.__getitem__, default=np.argmax(y))
     return np.array([x[top], y[top]])
+
+
+def _is_open(water: Water, levels: Floats) -> Flags:
+    """Whether each of these levels stands above the ground where it is given."""
+    skyline = _skyline(water.zones.mesh)
+    return levels > [np.interp(x, *skyline).min() for x in _places(water, skyline)]
 
 
 def _places(water: Water, skyline: Floats) -> list[Floats]:

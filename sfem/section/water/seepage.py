@@ -19,7 +19,7 @@ from sfem.mechanics.seepage.warm_start import WarmStart
 from sfem.perturbation.linearised import Linearised, chain, stacked
 from sfem.perturbation.random_vector import Realisation
 from sfem.section.material_points import MaterialPoints
-from sfem.section.water.base import DRY_DEPTH, Water, WaterState
+from sfem.section.water.base import DRY_DEPTH, RARE_FLOOD, Water, WaterState
 from sfem.section.water.boundaries import pervious_domain, place_lines, polylines
 from sfem.section.water.free_water import FreeWater
 from sfem.section.water.levels import WaterInput
@@ -80,6 +80,10 @@ class SeepingWater(Water):
             return [means]
         fall, up, down = (np.ptp(self.levels(each).value) for each in (means, *floods))
         return [means, *floods[:1] * bool(up >= fall), *floods[1:] * bool(down > fall)]
+
+    @property
+    def up_to_a_rare_flood(self) -> list[Realisation]:
+        return [*self.telling, *self.floods(RARE_FLOOD)[:1]]
 
     @cached_property
     def adapted(self) -> Adapted:

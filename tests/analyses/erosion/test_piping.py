@@ -159,3 +159,11 @@ def test_a_field_of_permeability_is_averaged_along_the_pipe():
     k = stats.lognorm(np.sqrt(np.log(1.25)), scale=3e-4 / np.sqrt(1.25)).ppf(np.linspace(0, 1, 20_001)[1:-1])
     pf = stats.gumbel_r(3 - 0.225027, 0.389848).sf(sellmeijer(40, 13, k, 2.5e-4)).mean()
     assert findings.summary["limit_states"]["piping"]["pf"] == pytest.approx(pf, rel=0.12)
+
+
+def test_a_rating_curve_that_is_undefined_far_out_still_has_its_beta():
+    study = dike(normal(3000, 500), piping=RULE, reliability={"method": "form"})
+    study["water"]["boundaries"][0]["level"] = "0.07 * sqrt(flood)"
+    findings = run(study)
+    critical = ((sellmeijer(50, 10, 3e-4, 2.5e-4) + 0.3 * 3) / 0.07) ** 2
+    assert findings.summary["limit_states"]["piping"]["beta"] == pytest.approx((critical - 3000) / 500, abs=0.02)

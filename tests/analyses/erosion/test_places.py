@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import gumbel_r, norm
 
 from sfem.analyses.erosion.places import Places
 from sfem.perturbation.linearised import Linearised
 from sfem.probability.distributions import Normal
 from sfem.probability.joint_distribution import JointDistribution
 from sfem.reliability.estimate import Estimate
+from tests.analyses.erosion.dikes import FLOOD
 from tests.analyses.erosion.polders import CLAY, polder
 from tests.section.sections import normal, rectangle, run
 from tests.section.water import dams
@@ -107,3 +108,28 @@ def test_a_pf_that_is_mostly_added_is_not_said_to_agree_with_form():
     rough = Estimate(3, 1.35e-3, "form", interval=(1e-3, 2e-3))
     (warning,) = places.completed(rough.warning("pf is between 0.001 and 0.002, which agrees with FORM.")).warnings
     assert warning.startswith("67% of pf comes from other places") and "between 0.0028 and 0.006" in warning
+
+
+@pytest.mark.parametrize(
+    ("level", "weight"),
+    [("min(flood, 3.5)", 18), ("max(flood, 1.5)", 18), ("max(flood, 1.5)", normal(18, 0.01))],
+    ids=["capped", "held up", "held up, beside another variable"],
+)
+def test_a_river_counts_though_its_level_has_no_slope_where_the_search_looks(level, weight):
+    """The cover lifts at 3.2 m."""
+    zones = {"clay": (CLAY | {"unit_weight": weight}, rectangle(0, -4, 8, 0))}
+    tables = {"variables": {"flood": FLOOD | {"mean": 1.0}}, "reliability": {"method": "form"}}
+    found = run(polder([[0, 0], [8, 0]], level, zones=zones, size=4, **tables)).summary["limit_states"]["uplift"]
+    assert found["pf"] == pytest.approx(gumbel_r(1 - 0.225027, 0.389848).sf(3.2), rel=0.02)
+
+
+def test_no_plane_lies_beyond_a_failure_that_was_seen():
+    """The margin jumps below zero at u = 3, and its only slope is a slight one in v."""
+
+    def margins(point):
+        return Linearised.of(np.array([np.where(point[0] > 3, -1, 3) + 0.1 * point[1]]), np.array([[0, 0.1]]))
+
+    joint = JointDistribution({name: Normal(0.0, 1.0) for name in "uv"})
+    places = Places(margins, joint, [np.zeros(2), np.array([3.5, 0])])
+    assert 2.5 < places.betas[0] <= 3.5
+    assert margins(places.starts[0]).value[0] < 0

@@ -49,6 +49,13 @@ def test_a_river_at_a_fixed_level_is_still_the_river_beside_an_uncertain_polder(
     assert (findings.summary["overflow"]["level"], findings.verdicts[0].met) == (5.2, False)
 
 
+def test_a_steady_canal_counts_beside_a_polder_that_rises_further_in_a_rare_flood():
+    study = bank(DIKE, {"phreatic_line": [[0, "canal"], [16, "canal"], [34, "polder"], [60, "polder"]]})
+    variables = {"canal": normal(4.7, 0.1), "polder": FLOOD | {"mean": 2.5, "std": 0.2}}
+    found = run(study | {"variables": variables}).summary["limit_states"]["overflow"]
+    assert found["beta"] == pytest.approx(3, abs=0.02)
+
+
 def test_groundwater_in_a_hill_is_not_the_river():
     water = {"phreatic_line": [[0, "flood"], [16, "flood"], [34, -1], [60, -1], [80, 7]]}
     study = bank([*DIKE, [70, 9], [80, 9]], water) | {"variables": {"flood": normal(4, 0.3)}}

@@ -1,1 +1,1 @@
-"""Elasticity, seepage and collapse: arrays in, arrays out."""
+"""Elasticity, plasticity, seepage, collapse and slices: arrays in, arrays out."""

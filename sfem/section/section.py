@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+import shapely
+
 from sfem.arrays import Floats, Integers
 from sfem.geometry.mesh import Mesh
 from sfem.mechanics.space import Space
@@ -89,6 +92,13 @@ class Section(Zones):
     def load_profiles(self) -> list[tuple[Floats, Floats]]:
         """For each traction, the points at which it jumps and those at which it bends."""
         return [profile(traction, self.mesh, self.random_vector.at_means()) for traction in self.loading.tractions]
+
+    @cached_property
+    def load_edges(self) -> Floats:
+        """Where a traction starts, ends or jumps."""
+        lines = [each.edge_set.outline(self.mesh) for each in self.loading.tractions]
+        ends = [shapely.get_coordinates(shapely.boundary(line)) for line in lines]
+        return np.vstack([np.empty((0, 2)), *ends, *(jumps for jumps, _ in self.load_profiles)])
 
     @cached_property
     def fingerprint(self) -> str:

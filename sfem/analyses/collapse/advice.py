@@ -130,11 +130,11 @@ def punches(solution: Solution, bracket: Bracket | None) -> bool:
 def ravels_under_a_load(solution: Solution) -> bool:
     """Whether it is the skin of sand beside a load's edge, whose F falls to zero with the mesh whatever the values."""
     problem = solution.model.problem
-    if problem.least_depth or not (solution.fails and len(problem.load_edges) and solution.limit.mechanism):
+    if problem.least_depth or not (solution.fails and len(problem.section.load_edges) and solution.limit.mechanism):
         return False
     slide = solution.slide
     materials = (problem.section.materials[zone] for zone in np.unique(solution.mesh.zone[slide.moving]))
-    is_at_edge = length(slide.corners[:, None] - problem.load_edges).min() <= solution.mesh.tolerance
+    is_at_edge = length(slide.corners[:, None] - problem.section.load_edges).min() <= solution.mesh.tolerance
     return bool(is_at_edge) and problem.is_skin(slide) and all(each.is_cohesionless for each in materials)
 
 

@@ -104,19 +104,12 @@ class Problem:
         return self.section.water.seepage_points if self.section.water else np.empty((0, 2))
 
     @cached_property
-    def load_edges(self) -> Floats:
-        """Where a load starts, ends or jumps."""
-        lines = [each.edge_set.outline(self.section.mesh) for each in self.section.loading.tractions]
-        ends = [shapely.get_coordinates(shapely.boundary(line)) for line in lines]
-        return np.vstack([np.empty((0, 2)), *ends, *(jumps for jumps, _ in self.section.load_profiles)])
-
-    @cached_property
     def height(self) -> float:
         """From the lowest ground to the highest. For level ground, the width of the narrowest load."""
         (low, high), whole = self.surface.levels, float(np.ptp(self.section.mesh.points[:, 1]))
         if high - low > 0.02 * whole:
             return high - low
-        gaps = length(self.load_edges[:, None] - self.load_edges)
+        gaps = length(self.section.load_edges[:, None] - self.section.load_edges)
         humps = [float(length(np.ptp(bends, axis=0))) / 2 for _, bends in self.section.load_profiles if len(bends) > 2]
         return min([float(gaps[gaps > self.section.mesh.tolerance].min(initial=whole)), *humps])
 

@@ -53,10 +53,10 @@ def starting_mesh(problem: Problem, scenario: Scenario | None = None) -> Mesh:
         mesh = shape.remeshed(COARSE_TRIANGLES, slender=True)
     mesh = _remembering_lines(problem, mesh)
     if shape.layout is None:
-        mesh = with_boundary_nodes(_along_held(problem, mesh), np.vstack([problem.load_edges, plates]))
+        mesh = with_boundary_nodes(_along_held(problem, mesh), np.vstack([problem.section.load_edges, plates]))
     for bends in curves:
         mesh = _following_curve(mesh, bends)
-    corners = np.vstack([problem.surface.toes_and_edges[:_MOST_CORNERS], problem.load_edges])
+    corners = np.vstack([problem.surface.toes_and_edges[:_MOST_CORNERS], problem.section.load_edges])
     mesh = with_fine_toes(problem, _about_minor_slide(problem, mesh))
     if problem.settings.bound:
         mesh = _with_narrow_features(problem, _with_fans(problem, _through_members(problem, mesh)))
@@ -96,7 +96,7 @@ def _water_lines(problem: Problem) -> list[Any]:
 
 def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
     """A fan may not reach from one edge of a load to the other, or its triangles would be too long for the slide."""
-    edges = problem.load_edges
+    edges = problem.section.load_edges
     gaps = length(edges[:, None] - edges)
     reach = 0.6 * np.where(gaps > 2 * mesh.tolerance, gaps, np.inf).min(axis=1, initial=np.inf)
     for _ in range(5):
@@ -108,7 +108,7 @@ def _with_fans(problem: Problem, mesh: Mesh) -> Mesh:
     )
     widest, outline = np.full(len(mesh.points), np.inf), np.unique(mesh.boundary_edges)
     widest[_locked_kinks(problem, mesh)] = _FAN_AT_KINKS
-    for points, angle in ((corners, _FAN_AT_CORNERS), (problem.load_edges, _FAN_AT_LOADS)):
+    for points, angle in ((corners, _FAN_AT_CORNERS), (problem.section.load_edges, _FAN_AT_LOADS)):
         widest[outline[length(mesh.points[outline, None] - points).argmin(axis=0)]] = angle
     if interfaces := problem.section.interfaces_on(mesh):
         widest[interfaces.corners] = np.minimum(widest[interfaces.corners], _FAN_AT_CORNERS)

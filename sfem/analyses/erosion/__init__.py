@@ -1,1 +1,1 @@
-"""Does the water lift or wash out the ground behind the dike? Uplift and heave."""
+"""Does the water lift or wash out the ground behind the dike? Uplift, heave and piping."""

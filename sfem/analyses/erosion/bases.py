@@ -122,7 +122,7 @@ def _permeabilities(columns: Sequence[Column], layering: Layering, zones: Zones)
     if not columns:
         return []
     sides = np.concatenate([column.sides[1:] for column in columns])
-    xy = np.vstack([_at(column, column.depths[1:]) for column in columns])
+    xy = np.vstack([column.at(column.depths[1:]) for column in columns])
     above, below = layering.above[sides], layering.below[sides]
     both = [MaterialPoints(xy, zone, xy) for zone in (above, np.where(below == OUTSIDE, above, below))]
     means = zones.random_vector.at_means()
@@ -157,13 +157,9 @@ def _gathered(found: Sequence[_Base], columns: Sequence[Column], layering: Layer
     )
 
 
-def _at(column: Column, depths: Floats) -> Floats:
-    return np.column_stack([np.full(len(depths), column.x), column.point[1] - depths])
-
-
 def _located(column: Column, depths: Floats, layering: Layering) -> tuple[Floats, Integers]:
     layers = np.clip(np.searchsorted(column.depths, depths) - 1, 0, len(column.sides) - 2)
-    return _at(column, depths), layering.below[column.sides[layers]]
+    return column.at(depths), layering.below[column.sides[layers]]
 
 
 def _joined(parts: Sequence[tuple[Floats, Integers]], layering: Layering) -> MaterialPoints:

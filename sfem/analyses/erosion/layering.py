@@ -27,6 +27,9 @@ class Column:
     sides: Integers
     depths: Floats
 
+    def at(self, depths: Floats) -> Floats:
+        return np.column_stack([np.full(len(depths), self.x), self.point[1] - depths])
+
 
 class Layering:
     """The sides of the mesh at which something changes, without the vertical ones. Each runs from left to right."""

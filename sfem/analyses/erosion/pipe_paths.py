@@ -128,7 +128,7 @@ class Aquifers:
 
     def _in_columns(self) -> list[Aquifer | None]:
         columns, zones = [each for each in self._columns if each], self.water.zones
-        xy = np.vstack([_points(each, (each.depths[1:] + each.depths[:-1]) / 2) for each in columns])
+        xy = np.vstack([each.at((each.depths[1:] + each.depths[:-1]) / 2) for each in columns])
         layers = MaterialPoints(xy, np.concatenate([self._layering.below[each.sides[:-1]] for each in columns]), xy)
         means = zones.random_vector.at_means()
         both = [zones.material(key, layers, means).value for key in ("permeability_x", "permeability_y")]
@@ -152,9 +152,5 @@ class Aquifers:
         alike = [zone[each] for each in touching if COVER_CONTRAST * horizontal[each] * thickness > transmissivity]
         slices = np.repeat(thicknesses[own] / _SLICES, _SLICES)
         top = float(column.depths[first])
-        xy = _points(column, top + np.cumsum(slices) - slices / 2)
+        xy = column.at(top + np.cumsum(slices) - slices / 2)
         return Aquifer(top, thickness, xy, np.repeat(zone[own], _SLICES), slices, leakage_length, [*alike, -1][0])
-
-
-def _points(column: Column, depths: Floats) -> Floats:
-    return np.column_stack([np.full(len(depths), column.x), column.point[1] - depths])

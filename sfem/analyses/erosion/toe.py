@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfem.analyses.erosion.bases import heave_bases, sealed_bases, uplift_bases
-from sfem.analyses.erosion.ground import column_at, columns_behind
+from sfem.analyses.erosion.checked_columns import column_at, columns_behind
 from sfem.analyses.erosion.layering import Column, Layering
 from sfem.analyses.erosion.reserve_findings import telling_reserves
 from sfem.analyses.erosion.reserves import Columns

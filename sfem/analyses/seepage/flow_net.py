@@ -5,7 +5,7 @@ import numpy as np
 from sfem.analyses.seepage import advice
 from sfem.analyses.seepage.phreatic_band import exit_level_std, head_band
 from sfem.mechanics.seepage.exits import exit_level
-from sfem.mechanics.seepage.lines import stream_function
+from sfem.mechanics.seepage.flow_net import stream_function
 from sfem.perturbation.moments import first_order_moments
 from sfem.results.findings import Findings
 from sfem.results.seepage import FlowNet

@@ -80,14 +80,9 @@ class Ground:
 
     @cached_property
     def load_edges(self) -> Floats:
-        """The points at which a load starts, ends or jumps."""
-        section = self.section
-        ends = [
-            load.sides[[0, -1]].reshape(-1, 2)[np.argsort(load.fractions[[0, 1, -2, -1]])[[0, -1]]]
-            for load in self.loads
-        ]
-        jumps = [jumps for jumps, _ in section.load_profiles]
-        return np.vstack([np.empty((0, 2)), *ends, *jumps, *(load.at for load in section.loading.line_loads)])
+        """Of the tractions, and the points of the line loads."""
+        points = np.vstack([self.section.load_edges, *(load.at for load in self.section.loading.line_loads)])
+        return np.unique(points, axis=0)
 
     @cached_property
     def height(self) -> float:

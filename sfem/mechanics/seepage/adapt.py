@@ -14,10 +14,10 @@ from sfem.geometry.mesh import Mesh
 from sfem.geometry.plane import length
 from sfem.geometry.refine import refine
 from sfem.mechanics.seepage.domain import Domain
-from sfem.mechanics.seepage.estimate import Errors
 from sfem.mechanics.seepage.exits import highest_exit
 from sfem.mechanics.seepage.flips import flipped
 from sfem.mechanics.seepage.flow import Flow, solve
+from sfem.mechanics.seepage.mesh_error import Errors
 from sfem.perturbation.linearised import Linearised
 
 TOLERANCE = 0.005

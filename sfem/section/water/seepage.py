@@ -14,7 +14,7 @@ from sfem.arrays import Floats
 from sfem.mechanics.seepage.adapt import Adapted, Scenario, adapt
 from sfem.mechanics.seepage.domain import Domain
 from sfem.mechanics.seepage.flow import Flow
-from sfem.mechanics.seepage.lines import phreatic_lines
+from sfem.mechanics.seepage.flow_net import phreatic_lines
 from sfem.mechanics.seepage.warm_start import WarmStart
 from sfem.perturbation.linearised import Linearised, chain, stacked
 from sfem.perturbation.random_vector import Realisation

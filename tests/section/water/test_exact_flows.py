@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sfem.mechanics.seepage.exits import exit_level
-from sfem.mechanics.seepage.lines import phreatic_lines, stream_function
+from sfem.mechanics.seepage.flow_net import phreatic_lines, stream_function
 from tests.section.sections import normal, rectangle, run
 from tests.section.water import dams
 from tests.section.water.dams import K, discharge, heads, lognormal, seeping, soil, solved

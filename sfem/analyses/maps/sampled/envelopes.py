@@ -6,7 +6,6 @@ from sfem.probability.formula import Formula
 from sfem.section.materials import Material, StrengthModel
 from sfem.section.soil.state import NO_STRESS
 
-MODES = ("shear", "tension", "compression")
 COLUMN = STRESS, DEPTH, HISTORY = "effective stress", "depth below the water", "yield stress of the history"
 """What a strength may follow beside the variables. No variable can have such a name. The stress may be negative."""
 _ZERO, _ONE = Formula.constant(0.0), Formula.constant(1.0)

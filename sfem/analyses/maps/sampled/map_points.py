@@ -9,7 +9,8 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from sfem.analyses.maps.sampled.envelopes import COLUMN, MODES, envelopes
+from sfem.analyses.maps.first_order import MODES
+from sfem.analyses.maps.sampled.envelopes import COLUMN, envelopes
 from sfem.analyses.maps.schema import MapsTable
 from sfem.arrays import Flags, Floats, Integers
 from sfem.probability.formula import Formula

@@ -14,5 +14,6 @@ class OverflowTable(Table):
         None, description="In m. By default the highest point between the river and the lower ground behind."
     )
     level: Quantity | None = Field(
-        None, description="Of the river, in m. By default, the level of [water] that stands highest in a flood."
+        None,
+        description="Of the river, in m. By default, the highest level of [water], in a flood or at the means.",
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from sfem.report.input_words import words_for
+from sfem.report.input_words import material_words, words_for
 from sfem.report.reliability_figures import influences
 from sfem.report.standing import not_modelled
 from sfem.report.style import fixed, spoken
@@ -89,7 +89,7 @@ def _in_words(variable: str, findings: Findings) -> str:
     owner, _, key = variable.partition(".")
     if key and "." not in key:
         is_named = owner in findings.summary.get("materials", ()) or owner not in (*_PARTS, *_TABLES)
-        of = f" of {spoken(owner)}" if is_named else f" of the {owner}" * (owner in _PARTS)
+        of = f" of {material_words(owner)}" if is_named else f" of the {owner}" * (owner in _PARTS)
         words = words_for(key)
         return f"{words}{of}" if "'s " in words else f"the {words}{of}"
     return spoken(variable)

@@ -8,9 +8,9 @@ from typing import Any
 from sfem.report.advice import drivers, next_steps
 from sfem.report.blocks import Block, Headline, Items, Note, Picture, Subheading, VerdictRow, VerdictTable
 from sfem.report.input_topics import asked_for
-from sfem.report.input_words import capitalised, formula_text
+from sfem.report.input_words import capitalised, formula_text, material_words
 from sfem.report.section.yield_areas import yield_lines
-from sfem.report.style import MISSING, fixed, number, spoken, typeset
+from sfem.report.style import MISSING, fixed, number, typeset
 from sfem.report.verdict import answer_blocks, has_cases, is_solved, listed, tone_of
 from sfem.report.verdict_rows import (
     MARKS,
@@ -28,7 +28,7 @@ from sfem.results.findings import Findings
 _PAGE, _LINE, _LETTERS = 256.0, 4.55, 108
 """Millimetres of A4 that may be filled, those of a line, and the letters that a line is sure to hold."""
 _LOWEST, _TALLEST = 30.0, 105.0
-_LEAST_SCALE = 0.72
+_LEAST_SCALE = 0.68
 _CHECK = "Check"
 _MOST_ROWS, _LONGEST_TEXT = 7, 420
 _SKETCHES = {
@@ -204,7 +204,7 @@ def _is_the_same_slide(first: Mapping[str, Any], second: Mapping[str, Any]) -> b
 
 def _slide(mechanism: Mapping[str, Any]) -> str:
     (left, _), (right, _) = mechanism["bounds"]
-    materials = [spoken(name) for name, share in mechanism["materials"].items() if share > 0.2]
+    materials = [material_words(name) for name, share in mechanism["materials"].items() if share > 0.2]
     return (
         f"{number(mechanism['area'], 2)} m² between x = {fixed(left, 1)} and {fixed(right, 1)} m "
         f"{_MOVES[mechanism['direction']]}, {fixed(mechanism['depth'], 1)} m deep"

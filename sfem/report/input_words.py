@@ -92,6 +92,11 @@ def words_for(key: str, table: str = "") -> str:
     return _WORDS.get(f"{table}.{key}") or _WORDS.get(key) or key.replace("_", " ")
 
 
+def material_words(name: str) -> str:
+    """soft_clay is “soft clay”, and a code such as h_rk_k stays as it is."""
+    return name.replace("_", " ") if all(len(word) > 2 for word in name.split("_")) else name
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:] if text[:1].isascii() else text
 

@@ -50,8 +50,9 @@ def _whole(overall: dict[str, Any], summary: dict[str, Any]) -> list[Block]:
         for name, share in list(overall["shares"].items())[:_MOST_ROWS]
     ]
     beta, pf, _, _ = answer_of(overall)
+    where = " in one cross-section" * ("reach" in summary)
     text = (
-        f"The probability that any of these mechanisms fails is {in_words(pf)}{when}, or {equation('β', beta)}. "
+        f"The probability that any of them fails is {in_words(pf)}{where}{when}, or {equation('β', beta)}. "
         f"Their plain sum is {in_words(style.probability(overall['pf_sum']))}."
     )
     caption = "Where several mechanisms fail at once, each takes an equal part of that failure."

@@ -121,7 +121,7 @@ def typeset(sentence: str) -> str:
     sentence = _POWER.sub(
         lambda found: f"{found[1]}×" * (float(found[1]) != 1) + "10" + superscript(-int(found[2])), sentence
     )
-    sentence = re.sub(r" = -(?=\d)", " = −", sentence)
+    sentence = re.sub(r" = -(?=\d)", " = −", sentence).replace(" 1 in ", " 1\u00a0in\u00a0")
     return re.sub(r" = (?=[−+\d])", "\u00a0=\u00a0", sentence).replace(" %", "\u00a0%")
 
 

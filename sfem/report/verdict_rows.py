@@ -17,6 +17,8 @@ from sfem.results.findings import NOT_UPDATED, Findings, Verdict
 OVERALL, SYSTEM, REACH, SERVICE_LIFE = "overall", "system", "reach", "service_life"
 _WHOLES = {SERVICE_LIFE: "ageing", OVERALL: OVERALL, SYSTEM: SYSTEM}
 """The verdicts that join others, the widest first, and their keys in the summary."""
+_OPENINGS = {"joint_opening": "opening beyond its middle", "joint_closed": "opening at all"}
+"""Named by what fails, since a probability stands beside them."""
 MARKS: dict[bool | None, tuple[str, Tone]] = {
     True: ("met", "met"),
     False: ("not met", "not-met"),
@@ -221,6 +223,9 @@ def _label(name: str, is_whole: bool, findings: Findings) -> str:
         return "a minor slide" if name == collapse[0] else "a deep slide"
     if "berth" in summary and name.startswith("overload"):
         return "an overload " + ("ever" if name == "overload" else f"within {number(summary['berth']['horizon'])} days")
+    joint, _, state = name.rpartition(".")
+    if state in _OPENINGS and "joints" in summary and name not in summary.get("input", {}).get("limit_states", ()):
+        return f"{spoken(joint) or 'a'} joint {_OPENINGS[state]}"
     if not is_whole:
         return f"slip surface “{name}”" if name in summary.get("slip_surfaces", ()) else spoken(name)
     if name == SERVICE_LIFE:

@@ -63,13 +63,13 @@ def test_the_slide_that_is_told_is_the_likeliest():
 
 
 @pytest.mark.parametrize(
-    ("room", "kept"), [(60, ["section", "table", "slide"]), (45, ["section", "slide"]), (30, ["slide"])]
+    ("room", "kept"), [(60, ["section", "table", "slide"]), (42, ["section", "slide"]), (30, ["slide"])]
 )
 def test_the_table_and_then_the_sketch_give_way_before_letters_become_too_small(room, kept):
     png = bytes(16) + (176).to_bytes(4, "big") + (70).to_bytes(4, "big")
     section, slide = (Picture(name, "", None, room, png) for name in ("section", "slide"))
     page = on_one_scale([section, VerdictTable(["Check", ""], [VerdictRow("a", [])] * 3), slide])
-    assert [getattr(block, "name", "table") for block in page] == kept and page[-1].tallest > 0.72 * 70
+    assert [getattr(block, "name", "table") for block in page] == kept and page[-1].tallest > 0.68 * 70
 
 
 def test_a_probability_is_never_zero_or_one():

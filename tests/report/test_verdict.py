@@ -121,6 +121,12 @@ def test_it_is_not_said_to_stand_if_something_else_brings_it_down_or_was_not_ask
     assert opened(judged("piping", True))[1].endswith("Whether the whole section stands was not asked.")
 
 
+def test_an_open_joint_is_named_by_what_fails_unless_the_name_is_the_user_s():
+    summary = {"joints": {}, "input": {"limit_states": {"joint_opening": "x"}}}
+    rows = rows_of(Findings(summary, [judged(name, False) for name in ("base.joint_closed", "joint_opening")]))
+    assert [row.label for row in rows] == ["base joint opening at all", "joint opening"]
+
+
 def test_a_minor_slide_is_not_a_collapse():
     collapse = {"safety_factor": 0.8, "converged": True, "deep": STANDS | {"name": "collapse_deep"}}
     tone, headline = opened(judged("collapse", False, -1.0), judged("collapse_deep", True), collapse=collapse)

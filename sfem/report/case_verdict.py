@@ -1,63 +1,101 @@
-"""One sentence and one table on all cases. A case may be a load to withstand or a rejected design, so each is named."""
+"""One sentence and the tables on all cases. A case may be a load or a rejected design, so each is named."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 from sfem.messages import listed
-from sfem.report.blocks import Tone, VerdictRow, VerdictTable
-from sfem.report.style import fixed, probability, reliability_index, spoken
-from sfem.results.comparison import AS_IT_STANDS, NOT_CHECKED, Row, compared, with_its_cases
+from sfem.report.blocks import Block, Note, Tone, VerdictRow, VerdictTable
+from sfem.report.estimates import beta_shown, pf_shown, sampled_bound
+from sfem.report.style import MISSING, fixed, spoken
+from sfem.report.verdict_rows import MARKS, OVERALL, collapse_names, governing, is_deterministic, leading, rows_of
+from sfem.results.comparison import AS_IT_STANDS, NOT_CHECKED, Row, compared, safety_factors, with_its_cases
 from sfem.results.findings import Findings
 
-Judge = Callable[[Findings], Tone]
+Mark = tuple[str, Tone]
+Judge = Callable[[Findings], Mark]
 """Of one run by itself."""
 
-_WORDS: dict[Tone, str] = {"not-met": "not met", "open": "no verdict", "met": "met"}
-"""The worst first."""
+_WORST_FIRST: list[Tone] = ["not-met", "open", "met"]
+_IN_A_SENTENCE = {"holds": "holds at the means", "fails": "fails at the means"}
 
 
 def across_cases(findings: Findings, judge: Judge) -> tuple[Tone, str]:
     """The worst tone, and words such as "Met as it stands; not met in case flood."."""
-    tones = {name: judge(run) for name, run in with_its_cases(findings).items()}
-    order = sorted(_WORDS, key=lambda tone: tone != tones[AS_IT_STANDS])
-    groups = {tone: names for tone in order if (names := [name for name in tones if tones[name] == tone])}
-    sentence = "; ".join(f"{_WORDS[tone]} {_where(names)}" for tone, names in groups.items())
-    lacking = [row.case for row in compared(findings) if row.result == NOT_CHECKED and tones[row.case] == "met"]
+    marks = {name: judge(run) for name, run in with_its_cases(findings).items()}
+    groups: dict[str, list[str]] = {}
+    for name in sorted(marks, key=lambda name: (marks[name] != marks[AS_IT_STANDS], _rank(marks[name][1]))):
+        groups.setdefault(marks[name][0], []).append(name)
+    sentence = "; ".join(f"{_IN_A_SENTENCE.get(words, words)} {_where(names)}" for words, names in groups.items())
+    passing = [*groups.get("met", ()), *groups.get("holds", ())]
+    lacking = [row.case for row in compared(findings) if row.result == NOT_CHECKED and row.case in passing]
     rest = f" Checks are left out {_where(list(dict.fromkeys(lacking)))}." if lacking else ""
-    return next(tone for tone in _WORDS if tone in groups), f"{sentence[0].upper()}{sentence[1:]}.{rest}"
+    return min((tone for _, tone in marks.values()), key=_rank), f"{sentence[0].upper()}{sentence[1:]}.{rest}"
+
+
+def overview(findings: Findings, judge: Judge, most: int) -> list[Block]:
+    """Each case with the one probability that explains its mark. Where not all fit, those that are worst off."""
+    runs, rows = with_its_cases(findings), []
+    for name, run in runs.items():
+        checks, factors, label = rows_of(run), safety_factors(run), name[:60]
+        lead, worst = leading(checks, run), governing(checks, run)
+        if lead and worst and worst.is_missed and not lead.is_missed:
+            lead, label = worst, f"{name[:40]}: {worst.label[:30]}"
+        figures = [fixed(factors.get(collapse_names(run)[-1], min(factors.values(), default=None)))]
+        has_chance = lead and not lead.is_deterministic
+        figures += [lead.chance, lead.beta, fixed(lead.verdict.target_beta)] if lead and has_chance else [MISSING] * 3
+        rows.append(VerdictRow(label, figures, *judge(run)))
+    kept = sorted(rows, key=lambda row: _rank(row.tone or "open"))[:most]
+    rest = f"The chapter on cases has all {len(rows)}. " * (len(rows) > len(kept))
+    table = _table(["Safety factor", "Probability", "β", "Target β"], [row for row in rows if row in kept])
+    return [table, Note(f"{rest}The rest of this page is on the study as it stands.")]
 
 
 def comparison(findings: Findings, judge: Judge, brief: bool = False) -> VerdictTable:
     """Each case with its changes, and under it its checks. `brief` leaves out those that only feed another."""
     checks = [row for row in compared(findings) if not (brief and row.verdict.part_of and row.safety_factor is None)]
-    columns = {
-        "F": [_text(row.safety_factor, fixed) for row in checks],
-        "β": [_text(row.verdict.beta, reliability_index) for row in checks],
-        "pf": [_text(row.verdict.pf, probability) for row in checks],
-        "Target β": [_text(None if row.verdict.local else row.verdict.target_beta, fixed) for row in checks],
-    }
-    columns = {heading: texts for heading, texts in columns.items() if any(texts)}
-    rows = []
+    headings, rows = ["F", "β", "pf", "Target β"], []
     for name, run in with_its_cases(findings).items():
-        own = [(index, row) for index, row in enumerate(checks) if row.case == name]
-        tone, changes = judge(run), "; ".join(run.summary.get("case", {}).get("changes", ()))
-        mark = _WORDS[tone] + ", not converged" * bool(run.unconverged)
-        rows.append(VerdictRow(name, [""] * len(columns), mark, tone, changes))
-        rows += [_row(row, [texts[index] for texts in columns.values()]) for index, row in own if row.verdict.name]
-    return VerdictTable(["Case", *columns, ""], rows)
+        (words, tone), changes = judge(run), "; ".join(run.summary.get("case", {}).get("changes", ()))
+        mark = words + ", not converged" * bool(run.unconverged)
+        rows.append(VerdictRow(name, [""] * len(headings), mark, tone, changes))
+        states = _states(run)
+        rows += [_row(row, run, states) for row in checks if row.case == name and row.verdict.name]
+    return _table(headings, rows)
 
 
-def _row(row: Row, figures: list[str]) -> VerdictRow:
-    verdict = row.verdict
+def _states(run: Findings) -> dict[str, Any]:
+    """The summary's entry on each verdict, which tells how little samples without a failure have shown."""
+    rows = rows_of(run)
+    along = {row.verdict.name: row.state for row in rows}
+    return {OVERALL: run.summary.get(OVERALL, {})} | along | {row.name: row.in_section for row in rows}
+
+
+def _row(row: Row, run: Findings, states: dict[str, Any]) -> VerdictRow:
+    verdict, bound = row.verdict, sampled_bound(states.get(row.verdict.name, {}))
     is_judged = not verdict.local and (verdict.met is not None or verdict.target_beta is not None)
-    tones: dict[bool | None, Tone] = {True: "met", False: "not-met", None: "open"}
-    tone = tones[verdict.met] if is_judged or row.result == NOT_CHECKED else None
-    detail = verdict.statement if not any(figures) else ""
-    return VerdictRow(spoken(verdict.name), figures, spoken(row.result), tone, detail, depth=1)
+    words, tone = spoken(row.result), MARKS[verdict.met][1] if is_judged or row.result == NOT_CHECKED else None
+    estimate = [beta_shown(verdict.beta, bound), pf_shown(verdict.pf, bound)] if bound or row.has_estimate else ["", ""]
+    estimate.append(fixed(None if verdict.local else verdict.target_beta))
+    if is_deterministic(run):
+        estimate = [""] * len(estimate)
+        if is_judged and verdict.met is not None:
+            words, tone = ("holds", "open") if verdict.met else ("fails", "not-met")
+    factor = "" if row.safety_factor is None or math.isnan(row.safety_factor) else fixed(row.safety_factor)
+    figures = ["" if each == MISSING else each for each in (factor, *estimate)]
+    return VerdictRow(spoken(verdict.name), figures, words, tone, "" if any(figures) else verdict.statement, depth=1)
 
 
-def _text(value: float | None, form: Callable[[float], str]) -> str:
-    return "" if value is None or math.isnan(value) else form(value)
+def _table(headings: list[str], rows: list[VerdictRow]) -> VerdictTable:
+    """Without its empty columns."""
+    filled = [index for index in range(len(headings)) if any(row.figures[index] not in ("", MISSING) for row in rows)]
+    rows = [replace(row, figures=[row.figures[index] for index in filled]) for row in rows]
+    return VerdictTable(["Case", *(headings[index] for index in filled), ""], rows)
+
+
+def _rank(tone: Tone) -> int:
+    return _WORST_FIRST.index(tone)
 
 
 def _where(names: list[str]) -> str:

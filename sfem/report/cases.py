@@ -4,7 +4,7 @@ from functools import partial
 
 from sfem.report.blocks import Block, Chapter, Picture, Table
 from sfem.report.case_verdict import comparison
-from sfem.report.verdict import tone_of
+from sfem.report.verdict import mark_of
 from sfem.results.findings import Findings
 
 _OPENING = (
@@ -17,7 +17,7 @@ _FACTOR = " F is the safety factor at the means."
 def chapters(findings: Findings) -> list[Chapter]:
     if not findings.summary.get("solved"):
         return [Chapter("Cases", _as_checked(findings))]
-    table = comparison(findings, tone_of)
+    table = comparison(findings, mark_of)
     blocks: list[Block] = [_OPENING + _FACTOR * ("F" in table.header), table]
     if findings.section:
         from sfem.report.case_figures import pictures

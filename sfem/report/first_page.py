@@ -10,17 +10,15 @@ from sfem.report.blocks import Block, Headline, Items, Note, Picture, Subheading
 from sfem.report.input_topics import asked_for
 from sfem.report.input_words import capitalised, formula_text, material_words
 from sfem.report.section.yield_areas import yield_lines
-from sfem.report.style import MISSING, fixed, number, typeset
-from sfem.report.verdict import answer_blocks, has_cases, is_solved, listed, tone_of
+from sfem.report.style import fixed, number, typeset
+from sfem.report.verdict import answer_blocks, has_cases, is_solved, listed, mark_of
 from sfem.report.verdict_rows import (
-    MARKS,
     REACH,
     Row,
     at_the_start,
     collapse_names,
     governing,
     is_deterministic,
-    leading,
     rows_of,
 )
 from sfem.results.findings import Findings
@@ -131,24 +129,9 @@ def _table(rows: Sequence[Row], findings: Findings) -> list[Block]:
 
 
 def _cases(findings: Findings) -> list[Block]:
-    """Each with its one probability. Where not all fit, those that are worst off."""
-    from sfem.results.comparison import safety_factors, with_its_cases
+    from sfem.report.case_verdict import overview
 
-    marks, rows = {tone: words for words, tone in (MARKS[False], MARKS[None], MARKS[True])}, []
-    runs = with_its_cases(findings)
-    has_factors = any(map(safety_factors, runs.values()))
-    for name, run in runs.items():
-        lead, tone = leading(rows_of(run), run), tone_of(run)
-        factors = safety_factors(run)
-        figures = [fixed(factors.get(collapse_names(run)[-1], min(factors.values(), default=None)))] * has_factors
-        has_chance = lead and not lead.is_deterministic
-        figures += [lead.chance, lead.beta, fixed(lead.verdict.target_beta)] if lead and has_chance else [MISSING] * 3
-        rows.append(VerdictRow(name[:60], figures, marks[tone], tone))
-    kept = sorted(rows, key=lambda row: list(marks.values()).index(row.mark))[:_MOST_ROWS]
-    rest = f"The chapter on cases has all {len(rows)}. " * (len(rows) > len(kept))
-    header = ["Case", *["Safety factor"] * has_factors, "Probability", "β", "Target β", ""]
-    table = VerdictTable(header, [row for row in rows if row in kept])
-    return [table, Note(f"{rest}The rest of this page is on the study as it stands.")]
+    return overview(findings, mark_of, _MOST_ROWS)
 
 
 def _mechanism(rows: Sequence[Row], findings: Findings, pictures: Mapping[str, Picture]) -> list[Block]:

@@ -9,7 +9,7 @@ from sfem import progress
 from sfem.errors import InputError
 from sfem.parallel.workers import Workers
 from sfem.report import atomic_folder, csv_table, own_files, summary_json, vtu
-from sfem.report.case_folders import ANY_CASE, case_folders, folders_of, within
+from sfem.report.case_folders import ANY_CASE, case_folders, folders_of, study_around, within
 from sfem.report.formats import documents_in
 from sfem.report.report_files import REPORT, ReportWriter, documents_of, read_pages
 from sfem.results.findings import Findings
@@ -83,8 +83,10 @@ def add_documents(folder: Path, documents: Sequence[str]) -> Path:
     atomic_folder.recover(folder)
     summary = summary_json.read_summary(folder / summary_json.FILE_NAME)[0].summary
     places = ["", *case_folders(summary.get("cases", ())).values()]
-    restored = documents_of(read_pages(folder, places), places)
-    with atomic_folder.adding(folder) as new:
+    whole, own = study_around(folder)
+    places = [own + place for place in places]
+    restored = documents_of(read_pages(whole, places), places)
+    with atomic_folder.adding(whole) as new:
         reports = ReportWriter(new, documents)
         reports.write_documents(restored)
     reports.tell(f"The results in {folder} are as they were.")

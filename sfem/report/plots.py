@@ -30,7 +30,8 @@ def plot(findings: Findings, name: str | None = None) -> Figure:
     if not drawings:
         raise InputError("These results have no figures.")
     if name is None:
-        name = next(iter(drawings))
+        sketches_of_cases = {f"section_{case}" for case in findings.cases}
+        name = next(each for each in drawings if each not in sketches_of_cases)
     if name not in drawings:
         guess = "".join(f" Did you mean {close!r}?" for close in get_close_matches(str(name), drawings, 1))
         raise InputError(f"There is no figure or column {name!r}.{guess} There are: {', '.join(drawings)}.")

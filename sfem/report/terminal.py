@@ -13,7 +13,7 @@ from sfem.report.advice import drivers
 from sfem.report.imported import terminal_lines
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING
-from sfem.report.verdict import has_cases, is_solved, opening_of, pressure_lines, tone_of
+from sfem.report.verdict import has_cases, is_solved, mark_of, opening_of, pressure_lines
 from sfem.report.verdict_rows import Row, at_the_start, figure_columns, rows_of
 from sfem.results.findings import Findings
 
@@ -90,7 +90,7 @@ def _table(rows: Sequence[Row], findings: Findings, console: Console) -> Table:
 def _cases(findings: Findings, console: Console) -> Table:
     from sfem.report.case_verdict import comparison
 
-    compared = comparison(findings, tone_of, brief=True)
+    compared = comparison(findings, mark_of, brief=True)
     table = _empty_table(compared.header, console)
     for row in compared.rows:
         name = _text("  " * row.depth + row.name, console, "" if row.depth else "bold")

@@ -11,6 +11,7 @@ from sfem.report.section.yield_areas import yield_lines
 from sfem.report.standing import not_modelled, on_the_factor, stands
 from sfem.report.style import fixed, number, odds, probability, spoken, typeset
 from sfem.report.verdict_rows import (
+    MARKS,
     OVERALL,
     REACH,
     SERVICE_LIFE,
@@ -35,6 +36,7 @@ _MOST_NAMED = 4
 HOW_TO_ASK = "Add the line [collapse] to the study file, and run it again."
 _FALLS = "The section does not stand at the mean values."
 _FALLS_AS_MODELLED = "Without the parts that are not modelled, the section does not stand."
+_UNCONVERGED = "No verdict: part of the analysis did not converge."
 _NO_CHANCE = "Nothing is random, so it is not known how safe that is."
 _PERIOD = "Probabilities are for the period that the loads describe."
 _YIELD = "Soil that yields hands its load on, so these areas are neither pass nor fail."
@@ -56,11 +58,17 @@ def opening_of(findings: Findings) -> Opening:
     from sfem.results.comparison import as_it_stands
 
     own = _by_itself(as_it_stands(findings))
-    return Opening(*across_cases(findings, tone_of), [f"As it stands: {own.headline}", *own.lines])
+    return Opening(*across_cases(findings, mark_of), [f"As it stands: {own.headline}", *own.lines])
 
 
-def tone_of(findings: Findings) -> Tone:
-    return _by_itself(findings).tone
+def mark_of(findings: Findings) -> tuple[str, Tone]:
+    """Its own headline in a word or two. Where nothing is random it holds or fails, and meets no target."""
+    tone, rows = _by_itself(findings).tone, rows_of(findings)
+    if is_deterministic(findings) and tone == "not-met":
+        return "fails", tone
+    if is_deterministic(findings) and not (findings.unconverged or undecided(rows, findings)):
+        return "holds" if stands(findings) or any(row.verdict.met for row in rows) else "no verdict", tone
+    return next(mark for mark in MARKS.values() if mark[1] == tone)
 
 
 def has_cases(findings: Findings) -> bool:
@@ -80,6 +88,8 @@ def _by_itself(findings: Findings) -> Opening:
     if not summary.get("plasticity", {}).get("stands", True):
         lines = [line.removeprefix(_FALLS).strip() for line in _lines(rows, findings)]
         return Opening("not-met", _FALLS, lines)
+    if findings.unconverged and not findings.verdicts:  # as a case that could not be solved
+        return Opening("open", _UNCONVERGED)
     if not rows and summary.get("kind") == "section":
         return Opening("open", "This study does not tell whether the section stands.", [HOW_TO_ASK])
     return Opening(*_headline(rows, findings), _lines(rows, findings))
@@ -167,7 +177,7 @@ def _headline(rows: list[Row], findings: Findings) -> tuple[Tone, str]:
         standing = f"{verb} at the mean values, but " * bool(is_standing and not (is_likely or findings.unconverged))
         return "not-met", f"{subject} {standing}is not safe enough: it misses the target {_named(missed)}."
     if findings.unconverged:
-        return "open", "No verdict: part of the analysis did not converge."
+        return "open", _UNCONVERGED
     if unsure := undecided(rows, findings):
         standing = f"The section {verb} at the mean values, but no" if is_standing else "No"
         return "open", f"{standing} verdict could be reached {_named(unsure)}."

@@ -64,6 +64,12 @@ class Row:
     result: str
     converged: bool
 
+    @property
+    def has_estimate(self) -> bool:
+        """Not where too few samples saw no failure, whose pf of 0 would read as the safest of all."""
+        verdict = self.verdict
+        return not (verdict.beta == np.inf and verdict.met is None and not verdict.local)
+
 
 def compared(findings: Findings) -> list[Row]:
     """By case. The element maps take part only where nothing checks the structure."""
@@ -84,7 +90,9 @@ def columns_of(findings: Findings) -> Columns:
         "case": np.array([row.case for row in rows]),
         "check": np.array([row.verdict.name for row in rows]),
         "safety_factor": numbers(row.safety_factor for row in rows),
-        **{key: numbers(getattr(row.verdict, key) for row in rows) for key in ("beta", "pf", "target_beta")},
+        "beta": numbers(row.verdict.beta if row.has_estimate else None for row in rows),
+        "pf": numbers(row.verdict.pf if row.has_estimate else None for row in rows),
+        "target_beta": numbers(row.verdict.target_beta for row in rows),
         "result": np.array([row.result for row in rows]),
         "converged": np.array([row.converged for row in rows]),
         "changes": np.array([row.changes for row in rows]),

@@ -178,19 +178,24 @@ def triangle_map(axes: Axes, points: Floats, triangles: Integers, values: Floats
 
 def _paint(axes: Axes, topology: Topology, classes: Integers, scale: Scale) -> None:
     """A class of −1 stays clear."""
-    from matplotlib.patches import PathPatch
-    from matplotlib.path import Path
-
     if len(classes) > POLYGON_LIMIT:
         colours = np.column_stack([rgb(scale.palette)[classes], np.uint8(255) * (classes >= 0)])
         _paint_pixels(axes, topology, colours)
-        return
+    else:
+        fill_classes(axes, topology, classes, scale, zorder=1)
+
+
+def fill_classes(axes: Axes, topology: Topology, classes: Integers, scale: Scale, **style: Any) -> None:
+    """One patch for the triangles of each class."""
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
     for band, rings in topology.rings(classes).items():
         if band >= 0:
             codes = np.full(sum(map(len, rings)), Path.LINETO)
             codes[np.cumsum([0, *map(len, rings[:-1])])] = Path.MOVETO
             path = Path(topology.points[np.concatenate(rings)], codes)
-            axes.add_artist(PathPatch(path, color=scale.palette[band], zorder=1, **SEAMLESS))
+            axes.add_artist(PathPatch(path, color=scale.palette[band], **SEAMLESS | style))
 
 
 def _paint_pixels(axes: Axes, topology: Topology, colours: NDArray[np.uint8]) -> None:

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sfem.arrays import Floats
+from sfem.arrays import Flags, Floats
 from sfem.report.scales import Scale, target_probability
 from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, section_axes, section_panels
 from sfem.report.section.columns import Column, best_columns, column_of, section_of, target_of
 from sfem.report.section.legend import colour_key, legend_below
 from sfem.report.section.near_field import near_field
 from sfem.report.section.tables import FAR_BETA, element_beta
+from sfem.report.section.thin_zones import in_thin_zones, paint_boldly
 from sfem.report.section.topology import topology_of
 from sfem.report.style import BLUE, INK, literal, number, probability
 from sfem.results.findings import Findings
@@ -42,25 +43,27 @@ def column_figure(findings: Findings, *names: str) -> Figure:
 
 def view_of(section: SectionFields, columns: list[Column], target: float) -> Floats | None:
     """The near field, widened to every weak place in these columns."""
-    return near_field(section, np.concatenate([[], *(_weak_places(section, each, target) for each in columns)]))
+    x = section.elements["x"]
+    kept = [x[_is_weak(section, each, target)] for each in columns]
+    rings = [_ringed(section.elements[each.name]) for each in columns if each.is_beta]
+    return near_field(section, np.concatenate([*kept, [x[cell] for cell in rings if cell is not None]]))
 
 
-def _weak_places(section: SectionFields, shown: Column, target: float) -> Floats:
-    """The x of the cells that no view may leave out."""
-    values, x = section.elements[shown.name], section.elements["x"]
+def _is_weak(section: SectionFields, shown: Column, target: float) -> Flags:
+    """The cells that no map may leave out."""
+    values = section.elements[shown.name]
     if shown.is_beta:
-        worst = _ringed(values)
-        return np.append(x[values < target], [] if worst is None else x[worst])
+        return values < target
     if shown.quantity.startswith("pf_fuzzy"):  # a membership's tail can pass the target in all the ground at rest
         crisp = [column_of(section, name) for name in best_columns(section, "pf_shear")]
-        return np.concatenate([x[values > _NEARLY_FAILED], *(_weak_places(section, each, target) for each in crisp)])
+        return np.any([values > _NEARLY_FAILED, *(_is_weak(section, each, target) for each in crisp)], axis=0)
     if shown.is_pf:
-        return x[values > target_probability(target)]
+        return values > target_probability(target)
     if shown.quantity == "plastic_strain":
-        return x[shown.scale(values, target).classify(shown.values(section)) > 0]
+        return shown.scale(values, target).classify(shown.values(section)) > 0
     if shown.quantity.endswith(("_reserve", "safety_ratio", "safety_factor")):
-        return x[values < (shown.quantity == "safety_factor")]
-    return x[:0]
+        return values < (shown.quantity == "safety_factor")
+    return np.zeros(len(values), bool)
 
 
 def draw_column(axes: Axes, section: SectionFields, shown: Column, target: float, scale: Scale | None = None) -> None:
@@ -74,6 +77,8 @@ def draw_column(axes: Axes, section: SectionFields, shown: Column, target: float
         _draw_smoothly(axes, section, shown, target, scale)
     else:
         cell_map(axes, section, values, scale, _key_label(shown, values, target))
+    if (is_thin := in_thin_zones(axes, section)).any():
+        paint_boldly(axes, section, is_thin & _is_weak(section, shown, target), scale.classify(values), scale)
     if shown.is_beta and (worst := _ringed(values)) is not None:
         place = section.elements["x"][worst], section.elements["y"][worst]
         for colour, width in (("white", 2.4), (INK, 1.0)):

@@ -12,6 +12,7 @@ from sfem.report.section.canvas import POLYGON_LIMIT, cell_map, draw_segments, s
 from sfem.report.section.legend import legend_below
 from sfem.report.section.loads import Arrows, load_arrows, spaced
 from sfem.report.section.near_field import near_field
+from sfem.report.section.thin_zones import in_thin_zones, paint_boldly
 from sfem.report.section.topology import topology_of
 from sfem.report.section.zone_colours import are_distinct, zone_colours
 from sfem.report.style import GREEN, INK, OPEN_WATER, ORANGE, PURPLE, RED, SKY, WATER, literal
@@ -68,9 +69,11 @@ def draw_zones(axes: Axes, section: SectionFields, labelled: bool = False, pale:
     """Fill the zones with their materials' colours, `pale` as a background. `labelled` enters them in the legend."""
     topology, colours = topology_of(section), zone_colours(section)
     colours = tuple(ramp((colour, "#ffffff"), 3)[1] for colour in colours) if pale else colours
-    cell_map(axes, section, topology.zone, Scale(tuple(range(1, len(colours))), colours), label=None)
+    scale = Scale(tuple(range(1, len(colours))), colours)
+    cell_map(axes, section, topology.zone, scale, label=None)
     if not labelled:
         return
+    paint_boldly(axes, section, in_thin_zones(axes, section), topology.zone, scale)
     numbered = not are_distinct(colours)
     for index, name in enumerate(topology.zone_names[:_NAMED_ZONES]):
         label = (f"{index + 1} " if numbered else "") + literal(name, 24)
@@ -123,7 +126,8 @@ def draw_open_water(axes: Axes, section: SectionFields) -> None:
         is_wet = (level[..., 1] > floor[..., 1] + 1e-6).any(axis=1) & (floor[:, 1, 0] < floor[:, 0, 0])
         if is_wet.any():
             columns = np.concatenate([floor, level[:, ::-1]], axis=1)[is_wet]
-            axes.add_collection(PolyCollection(list(columns), color=OPEN_WATER, lw=0.5, zorder=0.5), autolim=False)
+            water = PolyCollection(list(columns), color=OPEN_WATER, linewidth=0.5, snap=False, zorder=0.5)
+            axes.add_collection(water, autolim=False)
 
 
 def _draw_supports(axes: Axes, sketch: Sketch, size: float) -> None:

@@ -14,12 +14,15 @@ from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
 from PIL import Image
 
 import sfem
+from sfem.report.section.sketch import draw_zones
+from sfem.report.style import odds
 
 ROOT = Path(__file__).resolve().parents[1]
-PANEL = (5.4, 2.5)  # inches
+PANEL = (5.4, 2.2)  # inches
 DPI = 160
 GALLERY_WIDTH = 900  # pixels
 GALLERY = {
@@ -55,40 +58,62 @@ def save(image: Image.Image, name: str) -> None:
     image.quantize(256, dither=Image.Dither.NONE).save(ROOT / "docs" / "images" / f"{name}.png", optimize=True)
 
 
-def panel(result: sfem.Result, name: str, title: str) -> Image.Image:
-    """A figure of the report, narrower and with a title in plain words."""
+def panel(result: sfem.Result, name: str, title: str) -> Figure:
+    """A figure of the report, narrower, without its axes, and with a title in plain words."""
     figure = result.plot(name)
     figure.set_size_inches(PANEL)
     (axes,) = figure.axes
-    axes.set(position=(0.05, 0.37, 0.9, 0.49), ylabel="")
-    axes.xaxis.set_label_coords(0.5, -0.19)
-    axes.set_title(title, loc="left", size=11, weight="bold", color=INK)
-    return image_of(figure)
+    axes.set(position=(0.03, 0.27, 0.94, 0.58), anchor="N")
+    axes.set_axis_off()
+    axes.set_title("", loc="left")
+    figure.text(0.042, 0.88, title, size=11, weight="bold", color=INK)
+    for key in (each for each in axes.get_children() if not each.get_clip_on() or each in axes.texts):
+        key.set_transform(key.get_transform() + Affine2D().translate(0, 0.33 * figure.dpi))  # to where the ticks were
+    return figure
 
 
-def answer(result: sfem.Result) -> Image.Image:
+def mechanism(result: sfem.Result) -> Figure:
+    figure = panel(result, "collapse_mechanism", "How would it slide?")
+    (axes,) = figure.axes
+    axes.patches[0].remove()  # the plain ground gives way to the soils
+    shear = list(axes.patches)
+    draw_zones(axes, result.findings.section)
+    for band in shear:
+        band.set_zorder(2)
+    for x, y, name in (
+        (-7, 1.2, "river"),
+        (5.5, 0.6, "dike clay"),
+        (-7, -1.9, "soft clay"),
+        (-7, -5.8, "boulder clay"),
+    ):
+        axes.text(x, y, name, size=7.5, color=BLUE if name == "river" else INK)
+    return figure
+
+
+def answer(result: sfem.Result) -> Figure:
     overall, figure = result.verdicts["overall"], Figure(PANEL)
     outcome, colour = ("meets", BLUE) if overall.met else ("does not meet", RED)
     lines = [
-        (0.893, "How likely is it to fail?", 11, "bold", INK),
-        (0.62, f"1 in {float(f'{1 / overall.pf:.1g}'):,.0f} a year", 24, "bold", colour),
-        (0.45, f"β = {overall.beta:.1f} {outcome} the target of {overall.target_beta:g}", 13, "normal", INK),
-        (0.31, "Sliding and overflow together, with uncertain soils and flood.", 9.5, "normal", GREY),
-        (0.21, f"The safety factor is {result.summary['collapse']['safety_factor']:.2f}.", 9.5, "normal", GREY),
+        (0.88, "How likely is it to fail next year?", 11, "bold", INK),
+        (0.61, odds(overall.pf), 30, "bold", colour),
+        (0.44, f"β = {overall.beta:.1f} {outcome} the target of {overall.target_beta:g}", 13, "normal", INK),
+        (0.29, "By sliding or overflow, with uncertain soils and flood.", 9.5, "normal", GREY),
+        (0.19, f"The safety factor is {result.summary['collapse']['safety_factor']:.2f}.", 9.5, "normal", GREY),
     ]
     for y, text, size, weight, ink in lines:
-        figure.text(0.05, y, text, size=size, weight=weight, color=ink)
-    return image_of(figure)
+        figure.text(0.042, y, text, size=size, weight=weight, color=ink)
+    return figure
 
 
 def leading_picture() -> Image.Image:
     result = solved("river_dike")
-    panels = [
-        panel(result, "beta_shear_best", "Where does the soil yield? β of each element"),
-        panel(result, "pf_shear_best", "Failure zones: the probability of yield"),
-        panel(result, "collapse_mechanism", "How would it slide?"),
+    figures = [
+        mechanism(result),
         answer(result),
+        panel(result, "beta_shear_best", "Where would yield start? β of each element"),
+        panel(result, "pf_shear_best", "Failure zones: the probability of yield"),
     ]
+    panels = [image_of(figure) for figure in figures]
     width, height = panels[0].size
     sheet = Image.new("RGB", (2 * width, 2 * height))
     for index, each in enumerate(panels):

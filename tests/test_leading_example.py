@@ -1,0 +1,25 @@
+"""The numbers that the README's first command gives."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+from scipy import stats
+
+import sfem
+
+STUDY = Path(__file__).parents[1] / "studies" / "river_dike.toml"
+SPENCER = 1.686
+"""On the critical circle, which a free mechanism can only undercut."""
+
+
+def test_the_river_dike_stands_and_meets_its_target():
+    """By FORM alone and without the maps, in half the time. Sampling gives an overall β of 4.40."""
+    study = tomllib.loads(STUDY.read_text(encoding="utf-8")) | {"maps": {"method": "none"}, "reliability": {}}
+    result = sfem.run(study, jobs=1)
+    assert 0.98 * SPENCER < result.summary["collapse"]["safety_factor"] < 0.99 * SPENCER
+    scale = 0.25 / stats.gumbel_r.std()
+    overflow = stats.gumbel_r.sf(5.5, 3 - scale * stats.gumbel_r.mean(), scale)
+    assert result.verdicts["overflow"].pf == pytest.approx(overflow, rel=0.03)
+    assert result.verdicts["overall"].met and result.verdicts["overall"].beta == pytest.approx(4.40, abs=0.05)
+    assert not result.warnings

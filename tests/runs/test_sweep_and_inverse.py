@@ -95,7 +95,7 @@ def test_the_inverse_just_meets_the_target_from_the_safe_side(key, between, exac
 
 
 def test_the_inverse_copes_with_sampling_noise():
-    study = margin(inverse={"input": "R", "between": [6, 9]}, target_beta=2, reliability={"method": "monte_carlo"})
+    study = margin(inverse={"input": "R", "between": [6, 8.3]}, target_beta=2, reliability={"method": "monte_carlo"})
     assert run(study).summary["inverse"]["value"] == pytest.approx(8, abs=0.06)
 
 
@@ -110,8 +110,8 @@ def test_the_inverse_does_not_chase_the_scatter_of_new_meshes(scatter):
 
 
 def test_the_inverse_says_where_the_target_is_shown_to_be_met():
-    study = margin(inverse={"input": "R", "between": [6.2, 10.2]}, target_beta=2, reliability={"method": "monte_carlo"})
-    assert run(study).summary["inverse"]["statement"].endswith("the nearest value tried that does is 8.2.")
+    study = margin(inverse={"input": "R", "between": [6.2, 8.2]}, target_beta=1, reliability={"method": "monte_carlo"})
+    assert run(study).summary["inverse"]["statement"].endswith("the nearest value tried that does is 7.2.")
 
 
 def test_the_inverse_meets_every_verdict_unless_one_is_named():

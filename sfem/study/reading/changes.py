@@ -130,6 +130,8 @@ class Changes:
             key = ".".join(part.strip() for part in typed)
             self.made.append(Change(typed, place, _in_words(key, old, value)))
             self._warn_of_losses(key, old, value)
+            if len(place) == 1 and key in self._document.data.get("variables", {}) and key not in (old, value):
+                self.warnings.append(f"{key} sets the study's own key. For the variable, write variables.{key}.")
 
     def _is_undone(self, change: Change, later: list[Change]) -> bool:
         """By --set, or by the file that inherits the case."""

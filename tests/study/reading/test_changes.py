@@ -85,6 +85,12 @@ def test_a_case_adds_tables_and_leaves_others_out():
     assert "collapse" in summary["input"] and "seismic" not in summary["input"]
 
 
+def test_a_variable_that_is_named_like_a_key_of_the_study_is_not_passed_over_in_silence():
+    study = COLUMN + '[variables]\nmodel_factor = 1\n[collapse]\n[limit_states]\ng = "0.3 + model_factor * top.uy"\n'
+    assert any("write variables.model_factor" in each for each in changed(study, "model_factor = 1.2").warnings)
+    assert not changed(study, "variables.model_factor = 1.2").warnings
+
+
 def test_all_mistakes_name_their_case_and_line(tmp_path):
     mistakes = {
         '"R.maen" = 7': "did you mean mean?",

@@ -4,8 +4,10 @@ import re
 import runpy
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
+import jsonschema
 import pytest
 
 import sfem
@@ -49,6 +51,19 @@ def test_examples(page, clone):
         else:
             Path(f"line_{line}.toml").write_text(text, "utf-8")
             assert check(f"line_{line}.toml").summary["format"] == 1
+
+
+def test_parts_of_studies_have_only_known_keys():
+    """They cannot be checked as whole studies. All but those of a tutorial, which is followed, belong to a section."""
+    validator = jsonschema.Draft202012Validator(study_schema())
+    pages = [page.read_text("utf-8") for page in PAGES if page not in TUTORIALS]
+    parts = [text for page in pages for language, text in _BLOCK.findall(page) if language == "toml"]
+    assert len(parts) > 20
+    for text in parts:
+        study = {"format": 1, "kind": "section"} | tomllib.loads(text)
+        study.pop("extends", None)
+        errors = [each.message for each in validator.iter_errors(study) if each.validator == "additionalProperties"]
+        assert errors == [], text
 
 
 def _follow(tutorial):

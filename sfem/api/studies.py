@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,8 @@ def run(
         if out is not None:
             workers.chores += loading_chores(figures)
         with document.naming():
-            result = Result(run_study(table, document, workers, checkpoints))
+            solve = partial(run_study, table, document, workers, checkpoints)
+            result = Result(workers.beside_the_chores(solve) if workers.chores and figures else solve())
         if out is not None:  # a cluster's machines may lack this one's fonts
             write_results(result.findings, Path(out), figures, None, None if scheduler else workers, documents)
     if checkpoints:

@@ -32,7 +32,7 @@ def _say(line: str) -> None:
 
 
 def _printable(text: str) -> str:
-    from sfem.report.terminal import printable
+    from sfem.report.printable import printable
 
     return printable(text, sys.stderr.encoding)
 

@@ -30,7 +30,7 @@ def mesh(
     from sfem.formats.mesh_export import write_mesh
     from sfem.formats.mesh_files import read_mesh
     from sfem.geometry.soundness import faults
-    from sfem.report.terminal import printable
+    from sfem.report.printable import printable
 
     found = read_mesh(file, unit, size, layers, gap)
     description = found.describe() | {"faults": faults(found)}

@@ -21,6 +21,8 @@ def prepare_process() -> None:
     gc.set_threshold(_OBJECTS_WHILE_LOADING)
     _keep_freed_memory()
     allow_forks()
+    if sys.platform == "linux":
+        os.register_at_fork(after_in_child=begin_work)
 
 
 def begin_work() -> None:

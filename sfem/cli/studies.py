@@ -165,6 +165,6 @@ def _show(result: "Result", as_json: bool, closing: str) -> None:
 
 
 def _print(*lines: str) -> None:
-    from sfem.report.terminal import printable
+    from sfem.report.printable import printable
 
     print(printable("\n".join(lines), sys.stdout.encoding))

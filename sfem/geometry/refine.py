@@ -1,6 +1,7 @@
 """Local refinement that keeps the mesh conforming."""
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 from skfem import MeshTri
 
@@ -26,13 +27,10 @@ def refine(mesh: Mesh, marked: ArrayLike) -> Mesh:
 
 def _halved(groups: dict[str, Integers], points: Floats) -> dict[str, Integers]:
     """Lead each edge through the new point at its middle, where there is one."""
-    from scipy.spatial import KDTree  # slow to load
-
-    tree = KDTree(points)
-    halved = {}
+    tree, halved = shapely.STRtree(shapely.points(points)), {}
     for name, edges in groups.items():
         starts, ends = points[edges.T]
-        distance, middle = tree.query((starts + ends) / 2)
-        split = distance < 1e-6 * length(ends - starts)
+        middle = tree.nearest(shapely.points((starts + ends) / 2))
+        split = length(points[middle] - (starts + ends) / 2) < 1e-6 * length(ends - starts)
         halved[name] = in_two(edges, np.where(split, middle, -1))
     return halved

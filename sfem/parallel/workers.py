@@ -125,6 +125,19 @@ class Workers:
             ahead += islice(remaining, 1)
             done += 1
 
+    def beside_the_chores(self, work: Callable[[], Answer]) -> Answer:
+        """Have a forked worker do all of `work`, so that the chores can use the core that its first steps leave."""
+        if not (self.forks and self._cores > 1 and self._forked_pool().has_room(can_wait=False)):
+            return work()
+
+        def in_the_worker(_: None) -> Answer:
+            self.chores.clear()
+            self._began = time.process_time()  # a fork's clock starts anew
+            return work()
+
+        (answer,) = self._forked_pool().map(in_the_worker, iter([None]))
+        return answer
+
     def close(self) -> None:
         if self._pool is not None:
             self._pool.close()
@@ -143,10 +156,14 @@ class Workers:
         self._is_long |= time.process_time() - self._began > _LONG_SECONDS
         if (self._is_automatic and not self._is_long) or self._cores == 1:
             return None
+        pool = self._forked_pool()
+        return partial(pool.map, in_order=in_order) if pool.has_room(can_wait=long) else None
+
+    def _forked_pool(self) -> ForkedPool:
         from sfem.parallel.forked_pool import ForkedPool
 
         self._forked = self._forked or ForkedPool(self._cores, self._is_automatic, self.chores)
-        return partial(self._forked.map, in_order=in_order) if self._forked.has_room(can_wait=long) else None
+        return self._forked
 
     @cached_property
     def _cores(self) -> int:

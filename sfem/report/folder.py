@@ -23,6 +23,7 @@ def loading_chores(figures: bool) -> list[Callable[[], None]]:
 
     def load_page() -> None:
         import_module("sfem.report.page")
+        import_module("sfem.report.terminal")
         import_module("sfem.report.markup").load_templates()
 
     def load_matplotlib() -> None:

@@ -1,4 +1,4 @@
-"""The answer, the verdicts and the warnings, in whatever characters the terminal has."""
+"""The answer, the verdicts and the warnings on a terminal."""
 
 import re
 import unicodedata
@@ -11,6 +11,7 @@ from rich.text import Text
 
 from sfem.report.advice import drivers
 from sfem.report.imported import terminal_lines
+from sfem.report.printable import printable
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING
 from sfem.report.verdict import has_cases, is_solved, mark_of, opening_of, pressure_lines
@@ -20,15 +21,6 @@ from sfem.results.findings import Findings
 _MOST_ROWS = 30
 _STYLES = {"met": "bold green", "not-met": "bold red", "open": "bold yellow"}
 _HEADINGS = {"Target β": "target β", "β, one section": "β section", "β before evidence": "β before"}
-_IN_ASCII = {"−": "-", "–": "-", "—": "-", "≤": "<=", "≥": ">=", "≈": "~", "±": "+-", "×": "x", "·": "*", "∞": "inf"}
-_IN_ASCII |= {"→": "->", "°": " deg", "’": "'", "‘": "'", "“": '"', "”": '"', "√": "sqrt", "ß": "ss"}
-
-
-def printable(text: str, encoding: str | None) -> str:
-    """Without control characters, and spelt out where the encoding lacks a character: β becomes beta."""
-    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
-    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: _power(power[0], encoding), text)
-    return "".join(letter if _fits(letter, encoding) else _spelt(letter) for letter in text)
 
 
 def print_findings(findings: Findings, console: Console) -> None:
@@ -119,22 +111,3 @@ def _text(content: str, console: Console, style: str = "") -> Text:
 def _typed_power(power: re.Match[str]) -> str:
     exponent = int(unicodedata.normalize("NFKC", power[2]).replace("−", "-"))
     return f"{'' if power[1] else '1'}e{exponent:03d}"
-
-
-def _fits(text: str, encoding: str | None) -> bool:
-    try:
-        text.encode(encoding or "utf-8")
-    except UnicodeError:
-        return False
-    return True
-
-
-def _power(digits: str, encoding: str | None) -> str:
-    return digits if _fits(digits, encoding) else "^" + unicodedata.normalize("NFKC", digits)
-
-
-def _spelt(letter: str) -> str:
-    name = unicodedata.name(letter, "")
-    if name.startswith("GREEK"):
-        return name.split()[-1].lower()
-    return _IN_ASCII.get(letter) or unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode() or "?"

@@ -201,6 +201,29 @@ assert list(workers.map(lambda item: item and wait_for("chore"), range(2))) == [
     passes(forking, code)
 
 
+def test_work_beside_the_chores_can_still_spread_and_hands_back_its_errors(forking):
+    code = """
+def work():
+    wait_for("chore")
+    return os.getpid(), list(workers.map(meet, range(2), long=True))
+
+def wrong():
+    raise InputError("one", "two")
+
+workers.chores.append(Path(FOLDER, "chore").touch)
+process, answers = workers.beside_the_chores(work)
+assert process != home and answers == [0, 1]
+assert Workers(1).beside_the_chores(os.getpid) == home
+try:
+    workers.beside_the_chores(wrong)
+except InputError as error:
+    assert error.problems == ("one", "two")
+else:
+    assert False
+"""
+    passes(forking, code)
+
+
 def test_nested_workers_end_with_a_killed_parent(forking):
     code = """
 workers = Workers(3)

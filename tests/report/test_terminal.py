@@ -3,7 +3,8 @@ import math
 
 from rich.console import Console
 
-from sfem.report.terminal import print_findings, printable
+from sfem.report.printable import printable
+from sfem.report.terminal import print_findings
 from sfem.results.findings import Findings, Verdict
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from sfem.arrays import Floats, Integers
 from sfem.mechanics.space import Space
-from sfem.perturbation.linearised import Linearised, chain
+from sfem.perturbation.linearised import Linearised, LinearMap, chain
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,15 @@ class ElementForces:
     def through(self, matrix: Any) -> Linearised:
         """A linear map of the forces, such as `Space.assembly`."""
 
-        def composed(derivative: Callable[[], Any]) -> Any:
-            return sparse.csr_array(matrix @ derivative())
+        def composed(make: Callable[[], Any]) -> LinearMap:
+            """One gradient is pulled through both factors, which costs less than to multiply them."""
+            derivative = make()
+            whole = cache(lambda: sparse.csr_array(matrix @ derivative))
+            return LinearMap(
+                (matrix.shape[0], derivative.shape[1]),
+                lambda columns: whole() @ columns,
+                lambda weights: derivative.T @ (matrix.T @ weights) if weights.shape[1] == 1 else whole().T @ weights,
+            )
 
         return chain(matrix @ self.value, *((partial(composed, make), argument) for make, argument in self.terms))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -33,16 +33,29 @@ class ElementForces:
         """A linear map of the forces, such as `Space.assembly`."""
 
         def composed(make: Callable[[], Any]) -> LinearMap:
-            """One gradient is pulled through both factors, which costs less than to multiply them."""
-            derivative = make()
-            whole = cache(lambda: sparse.csr_array(matrix @ derivative))
-            return LinearMap(
-                (matrix.shape[0], derivative.shape[1]),
-                lambda columns: whole() @ columns,
-                lambda weights: derivative.T @ (matrix.T @ weights) if weights.shape[1] == 1 else whole().T @ weights,
-            )
+            product = _Product(matrix, make())
+            return LinearMap((matrix.shape[0], product.right.shape[1]), product.forward, product.backward)
 
         return chain(matrix @ self.value, *((partial(composed, make), argument) for make, argument in self.terms))
+
+
+@dataclass
+class _Product:
+    """Of two matrices, multiplied only when needed. Unlike a cached local function, it can be sent to a worker."""
+
+    left: Any
+    right: Any
+
+    @cached_property
+    def _whole(self) -> sparse.csr_array:
+        return sparse.csr_array(self.left @ self.right)
+
+    def forward(self, columns: Floats) -> Floats:
+        return self._whole @ columns
+
+    def backward(self, weights: Floats) -> Floats:
+        """One gradient is pulled through both factors, which costs less than to multiply them."""
+        return self.right.T @ (self.left.T @ weights) if weights.shape[1] == 1 else self._whole.T @ weights
 
 
 def force_matrix(space: Space, triangles: Integers, blocks: Floats) -> Any:

@@ -19,7 +19,7 @@ from sfem.mechanics.collapse.refinement import along_the_band
 _MOST_BARRED = 8
 _TURNING, _BOTH_WAYS = 0.01, 0.15
 _MOST_REFINEMENTS = 2
-_PRECISION = 2e-3
+_PRECISION, _AS_WEAK = 2e-3, 5e-3
 
 
 def with_room_to_turn(
@@ -37,6 +37,8 @@ def _turning(problem: Problem, mesh: Mesh, scenario: Scenario, strengthening: St
         try:
             model = UpperBound(replace(problem, free=free), mesh)
             solution = _told_apart(model.solve(scenario, strengthening, precision=_PRECISION))
+            if _may_be_two(solution, problem.way) and _needs_no_room(problem, solution):
+                return None
         except ConvergenceError:
             return None
         if solution.limit.mechanism is None:
@@ -52,10 +54,27 @@ def _turning(problem: Problem, mesh: Mesh, scenario: Scenario, strengthening: St
 def _told_apart(solution: Solution) -> Solution:
     """A coarse mesh blends two faces that are about as weak into one slide to both sides. A finer one shows either."""
     for _ in range(_MOST_REFINEMENTS):
-        if not solution.is_finite or min(_share_against(solution.slide, way) for way in (-1, 1)) < _BOTH_WAYS:
+        if not _goes_both_ways(solution):
             break
         solution = solution.refined(along_the_band(solution.model.space, solution.mechanism))
     return solution
+
+
+def _goes_both_ways(solution: Solution) -> bool:
+    return solution.is_finite and min(_share_against(solution.slide, way) for way in (-1, 1)) >= _BOTH_WAYS
+
+
+def _may_be_two(solution: Solution, way: int) -> bool:
+    """Whether what moves against the `way` may be a slide of its own, and no part of one that goes that way."""
+    if not solution.is_finite or _share_against(solution.slide, way) <= _TURNING:
+        return False
+    return _goes_both_ways(solution) or shapely.get_num_geometries(solution.slide.outline) > 1
+
+
+def _needs_no_room(problem: Problem, both: Solution) -> bool:
+    """No mesh parts the two faces of a symmetric dike. But either one is as weak without the other."""
+    alone = UpperBound(problem, both.mesh).solve(both.scenario, both.strengthening, precision=_PRECISION)
+    return alone.factor <= (1 + _AS_WEAK) * both.factor
 
 
 def _share_against(slide: Slide, way: int) -> float:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from sfem.api.studies import run
-from tests.analyses.collapse.slopes import limit_state, lognormal, soil
+from tests.analyses.collapse.slopes import limit_state, lognormal, soil, study
 
 DIKE = {
     "format": 1,
@@ -29,6 +29,18 @@ CERTAIN = {"river": 3, "fill.cohesion": 6, "fill.friction_angle": 27, "clay.cohe
 def test_direction_bars_the_other_face_although_a_coarse_mesh_blends_the_two():
     result = run(DIKE | {"collapse": {"direction": "right", "tolerance": 0.02}}, settings=CERTAIN)
     assert result.summary["collapse"]["mechanism"]["direction"] == "right"
+
+
+def test_direction_bars_the_other_face_of_a_symmetric_dike_where_only_that_is_uncertain():
+    """With both faces let in, pf is that of the right one, above 1e-6."""
+    zones = {
+        "left": (soil(lognormal(9, 0.9), 22, 19), [[-13, 0], [0, 0], [0, 5], [-3, 5]]),
+        "right": (soil(lognormal(9, 3.6), 22, 19), [[0, 0], [13, 0], [3, 5], [0, 5]]),
+        "base": (soil(40, 32, 19), [[-18, -2], [18, -2], [18, 0], [-18, 0]]),
+    }
+    result = run(study(zones, {"direction": "left", "tolerance": 0.03, "bound": False}))
+    assert result.summary["collapse"]["mechanism"]["direction"] == "left"
+    assert limit_state(result)["pf"] < 1e-9
 
 
 def test_lines_confirm_a_mode_that_hides_the_other_face():

@@ -32,7 +32,7 @@ def test_direction_bars_the_other_face_although_a_coarse_mesh_blends_the_two():
 
 
 def test_direction_bars_the_other_face_of_a_symmetric_dike_where_only_that_is_uncertain():
-    """With both faces let in, pf is that of the right one, above 1e-6."""
+    """With both faces let in, pf is that of the right one, 3e-9."""
     zones = {
         "left": (soil(lognormal(9, 0.9), 22, 19), [[-13, 0], [0, 0], [0, 5], [-3, 5]]),
         "right": (soil(lognormal(9, 3.6), 22, 19), [[0, 0], [13, 0], [3, 5], [0, 5]]),
@@ -40,7 +40,7 @@ def test_direction_bars_the_other_face_of_a_symmetric_dike_where_only_that_is_un
     }
     result = run(study(zones, {"direction": "left", "tolerance": 0.03, "bound": False}))
     assert result.summary["collapse"]["mechanism"]["direction"] == "left"
-    assert limit_state(result)["pf"] < 1e-9
+    assert limit_state(result)["pf"] < 1e-12
 
 
 def test_lines_confirm_a_mode_that_hides_the_other_face():

@@ -28,6 +28,8 @@ class Processes:
     def __init__(self, jobs: int, scratch: Path) -> None:
         # Without psutil or pgrep, loky says this with a traceback before it turns to the worker's own `kill`.
         warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
+        # With psutil, it takes a worker that has loaded a large model for one that leaks. No work is lost by that.
+        warnings.filterwarnings("ignore", "A worker was restarted", module="loky")
         self._lifeline = Pipe(duplex=False)
         self._executor = ProcessPoolExecutor(
             jobs, context=_Context(), env=ONE_THREAD, initializer=_begin, initargs=(self._lifeline[0], scratch)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -34,17 +33,21 @@ class Pattern:
     def factorised(self, values: Floats) -> Factors:
         ordered = sparse.csc_array((values[self._sorted], self._rows, self._starts), shape=self._shape)
         ordered.has_canonical_format = True
-        return Factors(_decomposed(ordered, "NATURAL"), self._order, self._place)
+        return Factors(ordered, self._order, self._place)
 
 
-@dataclass(frozen=True)
 class Factors:
-    ordered: Any
-    order: Integers
-    place: Integers
+    def __init__(self, ordered: Any, order: Integers, place: Integers) -> None:
+        self._ordered, self._order, self._place = ordered, order, place
+        self._factors = _decomposed(ordered, "NATURAL")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """SuperLU's own cannot be sent to a worker, which therefore factorises again."""
+        return Factors, (self._ordered, self._order, self._place)
 
     def solve(self, loads: Floats, transposed: bool = False) -> Floats:
-        return self.ordered.solve(np.asarray(loads, dtype=float)[self.order], "T" if transposed else "N")[self.place]
+        ordered = np.asarray(loads, dtype=float)[self._order]
+        return self._factors.solve(ordered, "T" if transposed else "N")[self._place]
 
 
 def _decomposed(matrix: Any, ordering: str) -> Any:

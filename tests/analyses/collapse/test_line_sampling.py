@@ -1,11 +1,16 @@
 """Lines confirm FORM, or correct it. A weightless block has F = 2c / pressure on any mesh, so pf is known."""
 
+import pickle
+
+import cloudpickle
 import numpy as np
 import pytest
 from scipy import integrate, special
 
+from sfem.analyses.collapse.problem import Problem
+from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.api.studies import run
-from tests.analyses.collapse.slopes import limit_state, lognormal, soil, specimen, study
+from tests.analyses.collapse.slopes import at_means, built, limit_state, lognormal, one_soil, soil, specimen, study
 from tests.section.sections import normal, rectangle
 
 STANDARD = {"a": normal(0, 1), "b": normal(0, 1)}
@@ -23,6 +28,17 @@ def test_lines_find_what_a_curved_surface_adds_and_alike_on_two_workers(few_tria
     assert state["form"]["pf"] < state["interval"][0] < exact < state["interval"][1]
     assert state["pf"] == pytest.approx(exact, rel=0.15)
     assert limit_state(run(document, jobs=2))["pf"] == state["pf"]
+
+
+def test_the_solution_that_lines_start_from_reaches_a_worker_with_its_seepage():
+    waters = [{"line": [[0, 0], [10, 5]], "level": normal(3, 0.3)}, {"line": [[16, 5], [26, 0]], "level": 0}]
+    clay, dike = soil(9, 22, normal(19, 1), permeability=1e-6), [[0, 0], [26, 0], [16, 5], [10, 5]]
+    section = built(one_soil(clay, dike, water={"boundaries": waters}))
+    solution = UpperBound(Problem(section, section.study.collapse), section.mesh).solve(at_means(section))
+    weights = np.arange(len(solution.forces.value))
+    gradient = solution.forces.gradient(weights, 2)
+    assert gradient.all()
+    assert np.array_equal(pickle.loads(cloudpickle.dumps(solution)).forces.gradient(weights, 2), gradient)
 
 
 def test_two_modes_that_overlap_are_not_counted_twice(few_triangles):

@@ -89,7 +89,8 @@ def test_what_is_assumed_or_left_out_is_said(study, surface, words):
 
 def test_a_plain_surface_gets_no_warning_and_is_no_evidence():
     springs = {"far": {"at": [2, 20], "to": [2, 30], "stiffness": 1e4}}
-    result = run(slope(soil(10, 20, tensile_strength=0), springs=springs), a={"circle": CIRCLE})
+    at_rest = soil(10, 20, tensile_strength=0) | {"poisson_ratio": 0.35}  # or the spring's force would be doubted
+    result = run(slope(at_rest, springs=springs), a={"circle": CIRCLE})
     assert not result.warnings
     assert result.verdicts["a"].met is None and "no evidence" in result.verdicts["a"].statement
     assert run(slope(soil(2, 10)), a={"circle": CIRCLE}).verdicts["a"].met is False

@@ -77,10 +77,12 @@ def test_clicks_keys_and_the_slider(result, display, tmp_path):
             eventually(lambda: "\n" in printed.read_text(encoding="utf-8"))
             line = printed.read_text(encoding="utf-8")
             cell = int(line.split()[1]) - 1
-            assert " in strong at " in line and f"β in shear {result.elements['beta_shear'][cell]:.2f};" in line
+            assert " in strong at " in line and "β in shear > 7;" in line and result.elements["beta_shear"][cell] > 7
             act("mousemove", *IN_WEAK, "click", 1, "key", "t")
             eventually(lambda: shows(FADED, *IN_STRONG))
             assert not shows(FADED, *IN_WEAK) and " in weak at " in printed.read_text(encoding="utf-8")
+            line = printed.read_text(encoding="utf-8").splitlines()[1].replace("−", "-")
+            assert f"β in shear {result.elements['beta_shear'][int(line.split()[1]) - 1]:.2f};" in line
             act("key", "t")
             eventually(lambda: shows(safest, *IN_STRONG))
             act("mousemove", 1298, 481, "sleep", 0.5, "mousedown", 1)

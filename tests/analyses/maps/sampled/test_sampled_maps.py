@@ -186,11 +186,13 @@ def test_shansep_follows_the_weight_and_the_pop_on_the_reduced_model():
     assert middle["beta_shear_form"] == pytest.approx(-special.ndtri(exact), abs=0.08)
 
 
-def test_a_reduced_model_that_stays_poor_gives_way_to_full_solves(monkeypatch):
+def test_a_reduced_model_that_stays_poor_gives_way_to_full_solves(monkeypatch, tmp_path):
     monkeypatch.setattr(training, "_MOST_SOLVES", 48)
     result = loaded_column("60 + 30 * sin(40 * a)", variables={"a": normal(0, 1)}, samples=100)
     assert result.summary["sampling"]["model"] == "full"
-    assert any("because the best reduced model was off by" in warning for warning in result.warnings)
+    report = (result.save(tmp_path / "results", figures=False) / "report.html").read_text(encoding="utf-8")
+    assert "solved in full, because the best reduced model was off by" in report
+    assert not any("reduced model" in warning for warning in result.warnings)
 
 
 def test_form_is_redone_on_a_model_that_had_to_learn_more(monkeypatch):

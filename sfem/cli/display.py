@@ -16,6 +16,7 @@ BAD_INPUT = 2
 NOT_CONVERGED = 3
 _SECONDS_BETWEEN_LINES = 5.0
 _SECONDS_BETWEEN_FRAMES = 0.25
+_MOST_TASKS_IN_A_LINE = 3
 
 _drawing = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a worker must not inherit a lock that the drawing thread holds
@@ -77,13 +78,20 @@ def _steps(done: float, total: float | None) -> str:
     return f"{min(done, total):,.0f} of {total:,.0f} done"
 
 
+def _log_line(done: dict[progress.Task, float]) -> str:
+    """The outermost tasks, each named once: those within them tell little of how much is left."""
+    parts: dict[str, str] = {}
+    for task, amount in done.items():
+        parts.setdefault(task.description, f"{task.description}: {_steps(amount, task.total)}".removesuffix(": "))
+    return "; ".join(list(parts.values())[:_MOST_TASKS_IN_A_LINE])
+
+
 @contextmanager
 def _lines(done: dict[progress.Task, float]) -> Iterator[None]:
     said = {""}
 
     def write() -> None:
-        parts = (f"{task.description}: {_steps(amount, task.total)}" for task, amount in done.copy().items())
-        line = "; ".join(dict.fromkeys(part.removesuffix(": ") for part in parts))
+        line = _log_line(done.copy())
         if line not in said:
             said.add(line)
             _say(line)

@@ -51,3 +51,9 @@ def test_a_step_is_shown_while_it_says_nothing(monkeypatch):
     with display.showing_progress(), task("Meshing"):
         said.wait(60)
     assert lines == ["Meshing"]
+
+
+def test_a_log_names_only_the_outermost_tasks_and_each_once():
+    names = ["Analyses", "Levels", "Levels", "Samples", "Refining"]
+    done = {display.progress.Task(name, 5, 0, number): number for number, name in enumerate(names)}
+    assert display._log_line(done) == "Analyses: 0 of 5 done; Levels: 1 of 5 done; Samples: 3 of 5 done"

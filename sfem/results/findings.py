@@ -29,6 +29,11 @@ class Verdict:
     part_of: str | None = None
     """The verdict that is judged in its place: of a parallel system, or of the reach. It has no target itself."""
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What a notebook shows, also within a list or a dict of verdicts."""
+        mark = "" if self.met is None or self.local else " (met)" if self.met else " (NOT MET)"
+        printer.text(f"{self.name}{mark}: {self.statement}")
+
 
 @dataclass
 class Findings:

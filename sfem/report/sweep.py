@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CURVES = 6
+_NO_FAILURE = "no failure found"
 _MARKERS = "osD^vP"
 _SAME_SEED = "Every value is a whole run of the study with the same seed, so that sampling errors are alike. "
 _MOVED = "Where the input is a distribution, its mean is moved, and its std or cov stays as the study gives it."
@@ -30,14 +31,14 @@ _SEARCH = (
 def chapters(findings: Findings) -> list[Chapter]:
     found = []
     if sweep := findings.summary.get("sweep"):
-        blocks: list[Block] = [*_beta_picture("sweep", sweep, sweep), _table(sweep, sweep)]
+        blocks: list[Block] = [*_beta_picture("sweep", sweep, sweep), trial_table(sweep, sweep)]
         if sweep["outputs"]:
             caption = f"Other results over {sweep['input']}."
             blocks.insert(-1, Picture("sweep_outputs", caption, partial(_output_figure, sweep)))
         found.append(Chapter(f"Sweep over {sweep['input']}", blocks, [_SAME_SEED + _MOVED]))
     if inverse := findings.summary.get("inverse"):
         trials = inverse["trials"]
-        blocks = [inverse["statement"], *_beta_picture("inverse", inverse, trials), _table(inverse, trials)]
+        blocks = [inverse["statement"], *_beta_picture("inverse", inverse, trials), trial_table(inverse, trials)]
         if "target_safety_factor" in inverse and trials["outputs"]:
             caption = f"Safety factor over {inverse['input']}. The dashed line is the one that is wanted."
             blocks.insert(1, Picture("inverse_safety_factor", caption, partial(_factor_figure, inverse)))
@@ -63,13 +64,13 @@ def _lowest(trials: dict[str, Any]) -> dict[str, Any]:
     return {name: series for name, series in verdicts.items() if name in ranked[:_MOST_CURVES]}
 
 
-def _table(varied: dict[str, Any], trials: dict[str, Any]) -> Table:
+def trial_table(varied: dict[str, Any], trials: dict[str, Any]) -> Table:
     shown = _lowest(trials)
     columns = {_label(varied): [style.number(value, 6) for value in trials["values"]]}
     for name, series in shown.items():
-        columns[f"β, {name}"] = [style.fixed(beta) for beta in _betas(series)]
+        columns[f"β, {name}"] = [_NO_FAILURE if beta == np.inf else style.fixed(beta) for beta in _betas(series)]
         if len(shown) <= 2:
-            columns[f"pf, {name}"] = [style.probability(pf) for pf in series["pf"]]
+            columns[f"pf, {name}"] = [style.MISSING if pf == 0 else style.probability(pf) for pf in series["pf"]]
     columns |= {name: [style.number(value) for value in values] for name, values in trials["outputs"].items()}
     if not all(trials["converged"]):
         columns["converged"] = trials["converged"]

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console
@@ -14,7 +15,7 @@ from sfem.report.imported import terminal_lines
 from sfem.report.printable import printable
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING
-from sfem.report.verdict import has_cases, is_solved, mark_of, opening_of, pressure_lines
+from sfem.report.verdict import UNSIZED, has_cases, is_solved, mark_of, opening_of, pressure_lines, required_value
 from sfem.report.verdict_rows import Row, at_the_start, figure_columns, rows_of
 from sfem.results.findings import Findings
 
@@ -29,8 +30,10 @@ def print_findings(findings: Findings, console: Console) -> None:
 
     opening, rows = opening_of(findings), rows_of(findings)
     say(str(findings.summary.get("title", "")), "bold")
+    if sized := required_value(findings):
+        say(sized, "bold")
     if is_solved(findings):
-        say(opening.headline, _STYLES[opening.tone])
+        say(UNSIZED * bool(sized) + opening.headline, _STYLES[opening.tone])
     for line in opening.lines:
         say(line)
     indexed = [row for row in rows if row.verdict.beta is not None or row.in_section.get("beta") is not None]
@@ -42,7 +45,7 @@ def print_findings(findings: Findings, console: Console) -> None:
         console.print()
     if hidden := indexed[_MOST_ROWS:]:
         say(f"... and {len(hidden)} more in the report, of which {sum(row.is_missed for row in hidden)} are not met.")
-    told, left_out = " ".join([opening.headline, *opening.lines]), {row.name for row in hidden}
+    told, left_out = " ".join([sized, opening.headline, *opening.lines]), {row.name for row in hidden}
     names: dict[str, list[str]] = {}
     for row in rows:
         if row.name not in left_out and any(each not in told for each in row.remarks):
@@ -55,6 +58,9 @@ def print_findings(findings: Findings, console: Console) -> None:
         say("Where yield starts, which is neither pass nor fail:", "bold")
         for line in areas:
             say(f"  {line}")
+    if sweep := findings.summary.get("sweep"):
+        console.print()
+        console.print(_sweep(sweep, console))
     if has_cases(findings):
         console.print()
         console.print(_cases(findings, console))
@@ -89,6 +95,18 @@ def _cases(findings: Findings, console: Console) -> Table:
         name += _text(f": {row.detail}" if row.detail else "", console, "not bold")
         mark = _text(row.mark, console, _STYLES[row.tone] if row.tone else "dim")
         table.add_row(name, *(_text(each, console) for each in row.figures), mark)
+    return table
+
+
+def _sweep(sweep: dict[str, Any], console: Console) -> Table:
+    from sfem.report.sweep import trial_table
+
+    swept = trial_table(sweep, sweep)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, caption=_text(swept.caption, console))
+    for heading in swept.header:
+        table.add_column(_text(heading, console), justify="right", overflow="fold")
+    for row in swept.texts:
+        table.add_row(*(_text(each, console) for each in row))
     return table
 
 

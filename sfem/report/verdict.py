@@ -34,6 +34,7 @@ _SUBJECTS = {
 }
 _MOST_NAMED = 4
 HOW_TO_ASK = "Add the line [collapse] to the study file, and run it again."
+UNSIZED = "With the value that the study gives: "
 _FALLS = "The section does not stand at the mean values."
 _FALLS_AS_MODELLED = "Without the parts that are not modelled, the section does not stand."
 _UNCONVERGED = "No verdict: part of the analysis did not converge."
@@ -105,8 +106,15 @@ def answer_blocks(findings: Findings) -> list[Block]:
     lines = list(opening.lines)
     if lines and _lacks_a_period(findings):
         lines[-1] += f" {_PERIOD}"
-    answer = Headline(opening.headline, opening.tone, [typeset(line) for line in lines])
-    return [answer, doubt] if findings.unconverged else [answer]
+    sized = required_value(findings)
+    answer = Headline(UNSIZED * bool(sized) + opening.headline, opening.tone, [typeset(line) for line in lines])
+    blocks: list[Block] = [Headline(typeset(sized), "open", []), answer] if sized else [answer]
+    return [*blocks, doubt] if findings.unconverged else blocks
+
+
+def required_value(findings: Findings) -> str:
+    """The answer to [inverse]. It goes first, since the verdicts are those of the study as it was written."""
+    return str(findings.summary.get("inverse", {}).get("statement", ""))
 
 
 def _lacks_a_period(findings: Findings) -> bool:

@@ -44,11 +44,12 @@ def next_steps(rows: Sequence[Row], findings: Findings) -> list[str]:
         steps.append("First settle what did not converge. The warnings say more.")
     if not_modelled(findings):
         steps.append("Allow for what is not modelled, or show that it does no harm.")
-    if "inverse" in summary:
-        steps.append(summary["inverse"]["statement"])
+    if summary.get("inverse", {}).get("value") is not None:
+        steps.append(f"Choose {summary['inverse']['input']}, and run the study with that value.")
     elif missed := [row for row in rows if row.is_missed]:
         has_beta = any(row.verdict.beta is not None for row in missed) and not is_deterministic(findings)
-        how = " An [inverse] table finds the value that just meets the target." * has_beta
+        is_sized = "inverse" in summary
+        how = " An [inverse] table finds the value that just meets the target." * (has_beta and not is_sized)
         steps.append(f"Change the design, or lower the load.{how}")
     elif tone == "met":
         rest = listed([each for each in not_asked_for(findings) if each != "collapse"])

@@ -15,7 +15,7 @@ from sfem.report.imported import terminal_lines
 from sfem.report.printable import printable
 from sfem.report.section.yield_areas import yield_lines
 from sfem.report.style import MISSING
-from sfem.report.verdict import UNSIZED, has_cases, is_solved, mark_of, opening_of, pressure_lines, required_value
+from sfem.report.verdict import has_cases, is_solved, mark_of, opening_of, pressure_lines, required_value, unsized
 from sfem.report.verdict_rows import Row, at_the_start, figure_columns, rows_of
 from sfem.results.findings import Findings
 
@@ -33,7 +33,7 @@ def print_findings(findings: Findings, console: Console) -> None:
     if sized := required_value(findings):
         say(sized, "bold")
     if is_solved(findings):
-        say(UNSIZED * bool(sized) + opening.headline, _STYLES[opening.tone])
+        say(unsized(opening.headline, findings), _STYLES[opening.tone])
     for line in opening.lines:
         say(line)
     indexed = [row for row in rows if row.verdict.beta is not None or row.in_section.get("beta") is not None]

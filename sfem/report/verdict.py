@@ -34,7 +34,7 @@ _SUBJECTS = {
 }
 _MOST_NAMED = 4
 HOW_TO_ASK = "Add the line [collapse] to the study file, and run it again."
-UNSIZED = "With the value that the study gives: "
+UNSIZED = "As it stands: "
 _FALLS = "The section does not stand at the mean values."
 _FALLS_AS_MODELLED = "Without the parts that are not modelled, the section does not stand."
 _UNCONVERGED = "No verdict: part of the analysis did not converge."
@@ -107,7 +107,7 @@ def answer_blocks(findings: Findings) -> list[Block]:
     if lines and _lacks_a_period(findings):
         lines[-1] += f" {_PERIOD}"
     sized = required_value(findings)
-    answer = Headline(UNSIZED * bool(sized) + opening.headline, opening.tone, [typeset(line) for line in lines])
+    answer = Headline(unsized(opening.headline, findings), opening.tone, [typeset(line) for line in lines])
     blocks: list[Block] = [Headline(typeset(sized), "open", []), answer] if sized else [answer]
     return [*blocks, doubt] if findings.unconverged else blocks
 
@@ -115,6 +115,11 @@ def answer_blocks(findings: Findings) -> list[Block]:
 def required_value(findings: Findings) -> str:
     """The answer to [inverse]. It goes first, since the verdicts are those of the study as it was written."""
     return str(findings.summary.get("inverse", {}).get("statement", ""))
+
+
+def unsized(headline: str, findings: Findings) -> str:
+    """Marked as not being about the required value. A headline on cases says so itself."""
+    return UNSIZED * bool(required_value(findings) and not has_cases(findings)) + headline
 
 
 def _lacks_a_period(findings: Findings) -> bool:

@@ -31,3 +31,9 @@ def test_a_value_at_which_no_sample_failed_claims_no_probability():
     series = {"g": {"beta": [None], "pf": [0.0]}}
     sweep = {"input": "S", "unit": "", "values": [2], "verdicts": series, "outputs": {}, "converged": [True]}
     assert trial_table(sweep, sweep).texts[0][1:] == ["no failure found", MISSING]
+
+
+def test_the_next_step_is_to_choose_a_value_only_if_one_was_found(tmp_path):
+    for name, between, is_found in (("found", [4, 9], True), ("none", [0, 1], False)):
+        sfem.run(STUDY | {"inverse": {"input": "variables.S", "between": between}}, out=tmp_path / name, figures=False)
+        assert ("Choose variables.S" in (tmp_path / name / "report.html").read_text("utf-8")) == is_found

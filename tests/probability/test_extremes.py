@@ -26,7 +26,9 @@ AS_IN_SCIPY = [
 def test_each_law_is_scipys(ours, exact):
     quantiles = np.where(FAR < 0, exact.ppf(special.ndtr(FAR)), exact.isf(special.ndtr(-FAR)))
     assert ours.from_standard(FAR) == pytest.approx(quantiles, rel=1e-9, abs=1e-7)
-    assert (ours.mean, ours.std) == pytest.approx((exact.mean(), exact.std()), rel=1e-9)
+    with np.errstate(invalid="ignore"):  # scipy 1.15 divides by a shape of zero, and then discards that
+        moments = exact.mean(), exact.std()
+    assert (ours.mean, ours.std) == pytest.approx(moments, rel=1e-9)
     near = FAR[2:-2]
     values = ours.from_standard(near)
     assert ours.to_standard(values) == pytest.approx(near, abs=1e-9)

@@ -59,7 +59,7 @@ def opening_of(findings: Findings) -> Opening:
     from sfem.results.comparison import as_it_stands
 
     own = _by_itself(as_it_stands(findings))
-    return Opening(*across_cases(findings, mark_of), [f"As it stands: {own.headline}", *own.lines])
+    return Opening(*across_cases(findings, mark_of), [UNSIZED + own.headline, *own.lines])
 
 
 def mark_of(findings: Findings) -> tuple[str, Tone]:

@@ -17,6 +17,8 @@ from sfem.reliability.estimate import Estimate
 from sfem.results.collapse import FragilityDrawing
 from sfem.wording import LEAST_PROBABILITY, in_words, probability_text
 
+_MOST_EXTRAPOLATED = 0.1
+
 
 def with_fragility(estimate: Estimate, search: ModeSearch, answer: Answer, context: Context) -> Estimate:
     """The sum takes one variable exactly, so it beats FORM if the levels resolve the curve. Sampling beats both."""
@@ -48,7 +50,11 @@ def with_fragility(estimate: Estimate, search: ModeSearch, answer: Answer, conte
 
 def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
     summary = answer.summary["fragility"]
-    beta, pf, is_covered = summary["annual_beta"], summary["annual_pf"], curve.is_covered
+    beta, pf, is_covered = (
+        summary["annual_beta"],
+        summary["annual_pf"],
+        summary["extrapolated_share"] <= _MOST_EXTRAPOLATED,
+    )
     if not is_covered and pf > LEAST_PROBABILITY:
         answer.findings.warn(
             f"{answer.name}: {100 * summary['extrapolated_share']:.0f} % of the annual pf comes from beyond the "
@@ -60,6 +66,8 @@ def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
     is_resolved = is_covered and curve.is_resolved
     # A sum that is far safer than FORM has more likely passed over a mode, between its levels or beyond them.
     is_better = is_usable and is_covered and (beta < estimate.beta if differs else is_resolved and curve.spans_modes)
+    # What the levels do cover may already be more than FORM finds.
+    is_better |= is_usable and pf * (1 - summary["extrapolated_share"]) > estimate.pf
     if differs and not (is_better and is_resolved):
         other = "FORM" if estimate.method == "form" else "the limit state"
         answer.findings.warn(

@@ -8,13 +8,14 @@ F = 1 is closed in along rays from the origin, which needs no more than the sign
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
-from sfem.analyses.collapse.modes import Modes
+from sfem.analyses.collapse.modes import ALIKE, OTHER_SLOPES, Modes, beside
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.least_distance import least_distance
@@ -26,8 +27,6 @@ NEAR = 1.0
 _MOST_STEPS, _MOST_RAYS, _MOST_ON_A_RAY = 7, 5, 9
 _LEAST_GAIN = 0.03
 _CLEARANCE = 0.3
-_UNRELATED = 0.3
-"""Normals with a lower cosine than this rest on other variables."""
 _JUMP = "F jumps at the design point, with no slope to follow"
 
 
@@ -39,13 +38,17 @@ class Ending(NamedTuple):
     point: DesignPoint
     plane: Plane
     """The last solution on the way."""
+    others: Sequence[Plane] = ()
+    """Failures that stood in its way, and that no known mode accounts for."""
 
 
 def descend(
     search: FormSearch, first: Plane, known: Modes, origin_stands: bool, precision: float | None = None
 ) -> Ending | None:
     """None if the mode lies out of reach."""
-    return _Descent(search, known, 1 if origin_stands else -1, [first], precision).by_planes()
+    descent = _Descent(search, known, 1 if origin_stands else -1, [first], precision)
+    ending = descent.by_planes()
+    return ending and ending._replace(others=descent.others)
 
 
 @dataclass
@@ -59,6 +62,7 @@ class _Descent:
     """Of each solve, if not the model's own."""
     cuts: list[tuple[Floats, float]] = field(default_factory=list)
     """The normal and β of planes that bound the far side."""
+    others: list[Plane] = field(default_factory=list)
 
     def by_planes(self) -> Ending | None:
         for _ in range(_MOST_STEPS):
@@ -75,17 +79,22 @@ class _Descent:
                 target, distance = corner, float(np.linalg.norm(corner))
                 if abs(last.offset) < TOLERANCE and np.linalg.norm(corner - last.point) < 3 * TOLERANCE:
                     return self._on_ray(last, corner / distance, distance)
-            elif (clear := self.known.clear_of(target, _CLEARANCE)) is not target:
-                # In a known mode's region the steps would slide off to that mode, and this one's share would be lost.
+            elif (clear := self._clear(target)) is not target:
+                # In another mode's region the steps would slide off to that mode, and this one's share would be lost.
                 target = clear
                 if np.linalg.norm(target - last.point) < 3 * TOLERANCE:
                     return self._at_plane(last)
             plane = self._visit(target) or self._visit((target + last.point) / 2)
             if plane is None:
                 return self._at_plane(last, "no solve on the way gave an answer")
-            if self.known.account_for(plane) or self._is_another_failure(plane):
+            if self.known.account_for(plane):
                 return self._behind(plane)
-            self.planes.append(plane)
+            if not self._is_another_failure(plane):
+                self.planes.append(plane)
+            elif any(plane.normal @ each.normal > ALIKE for each in self.others):
+                return self._behind(plane)
+            else:
+                self.others.append(plane)
         return self._by_rays()
 
     def _corner(self, target: Floats) -> Floats | None:
@@ -93,19 +102,24 @@ class _Descent:
         last = self.planes[-1]
         for other in self.planes[-2:-5:-1] if self.sense > 0 else ():
             is_convex = abs(other.offset) < 1 and other.margin(last.point) < max(last.offset, 0) + 0.3
-            is_across = other.normal @ last.normal < 0.95 and other.margin(target) > TOLERANCE
+            is_across = other.normal @ last.normal < ALIKE and other.margin(target) > TOLERANCE
             if is_convex and is_across and other.solution.has_slide_of(last.solution):
                 self.cuts = [(each.normal, each.beta) for each in (last, other)]
                 return self._nearest_within_cuts()
         return None
 
+    def _clear(self, target: Floats) -> Floats:
+        """Along this mode's own F = 1, so that it is the weakest there and no solve blends it with another."""
+        bounds = [(each.normal, each.beta) for each in (*(mode.point for mode in self.known.found), *self.others)]
+        return beside(target, bounds, _CLEARANCE, self.planes[-1].normal)
+
     def _is_another_failure(self, plane: Plane) -> bool:
         """Where two modes fail at the origin, the step that cures one shows the other, whose slide may look alike."""
         last = self.planes[-1]
-        if not (self.sense < 0 and plane.value < 0 and last.value < 0) or plane.normal @ last.normal >= 0.8:
+        if self.sense > 0 or plane.offset > TOLERANCE or plane.is_flat:
             return False
-        is_unrelated = plane.normal @ last.normal < _UNRELATED and not plane.is_flat
-        return bool(is_unrelated or not plane.solution.has_slide_of(last.solution))
+        cosine = float(plane.normal @ last.normal)
+        return cosine < OTHER_SLOPES or (cosine < ALIKE and not plane.solution.has_slide_of(last.solution))
 
     def _behind(self, hiding: Plane) -> Ending | None:
         """A mode that another hides is continued from where it can be seen."""
@@ -115,7 +129,7 @@ class _Descent:
         for _ in range(2):
             if (plane := self._visit((hiding.point + last.point) / 2)) is None:
                 break
-            if self.known.account_for(plane) or plane.normal @ last.normal < 0.8:
+            if self.known.account_for(plane) or plane.normal @ last.normal < OTHER_SLOPES:
                 hiding = plane
             else:
                 last = plane
@@ -203,11 +217,7 @@ class _Descent:
     def _at_plane(self, plane: Plane, reason: str = "") -> Ending | None:
         if abs(plane.beta) > REACH and not reason:
             return None
-        standard = within_reach(-plane.beta * plane.normal)
-        point = DesignPoint(
-            self.search.joint, standard, plane.normal, plane.beta, plane.slope, not reason, reason=reason
-        )
-        return Ending(point, plane)
+        return Ending(plane.design_point(self.search.joint, reason), plane)
 
     def _on_ray(self, plane: Plane, ray: Floats, distance: float, reason: str = "") -> Ending | None:
         if distance > REACH:

@@ -19,7 +19,7 @@ from sfem.analyses.collapse.descent import NEAR, Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.mode_refinement import refined, with_less_doubt
-from sfem.analyses.collapse.modes import Mode, Modes
+from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
 from sfem.analyses.collapse.probing import Probe
 from sfem.analyses.collapse.problem import WAYS
 from sfem.analyses.collapse.search_start import SearchStart
@@ -30,7 +30,6 @@ from sfem.errors import ConvergenceError
 
 MOST_SEARCHES = 16
 MOST_REFINED = 6
-_SAME_SLOPES, _OTHER_SLOPES = 0.95, 0.8
 _ROUGH_PRECISION = 3e-3
 """A duality gap for the first descent, whose coarse mesh misses F by far more."""
 RELEVANT = 1.5
@@ -168,7 +167,9 @@ class ModeSearch:
         self.searches += 1
         try:
             if ending := descend(self.form_search, seed, self.known, stands, _ROUGH_PRECISION):
-                self.known.note(Mode(*ending))
+                self.known.note(Mode(ending.point, ending.plane))
+                for other in () if isinstance(seed.solution.model, LowerBound) else ending.others:
+                    self._follow(other)
         except Hidden:
             if stands and seed.value > 0:
                 self.led_back.append(seed)
@@ -196,25 +197,18 @@ class ModeSearch:
 
     def _refined(self, mode: Mode, waiting: Sequence[Mode]) -> Mode | None:
         """Away from the modes that are finished or that fail there too, which would otherwise take over the mesh."""
-        if self.known.account_for(mode.plane):
-            return mode if self._lies_apart(mode) else None
+        if self.known.include(mode):
+            return None
         point = self.known.clear_of(mode.plane.point, 1.0)
         point = Modes([each for each in waiting if each.point.beta < 0 and not each.is_suspect]).clear_of(point, 0.5)
         first = mode.plane if point is mode.plane.point else self.form_search.visit(mode.plane.solution.model, point)
         if first is None or not first.solution.has_slide_of(mode.plane.solution):
             first = mode.plane
         try:
-            return refined(first, self.form_search, self.known, mode.point.beta)
-        except Hidden:
-            return None if mode.is_from_below else mode
+            return refined(first, self.form_search, self.known, mode)
         except ConvergenceError as error:
             self.stalled.append(LooseEnd(mode.point.standard, mode.point.beta - 0.5, str(error).rstrip(".")))
             return mode
-
-    def _lies_apart(self, mode: Mode) -> bool:
-        """Where it ties with a known mode, its last solve blends the two. Its design point still tells them apart."""
-        is_apart = all(mode.point.normal @ each.point.normal < _OTHER_SLOPES for each in self.modes)
-        return is_apart and mode.point.converged and not mode.is_from_below
 
     def _free(self, directions: Sequence[Floats]) -> list[Floats]:
         """Unit vectors without the variable that is held, and each only once."""
@@ -236,7 +230,7 @@ class ModeSearch:
         """The same slide, mesh and slopes take the same steps. Near F = 1 a hidden slide still counts as a mode."""
         return plane.offset > NEAR and any(
             plane.solution.model is seed.solution.model
-            and plane.normal @ seed.normal > _SAME_SLOPES
+            and plane.normal @ seed.normal > ALIKE
             and plane.beta > seed.beta - 0.5
             and plane.solution.has_slide_of(seed.solution)
             for seed in self.led_back

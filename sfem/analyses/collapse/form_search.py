@@ -17,6 +17,7 @@ from sfem.arrays import Floats
 from sfem.errors import ConvergenceError
 from sfem.mechanics.collapse.safety_factor import GREATEST_FACTOR
 from sfem.probability.joint_distribution import JointDistribution
+from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.limit_state import Solve
 from sfem.section.section import Section
 
@@ -66,6 +67,15 @@ class Plane:
             if solution.is_finite
             else []
         )
+
+    def design_point(self, joint: JointDistribution, reason: str = "") -> DesignPoint:
+        """Where it is nearest to the origin. A `reason` says why the search did not converge."""
+        standard = within_reach(-self.beta * self.normal)
+        return DesignPoint(joint, standard, self.normal, self.beta, self.slope, not reason, reason=reason)
+
+    def beta_at(self, bias: float) -> float:
+        """If its mesh overrated F by that instead."""
+        return self.beta + math.log(self.bias / bias) / max(self.slope, _FLAT)
 
     def margin(self, point: Floats) -> float:
         """How far the point lies on the safe side."""

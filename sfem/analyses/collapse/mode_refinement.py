@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -11,38 +12,44 @@ from sfem.analyses.collapse.bracket import WIDE, Bracket
 from sfem.analyses.collapse.descent import Hidden, descend
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.lower_bound import LowerBound
-from sfem.analyses.collapse.modes import Mode, Modes
+from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
 from sfem.analyses.collapse.narrowing import estimated, narrowed
 from sfem.arrays import Floats
-from sfem.reliability.index import pf_from_beta
 
 _MOST_ROUNDS = 4
 _HAIR = 0.1
 _BETA_ERROR = 0.02
-"""Where F falls steeply, it need not be more precise than this makes it."""
+"""Where F falls steeply, it need not be more precise than this makes the β of all modes together."""
+_SLIGHT_SHARE = 0.2
 _SLIGHT_ERROR = 0.015
-"""Enough for a mode that adds less than a fifth to pf, and at a level where pf is high and so hardly moved by β."""
-_NARROWEST = 0.004
+"""Of F. Enough for a slight mode, and at a level where pf is high and so hardly moved by β."""
+_NARROWEST, _OF_TOLERANCE = 0.006, 0.6
+"""A lower bound this close to F takes thousands of triangles, so only a finer tolerance asks for one."""
 _FAR_OFF = 1.5
 
 
-def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode | None:
+def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode | None:
     """Bracket F where the mode was seen, and finish FORM on that mesh. None if it is out of reach then.
 
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
     """
-    is_slight = pf_from_beta(beta) < 0.2 * pf_from_beta(known.least_beta) or (search.axis is not None and abs(beta) < 1)
-    coarse, slight = first.solution.model, _SLIGHT_ERROR * is_slight
+    share, coarse = max(known.share_of(rough.point), _SLIGHT_SHARE), first.solution.model
+    slight = _SLIGHT_ERROR * (share == _SLIGHT_SHARE or (search.axis is not None and abs(rough.point.beta) < 1))
     for attempt in range(_MOST_ROUNDS):
+        error, slack = min(max(_BETA_ERROR * first.slope, slight), 0.1), min(_BETA_ERROR * first.slope / share, 0.1)
         is_enough = partial(_is_enough, point=first.point, search=search, least_error=slight)
-        bracket = estimated(first.solution, min(max(_BETA_ERROR * first.slope, slight), 0.1), is_enough)
+        bracket = estimated(first.solution, error, is_enough, slack)
         search.solves += len(bracket.uppers) + len(bracket.lowers) - 1
         fine = _decisive(bracket, first, search, known)
         if fine is None:
-            raise Hidden
-        if (ending := descend(search, fine, known, _origin_stands(fine, beta))) is None:
+            return _hidden(rough, bracket, first.point, search)
+        try:
+            ending = descend(search, fine, known, _origin_stands(fine, rough.point.beta))
+        except Hidden:
+            return _hidden(rough, bracket, first.point, search)
+        if ending is None:
             return None
-        mode, last = Mode(*ending, bracket), ending.plane
+        mode, last = Mode(ending.point, ending.plane, bracket), ending.plane
         is_borne_out = not mode.is_from_below or bracket.is_apart or bracket.upper.fails
         if not mode.point.converged or (
             np.linalg.norm(last.point - first.point) < 1 and is_borne_out and last.solution.has_slide_of(fine.solution)
@@ -61,6 +68,17 @@ def refined(first: Plane, search: FormSearch, known: Modes, beta: float) -> Mode
     )
 
 
+def _hidden(rough: Mode, bracket: Bracket, point: Floats, search: FormSearch) -> Mode | None:
+    """A mode that runs into a known one keeps its share of pf, on the finest mesh that showed its slide."""
+    if rough.is_from_below:
+        return None
+    if bracket.is_apart or not (bracket.upper.is_finite and bracket.upper.has_slide_of(rough.plane.solution)):
+        return rough
+    plane = search.plane(bracket.upper, point, bracket.upper.factor / bracket.estimate)
+    is_its_own = not plane.is_flat and plane.normal @ rough.point.normal > ALIKE
+    return Mode(plane.design_point(search.joint), plane, bracket) if is_its_own else rough
+
+
 def _on_first_mesh(bracket: Bracket, last: Plane, search: FormSearch) -> Plane | None:
     """On the coarsest that formed the slide, if it still does. A new trend from the finest would need huge meshes."""
     plane = search.visit(bracket.uppers[0].model, last.point, replace(last, bias=1.0))
@@ -71,14 +89,14 @@ def with_less_doubt(mode: Mode, wanted: float, search: FormSearch) -> Mode:
     """Narrow the bracket until the lower bound takes no more than `wanted` from β, as far as the mesh allows."""
     if mode.bracket is None or not mode.doubt > wanted:
         return mode
-    certain = 1 - 1 / mode.plane.bias - mode.bracket.allowance
-    if (aim := 0.9 * wanted * mode.point.slope + certain) < _NARROWEST:
+    taken, tolerance = mode.bracket.upper.factor / mode.plane.bias, mode.bracket.upper.model.problem.settings.tolerance
+    gap = 0.9 * wanted * mode.point.slope
+    if (aim := gap - mode.bracket.allowance) < min(_NARROWEST, _OF_TOLERANCE * tolerance):
         return mode
-    bracket = narrowed(mode.bracket, lambda _: True, aim, eases=False)
+    bracket = narrowed(mode.bracket, lambda _: True, aim, False, lambda each: each.bound > taken * math.exp(-gap))
     if not (bracket.upper.is_finite and bracket.upper.has_slide_of(mode.bracket.upper)):
         return mode
     search.solves += len(bracket.lowers) - len(mode.bracket.lowers)
-    taken = mode.bracket.upper.factor / mode.plane.bias
     return Mode(mode.point, replace(mode.plane, bias=bracket.upper.factor / taken), bracket)
 
 
@@ -116,9 +134,10 @@ def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> 
     is_from_below = bracket.is_apart or _is_closed(bracket, at.point, search) or not bracket.upper.is_finite
     if not (planes and is_from_below):
         bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite and not bracket.is_apart else 1.0
-        # A cruder view of the same slide is no new mode, unless it would govern.
-        is_same = bracket.width < WIDE and bracket.upper.has_slide_of(bracket.lowers[-1])
-        planes = [each for each in planes if not (is_same and each.beta > known.least_beta)]
+        # A cruder view of the same slide is no new mode, unless it would govern. At a level it is always crude.
+        is_level = search.axis is not None
+        is_same = bracket.width < WIDE * (1 + is_level) and bracket.upper.has_slide_of(bracket.lowers[-1])
+        planes = [each for each in planes if not (is_same and (is_level or each.beta > known.least_beta))]
         planes.insert(0, search.plane(bracket.upper, at.point, bias))
     return next(
         (plane for plane in planes if (plane.value < 0 or not plane.is_flat) and not known.account_for(plane)), None

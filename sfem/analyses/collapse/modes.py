@@ -15,12 +15,14 @@ from sfem.analyses.collapse.solution import CollapseModel
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
 from sfem.reliability.approximations.linearised_systems import series_probability
-from sfem.reliability.index import beta_from_pf
+from sfem.reliability.index import beta_from_pf, pf_from_beta
 from sfem.reliability.limit_state import Solve
 
 _MOST_BIAS = 1.05
-_ALIKE = 0.95
+ALIKE = 0.95
 """Two modes whose normals have this cosine are one."""
+OTHER_SLOPES = 0.8
+"""Normals with a lower cosine than this belong to different modes."""
 
 
 @dataclass(frozen=True)
@@ -98,15 +100,15 @@ class Modes:
     def solves(self) -> list[Solve]:
         return [each for mode in self.found if mode.bracket and mode.point.smooth for each in mode.plane.solves]
 
+    def share_of(self, point: DesignPoint) -> float:
+        """The part of pf that a further mode would add."""
+        planes = [*(mode.point for mode in self.found), point]
+        together = series_probability([each.beta for each in planes], [each.normal for each in planes])
+        return 1 - float(pf_from_beta(self.beta)) / together if self.found else 1.0
+
     def clear_of(self, point: Floats, margin: float) -> Floats:
         """Moved to the safe side of the modes found, where they hide no other. It stays if it mainly is about those."""
-        moved = point
-        for mode in self.found * 5:
-            moved = moved + max(margin - float(mode.point.margins(moved)), 0.0) * mode.point.normal
-        is_lost = np.linalg.norm(moved - point) > max(
-            0.5 * float(np.linalg.norm(point)), margin + 0.5 - min(self.least_beta, 0)
-        )
-        return point if is_lost or np.array_equal(moved, point) else within_reach(moved)
+        return beside(point, [(mode.point.normal, mode.point.beta) for mode in self.found], margin)
 
     def margin(self, point: Floats) -> float:
         return min((float(mode.point.margins(point)) for mode in self.found), default=math.inf)
@@ -117,7 +119,8 @@ class Modes:
         for mode in self.found + self.suspects * is_from_below:
             cosine, other = plane.normal @ mode.point.normal, mode.plane.solution
             is_proven = not mode.is_suspect
-            if cosine > _ALIKE and is_proven and mode.point.beta <= plane.beta + 0.2:
+            beta = plane.beta_at(mode.plane.bias) if plane.solution.model is other.model else plane.beta
+            if cosine > ALIKE and is_proven and mode.point.beta <= max(beta, plane.beta) + 0.2:
                 return True
             is_inside = plane.value < 0 and mode.point.beta > 0 > mode.point.margins(plane.point)
             if is_inside and is_proven and (not mode.point.smooth or plane.is_flat or plane.beta < 0):
@@ -126,6 +129,11 @@ class Modes:
             if cosine > 0.9 and mode.point.beta <= plane.beta + slack and plane.solution.has_slide_of(other):
                 return True
         return False
+
+    def include(self, rough: Mode) -> bool:
+        """Where it ties with a known mode, its last solve blends the two. Its design point still tells them apart."""
+        is_apart = all(rough.point.normal @ each.point.normal < OTHER_SLOPES for each in self.found)
+        return self.account_for(rough.plane) and not (is_apart and rough.point.converged and not rough.is_from_below)
 
     def note(self, rough: Mode) -> None:
         (self.suspects if rough.is_suspect else self.found).append(rough)
@@ -137,7 +145,7 @@ class Modes:
 
     def add(self, new: Mode) -> None:
         """Of those that are alike, the likeliest stays."""
-        alike = [mode for mode in self.found if mode.point.normal @ new.point.normal > _ALIKE]
+        alike = [mode for mode in self.found if mode.point.normal @ new.point.normal > ALIKE]
         if all(new.point.beta < mode.point.beta for mode in alike):
             others = [mode for mode in self.found if not any(mode is each for each in alike)]
             self.found = sorted([*others, new], key=_by_beta)
@@ -146,6 +154,16 @@ class Modes:
         if len(betas) < 2 or min(betas) < -5:
             return min(betas, default=math.inf)
         return float(beta_from_pf(series_probability(betas, [mode.point.normal for mode in self.found])))
+
+
+def beside(point: Floats, planes: Sequence[tuple[Floats, float]], margin: float, held: Floats | None = None) -> Floats:
+    """Moved to the safe side of planes, each a normal and a β, but not along `held`. It stays if that is too far."""
+    moved = point
+    for normal, beta in [*planes] * 10:
+        way = normal if held is None else normal - (normal @ held) * held
+        moved = moved + max(margin - beta - float(normal @ moved), 0.0) * way / max(float(way @ normal), 1e-6)
+    farthest = max(0.5 * float(np.linalg.norm(point)), margin + 0.5 - min([0.0, *(beta for _, beta in planes)]))
+    return point if np.linalg.norm(moved - point) > farthest or np.array_equal(moved, point) else within_reach(moved)
 
 
 def _by_beta(mode: Mode) -> float:

@@ -72,9 +72,12 @@ def narrowed(
     return bracket
 
 
-def estimated(first: Solution, least_error: float = 0.0, is_enough: Test | None = None) -> Bracket:
-    """Refine only until the estimate is within the tolerance, which takes a fraction of the time."""
-    bracket, tolerance = Bracket.about(first), max(first.model.problem.settings.tolerance, least_error)
+def estimated(first: Solution, least_error: float = 0.0, is_enough: Test | None = None, slack: float = 0.0) -> Bracket:
+    """Refine only until the estimate is within the tolerance, which takes a fraction of the time.
+
+    It may be off by the `slack` too, but that widens no bracket: a wide one would let the lower bound stand in for F.
+    """
+    bracket, tolerance = Bracket.about(first), max(first.model.problem.settings.tolerance, least_error, slack)
     aim, eases = max(0.95 * bracket.widest, 4 * least_error), first.strengthening.has_full_crust
     return narrowed(bracket, lambda each: each.estimate_error <= 0.8 * tolerance, aim, eases, is_enough)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.api.studies import run
 from tests.analyses.collapse.slopes import (
     footing,
@@ -126,12 +127,29 @@ def test_two_modes_that_both_fail_at_the_means_and_look_alike():
     assert limit_state(result)["pf"] == pytest.approx(1 - np.prod(special.ndtr([-0.4, -0.15])), abs=0.01)
 
 
-def test_two_modes_under_one_load_that_tie_at_a_design_point():
-    """Their margins are 2c − p, with means of 0.6 and 1."""
-    cohesions = normal(8.3, 0.6), normal(8.5, 0.8)
+@pytest.mark.parametrize(("first", "second"), [(8.3, 8.5), (7.6, 8.1), (7, 7.2)], ids=["tie", "one fails", "both fail"])
+def test_two_modes_under_one_load(first, second, few_triangles):
+    """Their margins are 2c − p."""
+    cohesions = normal(first, 0.6), normal(second, 0.8)
     result = run(two_specimens(cohesions, ("p", "p"), {"tolerance": 0.01}, variables={"p": normal(16, 2)}))
-    stands = stats.multivariate_normal(cov=[[5.44, 4], [4, 6.56]], seed=0).cdf([0.6, 1])
-    assert limit_state(result)["pf"] == pytest.approx(1 - stands, abs=0.02)
+    stands = stats.multivariate_normal(cov=[[5.44, 4], [4, 6.56]], seed=0).cdf([2 * first - 16, 2 * second - 16])
+    assert limit_state(result)["pf"] == pytest.approx(1 - stands, abs=0.01)
+
+
+def test_a_fragility_curve_that_stops_short_still_counts_where_it_finds_more_than_form(few_triangles, monkeypatch):
+    """FORM is kept from the second specimen, as if its probes had missed that."""
+    run_search = ModeSearch.run
+
+    def first_mode_alone(search, subject=""):
+        del run_search(search, subject).modes[1 if subject else 2 :]
+        return search
+
+    monkeypatch.setattr(ModeSearch, "run", first_mode_alone)
+    collapse = LOOSE | {"fragility": {"variable": "p", "levels": [13, 15.5, 18]}}
+    result = run(two_specimens((normal(11, 1), normal(11.1, 1)), ("p", "p"), collapse, variables={"p": normal(16, 1)}))
+    stands = stats.multivariate_normal(cov=[[5, 1], [1, 5]], seed=0).cdf([6, 6.2])
+    assert says(result, "Widen collapse.fragility.levels")
+    assert limit_state(result)["pf"] == pytest.approx(1 - stands, rel=0.05)
 
 
 def test_a_fragility_curve_that_stops_short_of_the_design_point_does_not_overrule_form(few_triangles):

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from sfem.analyses.collapse.bracket import WIDE, Bracket
-from sfem.analyses.collapse.descent import Hidden, descend
+from sfem.analyses.collapse.descent import TOLERANCE, Hidden, descend
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
@@ -50,7 +50,12 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
         if ending is None:
             return None
         mode, last = Mode(ending.point, ending.plane, bracket), ending.plane
-        is_borne_out = not mode.is_from_below or bracket.is_apart or bracket.upper.fails
+        is_borne_out = (
+            not mode.is_from_below
+            or bracket.is_apart
+            or bracket.upper.fails
+            or _is_closed(bracket, first.point, search)
+        )
         if not mode.point.converged or (
             np.linalg.norm(last.point - first.point) < 1 and is_borne_out and last.solution.has_slide_of(fine.solution)
         ):
@@ -122,10 +127,16 @@ def _is_enough(bracket: Bracket, point: Floats, search: FormSearch, least_error:
 
 
 def _is_closed(bracket: Bracket, point: Floats, search: FormSearch) -> bool:
-    """Whether it collapses at the point, and provably stands a hair away, as at a jump. The width in F is then idle."""
-    if not (bracket.lowers and bracket.upper.fails):
+    """Whether it collapses about there, and provably stands a hair away, as at a jump. The width in F is then idle."""
+    if not bracket.lowers:
         return False
-    return search.plane(bracket.lowers[-1], point).offset > -(_BETA_ERROR if bracket.lower else _HAIR)
+    if bracket.lower:
+        return bracket.upper.fails and search.plane(bracket.lowers[-1], point).offset > -_BETA_ERROR
+    if not (bracket.upper.fails or search.plane(bracket.upper, point).offset < TOLERANCE):
+        return False
+    short = [-search.plane(each, point).offset for each in bracket.lowers[-2:]]
+    has_stalled = len(short) == 2 and 0.8 * short[0] < short[1] < 3 * _HAIR  # as where a wall tips over its edge
+    return short[-1] < _HAIR or has_stalled
 
 
 def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> Plane | None:

@@ -7,6 +7,7 @@ import pytest
 
 from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.form_search import Plane
+from sfem.analyses.collapse.mode_refinement import _is_closed
 
 
 def plane(slide, normal, beta, point, model="coarse"):
@@ -43,3 +44,22 @@ def test_only_a_probe_that_repeats_a_search_in_vain_is_skipped(search, probe, is
 def test_a_slide_that_was_hidden_from_afar_is_a_mode_once_it_is_seen_close_to_collapse(search, distance):
     search._follow(plane("shallow", [0, 1], 3.2, [0, -distance]))
     assert [mode.point.beta for mode in search.modes] == pytest.approx([3, 3.2])
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "is_closed"),
+    [
+        (-0.5, [-0.05], True),
+        (0.02, [-0.05], True),
+        (0.5, [-0.05], False),
+        (-0.5, [-0.14], False),
+        (-0.5, [-0.15, -0.14], True),
+        (-0.5, [-0.3, -0.14], False),
+        (-0.5, [-0.5, -0.5], False),
+    ],
+)
+def test_a_jump_is_closed_in_once_both_bounds_are_near_it_or_the_lower_gets_no_nearer(above, below, is_closed):
+    """Each solution is just its distance on the safe side of the jump."""
+    upper, *lowers = (SimpleNamespace(offset=each, fails=each < 0) for each in (above, *below))
+    bracket, search = SimpleNamespace(upper=upper, lowers=lowers, lower=0), SimpleNamespace(plane=lambda each, _: each)
+    assert _is_closed(bracket, None, search) == is_closed

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sfem import progress
+from sfem.analyses.collapse.bracket import SLACK
 from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.modes import Mode, Modes
@@ -75,8 +76,10 @@ def _telling(modes: list[Mode]) -> list[Mode]:
 
 
 def _suits_lines(mode: Mode) -> bool:
-    point = mode.point
-    return point.converged and point.smooth and point.beta > _LEAST_BETA and not mode.is_from_below
+    """A design point from below will do where both bounds agree, as they do for a wall that slides."""
+    point, bracket = mode.point, mode.bracket
+    is_seen_from_above = not mode.is_from_below or bool(bracket and bracket.lower > (1 - SLACK) * bracket.upper.factor)
+    return point.converged and point.smooth and point.beta > _LEAST_BETA and is_seen_from_above
 
 
 def _centre(mode: Mode, search: FormSearch) -> Plane | None:

@@ -5,7 +5,7 @@ import pickle
 import cloudpickle
 import numpy as np
 import pytest
-from scipy import integrate, special
+from scipy import integrate, special, stats
 
 from sfem.analyses.collapse.problem import Problem
 from sfem.analyses.collapse.upper_bound import UpperBound
@@ -28,6 +28,16 @@ def test_lines_find_what_a_curved_surface_adds_and_alike_on_two_workers(few_tria
     assert state["form"]["pf"] < state["interval"][0] < exact < state["interval"][1]
     assert state["pf"] == pytest.approx(exact, rel=0.15)
     assert limit_state(run(document, jobs=2))["pf"] == state["pf"]
+
+
+def test_lines_also_follow_a_design_point_from_below_if_the_bounds_agree(few_triangles):
+    """Its first descent ends a hair past F = 1, where the lower bound at once closes the bracket."""
+    result = run(specimen(normal(30, 2), lognormal(30, 6), reliability={"target_cov": 0.1}))
+    pressure = stats.lognorm(np.sqrt(np.log(1.04)), scale=30 / np.sqrt(1.04))
+    exact = stats.norm(60, 4).expect(pressure.sf, lb=30, ub=90)
+    assert result.summary["collapse"]["modes"][0]["beta_error"] == 0
+    assert limit_state(result)["method"] == "line_sampling"
+    assert limit_state(result)["pf"] == pytest.approx(exact, rel=0.05)
 
 
 def test_the_solution_that_lines_start_from_reaches_a_worker_with_its_seepage():

@@ -27,6 +27,7 @@ from sfem.section.section import Section
 
 USUAL_LEVELS = 6
 _GENTLE_STEP = 2.0
+_MOST_EXTRAPOLATED = 0.1
 _FARTHEST = 12.0
 """Levels more than this many deviations out are refused."""
 
@@ -65,6 +66,14 @@ class Fragility:
         edges = np.linspace(-_FARTHEST, _FARTHEST, 9601)
         levels = self.distribution.from_standard((edges[1:] + edges[:-1]) / 2)
         return levels, np.abs(np.diff(special.ndtr(-np.abs(edges)))) * pf_from_beta(self.beta_at(levels))
+
+    @property
+    def is_covered(self) -> bool:
+        """Whether little of pf comes from beyond the levels. An end at which it has risen to certainty is no doubt."""
+        levels, parts = self.contributions()
+        is_open = (1 - pf_from_beta(self.betas[[0, -1]]) > _MOST_EXTRAPOLATED) | (self.betas.max() < 0)
+        beyond = np.array([parts[levels < self.levels[0]].sum(), parts[levels > self.levels[-1]].sum()])
+        return bool(beyond[is_open].sum() <= _MOST_EXTRAPOLATED * parts.sum())
 
     @property
     def is_resolved(self) -> bool:

@@ -17,8 +17,6 @@ from sfem.reliability.estimate import Estimate
 from sfem.results.collapse import FragilityDrawing
 from sfem.wording import LEAST_PROBABILITY, in_words, probability_text
 
-_MOST_EXTRAPOLATED = 0.1
-
 
 def with_fragility(estimate: Estimate, search: ModeSearch, answer: Answer, context: Context) -> Estimate:
     """The sum takes one variable exactly, so it beats FORM if the levels resolve the curve. Sampling beats both."""
@@ -50,11 +48,7 @@ def with_fragility(estimate: Estimate, search: ModeSearch, answer: Answer, conte
 
 def _better(estimate: Estimate, curve: Fragility, answer: Answer) -> Estimate:
     summary = answer.summary["fragility"]
-    beta, pf, is_covered = (
-        summary["annual_beta"],
-        summary["annual_pf"],
-        summary["extrapolated_share"] <= _MOST_EXTRAPOLATED,
-    )
+    beta, pf, is_covered = summary["annual_beta"], summary["annual_pf"], curve.is_covered
     if not is_covered and pf > LEAST_PROBABILITY:
         answer.findings.warn(
             f"{answer.name}: {100 * summary['extrapolated_share']:.0f} % of the annual pf comes from beyond the "

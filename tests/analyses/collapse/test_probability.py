@@ -16,6 +16,7 @@ from tests.analyses.collapse.slopes import (
     limit_state,
     lognormal,
     one_soil,
+    says,
     soil,
     specimen,
     study,
@@ -212,6 +213,14 @@ def test_with_nothing_else_random_the_curve_is_a_step(few_triangles):
     curve = run(document).summary["collapse"]["fragility"]
     assert set(curve["pf"]) == {0, 1}
     assert curve["annual_beta"] == pytest.approx(3, abs=0.01)
+
+
+@pytest.mark.parametrize(("levels", "is_covered"), [([55, 59], False), ([55, 61], True), ([61, 65], False)])
+def test_levels_need_not_go_on_past_one_at_which_it_certainly_collapses(few_triangles, levels, is_covered):
+    fragility = {"fragility": {"variable": "load", "levels": levels}}
+    result = run(specimen(30, "load", fragility, variables={"load": normal(45, 5)}))
+    assert result.summary["collapse"]["fragility"]["extrapolated_share"] > 0.4
+    assert says(result, "Widen collapse.fragility.levels") != is_covered
 
 
 @pytest.mark.parametrize(

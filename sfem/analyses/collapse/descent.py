@@ -114,12 +114,18 @@ class _Descent:
         return beside(target, bounds, _CLEARANCE, self.planes[-1].normal)
 
     def _is_another_failure(self, plane: Plane) -> bool:
-        """Where two modes fail at the origin, the step that cures one shows the other, whose slide may look alike."""
+        """Whether another mode fails first at the step's end. Following that would lose the one that has been seen.
+
+        Where both fail at the origin, their slides may look alike. Otherwise a slide may change on its way from afar.
+        """
         last = self.planes[-1]
-        if self.sense > 0 or plane.offset > TOLERANCE or plane.is_flat:
-            return False
         cosine = float(plane.normal @ last.normal)
-        return cosine < OTHER_SLOPES or (cosine < ALIKE and not plane.solution.has_slide_of(last.solution))
+        if plane.offset > TOLERANCE or plane.is_flat or cosine > ALIKE:
+            return False
+        if self.sense < 0:
+            return cosine < OTHER_SLOPES or not plane.solution.has_slide_of(last.solution)
+        is_near = abs(last.offset) < NEAR and not last.is_from_below
+        return is_near and not plane.solution.has_slide_of(last.solution)
 
     def _behind(self, hiding: Plane) -> Ending | None:
         """A mode that another hides is continued from where it can be seen."""

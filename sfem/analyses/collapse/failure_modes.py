@@ -17,7 +17,6 @@ import numpy as np
 from sfem import progress
 from sfem.analyses.collapse.descent import NEAR, Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
-from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.mode_refinement import refined, with_less_doubt
 from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
 from sfem.analyses.collapse.probing import Probe
@@ -123,7 +122,7 @@ class ModeSearch:
     @property
     def _may_have_more(self) -> bool:
         """Where collapse is all but certain, other modes add nothing. A coarse lower bound does not show that."""
-        if any(not isinstance(plane.solution.model, LowerBound) for plane in self.failing_at_origin):
+        if any(not plane.is_from_below for plane in self.failing_at_origin):
             return any(mode.point.beta > -2 for mode in self.modes[:1])
         return True
 
@@ -168,7 +167,7 @@ class ModeSearch:
         try:
             if ending := descend(self.form_search, seed, self.known, stands, _ROUGH_PRECISION):
                 self.known.note(Mode(ending.point, ending.plane))
-                for other in () if isinstance(seed.solution.model, LowerBound) else ending.others:
+                for other in () if seed.is_from_below else ending.others:
                     self._follow(other)
         except Hidden:
             if stands and seed.value > 0:
@@ -176,10 +175,7 @@ class ModeSearch:
 
     def _origin_stands(self, seed: Plane) -> bool:
         """As far as the seed's own mode goes. What only fails from below says nothing of a slide seen from above."""
-        is_from_below = isinstance(seed.solution.model, LowerBound)
-        failing = [
-            each for each in self.failing_at_origin if is_from_below or not isinstance(each.solution.model, LowerBound)
-        ]
+        failing = [each for each in self.failing_at_origin if seed.is_from_below or not each.is_from_below]
         return not failing or (all(map(self.known.account_for, failing)) and (seed.is_flat or seed.beta > 0))
 
     def _refine(self, advance: progress.Advance) -> None:
@@ -215,7 +211,7 @@ class ModeSearch:
         kept: list[Floats] = []
         for direction in map(self.form_search.free_part, directions):
             size = float(np.linalg.norm(direction))
-            if size > 1e-6 and all(each @ direction < 0.999 * size for each in kept):
+            if size > 1e-6 and all(each @ direction < 0.98 * size for each in kept):
                 kept.append(direction / size)
         return kept
 
@@ -229,7 +225,7 @@ class ModeSearch:
     def _is_tried(self, plane: Plane) -> bool:
         """The same slide, mesh and slopes take the same steps. Near F = 1 a hidden slide still counts as a mode."""
         return plane.offset > NEAR and any(
-            plane.solution.model is seed.solution.model
+            (plane.solution.model is seed.solution.model or plane.is_from_below)
             and plane.normal @ seed.normal > ALIKE
             and plane.beta > seed.beta - 0.5
             and plane.solution.has_slide_of(seed.solution)

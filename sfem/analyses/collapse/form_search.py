@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.passing_over import Strengthening
 from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.solution import CollapseModel, Solution
@@ -45,6 +46,10 @@ class Plane:
     @property
     def is_flat(self) -> bool:
         return self.slope <= max(_FLAT, abs(self.value) / (10 * REACH))
+
+    @property
+    def is_from_below(self) -> bool:
+        return isinstance(self.solution.model, LowerBound)
 
     @property
     def normal(self) -> Floats:

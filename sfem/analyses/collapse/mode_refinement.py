@@ -12,7 +12,7 @@ from sfem.analyses.collapse.bracket import WIDE, Bracket
 from sfem.analyses.collapse.descent import TOLERANCE, Hidden, descend
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.lower_bound import LowerBound
-from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
+from sfem.analyses.collapse.modes import ALIKE, OTHER_SLOPES, Mode, Modes
 from sfem.analyses.collapse.narrowing import estimated, narrowed
 from sfem.arrays import Floats
 
@@ -23,6 +23,7 @@ _BETA_ERROR = 0.02
 _SLIGHT_SHARE = 0.2
 _SLIGHT_ERROR = 0.015
 """Of F. Enough for a slight mode, and at a level where pf is high and so hardly moved by β."""
+_MOST_ROUGH_BIAS = 1.1
 _NARROWEST, _OF_TOLERANCE = 0.006, 0.6
 """A lower bound this close to F takes thousands of triangles, so only a finer tolerance asks for one."""
 _FAR_OFF = 1.5
@@ -33,10 +34,14 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
 
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
     """
-    share, coarse = max(known.share_of(rough.point), _SLIGHT_SHARE), first.solution.model
-    slight = _SLIGHT_ERROR * (share == _SLIGHT_SHARE or (search.axis is not None and abs(rough.point.beta) < 1))
+    share, coarse, is_level = known.share_of(rough.point), first.solution.model, search.axis is not None
+    is_slight = share < _SLIGHT_SHARE
+    if is_level and is_slight and _is_roughly_right(rough):
+        return rough  # a level gives only the β of all modes together
+    slight = _SLIGHT_ERROR * (is_slight or (is_level and abs(rough.point.beta) < 1))
+    weight = max(share, _SLIGHT_SHARE / (1 + is_level))
     for attempt in range(_MOST_ROUNDS):
-        error, slack = min(max(_BETA_ERROR * first.slope, slight), 0.1), min(_BETA_ERROR * first.slope / share, 0.1)
+        error, slack = min(max(_BETA_ERROR * first.slope, slight), 0.1), min(_BETA_ERROR * first.slope / weight, 0.1)
         is_enough = partial(_is_enough, point=first.point, search=search, least_error=slight)
         bracket = estimated(first.solution, error, is_enough, slack)
         search.solves += len(bracket.uppers) + len(bracket.lowers) - 1
@@ -71,6 +76,12 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
     return replace(
         mode, point=replace(mode.point, converged=False, reason="the mechanism keeps changing with the mesh")
     )
+
+
+def _is_roughly_right(rough: Mode) -> bool:
+    """Whether the coarse lower bound leaves little room under its slide. It does not under a small one."""
+    has_bound = rough.plane.solution.model.problem.settings.bound
+    return has_bound and not rough.is_from_below and rough.plane.bias < _MOST_ROUGH_BIAS
 
 
 def _hidden(rough: Mode, bracket: Bracket, point: Floats, search: FormSearch) -> Mode | None:
@@ -145,11 +156,11 @@ def _decisive(bracket: Bracket, at: Plane, search: FormSearch, known: Modes) -> 
     is_from_below = bracket.is_apart or _is_closed(bracket, at.point, search) or not bracket.upper.is_finite
     if not (planes and is_from_below):
         bias = bracket.upper.factor / bracket.estimate if bracket.upper.is_finite and not bracket.is_apart else 1.0
+        above, is_level = search.plane(bracket.upper, at.point, bias), search.axis is not None
         # A cruder view of the same slide is no new mode, unless it would govern. At a level it is always crude.
-        is_level = search.axis is not None
         is_same = bracket.width < WIDE * (1 + is_level) and bracket.upper.has_slide_of(bracket.lowers[-1])
-        planes = [each for each in planes if not (is_same and (is_level or each.beta > known.least_beta))]
-        planes.insert(0, search.plane(bracket.upper, at.point, bias))
+        is_same = is_same and all(each.normal @ above.normal > OTHER_SLOPES for each in planes)
+        planes = [above, *(each for each in planes if not (is_same and (is_level or each.beta > known.least_beta)))]
     return next(
         (plane for plane in planes if (plane.value < 0 or not plane.is_flat) and not known.account_for(plane)), None
     )

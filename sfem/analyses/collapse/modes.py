@@ -10,7 +10,6 @@ import numpy as np
 
 from sfem.analyses.collapse.bracket import Bracket
 from sfem.analyses.collapse.form_search import REACH, Plane, within_reach
-from sfem.analyses.collapse.lower_bound import LowerBound
 from sfem.analyses.collapse.solution import CollapseModel
 from sfem.arrays import Floats
 from sfem.reliability.approximations.design_point import DesignPoint
@@ -37,7 +36,7 @@ class Mode:
 
     @property
     def is_from_below(self) -> bool:
-        return isinstance(self.plane.solution.model, LowerBound)
+        return self.plane.is_from_below
 
     @property
     def is_suspect(self) -> bool:
@@ -115,8 +114,7 @@ class Modes:
 
     def account_for(self, plane: Plane) -> bool:
         """A suspect accounts for nothing but its own slide, seen from below."""
-        is_from_below = isinstance(plane.solution.model, LowerBound)
-        for mode in self.found + self.suspects * is_from_below:
+        for mode in self.found + self.suspects * plane.is_from_below:
             cosine, other = plane.normal @ mode.point.normal, mode.plane.solution
             is_proven = not mode.is_suspect
             beta = plane.beta_at(mode.plane.bias) if plane.solution.model is other.model else plane.beta
@@ -125,7 +123,7 @@ class Modes:
             is_inside = plane.value < 0 and mode.point.beta > 0 > mode.point.margins(plane.point)
             if is_inside and is_proven and (not mode.point.smooth or plane.is_flat or plane.beta < 0):
                 return True
-            slack = 1.5 if is_from_below else 0.5
+            slack = 1.5 if plane.is_from_below else 0.5
             if cosine > 0.9 and mode.point.beta <= plane.beta + slack and plane.solution.has_slide_of(other):
                 return True
         return False

@@ -133,11 +133,17 @@ class Bracket:
         return len(proven) == 3 and self.width > SLACK and max(proven) < 1.002 * min(proven)
 
     @property
+    def lower_is_stuck(self) -> bool:
+        """At zero, on the upper value's own slide, and lacking about as much cohesion as two meshes before."""
+        lacking = [each.limit.shortfall for each in self.lowers[-3:]]
+        return len(lacking) == 3 and 0 < 0.85 * lacking[0] < lacking[2] and not self.is_apart
+
+    @property
     def estimate(self) -> float:
         """The upper value less the certain part of its error. Before there is a trend, the bracket's middle at most."""
         if self.is_apart:
             return self.lower
-        if len(self.uppers) < 3 and self.lowers:
+        if len(self.uppers) < 3 and self.lower > 0:
             step = max(self._factors[0] - self._factors[-1], 0.0) if self.uppers[0].is_finite else 0.0
             return max(min((self.lower + self.upper.factor) / 2, self.upper.factor - step / 4), self.lower)
         return float(np.fmax(self.upper.factor * (1 - certain_error(self._factors)), self.lower))

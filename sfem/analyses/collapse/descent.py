@@ -110,7 +110,8 @@ class _Descent:
 
     def _clear(self, target: Floats) -> Floats:
         """Along this mode's own F = 1, so that it is the weakest there and no solve blends it with another."""
-        bounds = [(each.normal, each.beta) for each in (*(mode.point for mode in self.known.found), *self.others)]
+        bounds = [(mode.point.normal, mode.point.beta) for mode in self.known.found]
+        bounds += [(each.normal, each.beta) for each in self.others]
         return beside(target, bounds, _CLEARANCE, self.planes[-1].normal)
 
     def _is_another_failure(self, plane: Plane) -> bool:

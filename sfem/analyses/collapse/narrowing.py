@@ -117,7 +117,7 @@ def _is_early(bracket: Bracket) -> bool:
 
 def _lower_lags(bracket: Bracket, wanted: float, upper_is_done: bool) -> bool:
     """While the upper value still falls, a gap on one slide says nothing against the lower bound."""
-    if not bracket.width > wanted:
+    if not bracket.width > wanted or bracket.lower_is_stuck:
         return False
     if upper_is_done or not bracket.upper.is_finite or not bracket.upper.has_slide_of(bracket.lowers[-1]):
         return True

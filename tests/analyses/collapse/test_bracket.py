@@ -1,6 +1,7 @@
 """Sections on which a coarse mechanism alone is far too hopeful, and what the lower bound makes of them."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.api.studies import run
 from sfem.errors import ConvergenceError, InputError
 from sfem.geometry.refine import refine
+from sfem.mechanics.collapse.safety_factor import Limit
 from sfem.report.blocks import Picture
 from sfem.report.collapse import chapters
 from tests.analyses.collapse.slopes import CUT, SLOPE, at_means, footing, one_soil, posed, refined, says, soil, study
@@ -187,3 +189,16 @@ def test_without_its_lower_bound_a_section_can_be_shown_to_fall_but_not_to_stand
     result = run(one_soil(soil(cohesion, 20), collapse={"tolerance": 0.05}))
     assert (result.converged, result.verdicts["collapse"].met) == (met is False, met)
     assert says(result, "The lower bound stopped short")
+
+
+@pytest.mark.parametrize(
+    ("lacking", "is_same_slide", "is_stuck"),
+    [((2, 1.9, 1.8), True, True), ((2, 1.9), True, False), ((2, 1, 0.5), True, False), ((2, 1.9, 1.8), False, False)],
+)
+def test_a_lower_bound_of_zero_does_not_halve_the_estimate_and_is_given_up_once_stuck(lacking, is_same_slide, is_stuck):
+    """As for a wall that slides at F = 1.08 and, from below, only just tips over."""
+    model, limit = SimpleNamespace(problem=posed(one_soil(soil(10, 20), SLOPE))), Limit(1.08, None)
+    upper = SimpleNamespace(model=model, limit=limit, factor=1.08, needed=1, added_share=0, is_finite=True)
+    upper.has_slide_of = lambda _: is_same_slide
+    bracket = Bracket((upper,), tuple(SimpleNamespace(limit=Limit(0, None, shortfall=each)) for each in lacking))
+    assert (bracket.estimate, bracket.lower_is_stuck) == (1.08 * is_same_slide, is_stuck)

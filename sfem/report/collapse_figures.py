@@ -83,15 +83,18 @@ def _evenly_spread(mechanism: MechanismDrawing, moving: Integers, view: Floats) 
 
 def fragility_figure(curve: FragilityDrawing, summary: dict[str, Any], unit: str, target: float) -> Figure:
     figure, (left, right) = chart_panels(3.3, columns=2)
-    levels, betas = summary["levels"], np.clip(np.asarray(summary["beta"], dtype=float), -10, 10)
+    levels, betas = np.asarray(summary["levels"]), np.clip(np.asarray(summary["beta"], dtype=float), -10, 10)
     name, pf = literal(summary["variable"] + (f" ({unit})" if unit else "")), special.ndtr(-curve.betas)
     left.plot(curve.levels, np.clip(curve.betas, -10, 10), color=BLUE)
-    left.plot(levels, betas, "o", color=BLUE, label="solved")
+    solved, beyond = np.abs(betas) < 10, np.abs(betas) == 10
+    left.plot(levels[solved], betas[solved], "o", color=BLUE, label="solved")
+    if beyond.any():
+        left.plot(levels[beyond], betas[beyond], "o", color=BLUE, markerfacecolor="white", label="beyond ±10")
     left.axhline(target, color=GREY, linestyle="--", linewidth=1, label="target over all levels")
     left.set(xlabel=name, ylabel="β, given the level", title="Reliability index")
     left.legend()
     right.semilogy(curve.levels, np.maximum(pf, 1e-30), color=BLUE)
-    right.semilogy(levels, special.ndtr(-betas), "o", color=BLUE)
+    right.semilogy(levels[solved], special.ndtr(-betas[solved]), "o", color=BLUE)
     right.set(xlabel=name, ylabel="pf, given the level", title=f"Annual pf = {probability(summary['annual_pf'])}")
     right.set_ylim(max(pf.min() / 3, min(pf.max(), 1) * 1e-12, 1e-30), min(max(pf.max() * 30, 1e-20), 1.5))
     behind = right.twinx()

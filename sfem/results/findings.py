@@ -40,8 +40,9 @@ class Verdict:
 def sampled_bound(state: Mapping[str, Any]) -> float | None:
     """Of an estimate in the summary. Samples without a failure show only that pf is below this."""
     interval, pf = state.get("interval"), state.get("pf", state.get("pf_end"))
-    is_bounded = pf == 0 and interval is not None and LEAST_PROBABILITY < (interval[1] or 0) < 0.9995
-    return interval[1] if interval is not None and is_bounded else None
+    if pf != 0 or interval is None or not (interval[1] or 0) > LEAST_PROBABILITY:
+        return None
+    return min(interval[1], 0.999)  # a higher one would be printed as "> 0.999"
 
 
 @dataclass

@@ -9,6 +9,7 @@ from sfem.analyses.verdict import verdict
 from sfem.reliability.estimate import Estimate
 from sfem.report import reliability
 from sfem.report.blocks import Picture, Table
+from sfem.results.findings import sampled_bound
 from tests.reliability.problems import tail
 from tests.section.sections import column
 
@@ -153,3 +154,8 @@ def test_a_life_in_which_no_sample_failed_is_met_only_as_far_as_its_bound_goes(t
     assert bound == pytest.approx(3 / 150_000 * (50 if period else 1), rel=0.1)
     if period:
         assert result.tables["sweep"]["pf_below_service_life"] == pytest.approx([bound])
+
+
+@pytest.mark.parametrize(("highest", "bound"), [(0, None), (1e-20, None), (0.003, 0.003), (1, 0.999)])
+def test_samples_that_bound_nothing_do_not_read_as_a_pf_of_zero(highest, bound):
+    assert sampled_bound({"pf_end": 0, "interval": [0, highest]}) == bound

@@ -20,6 +20,7 @@ from tests.benchmarks.made_up_sections import SMALL_LIMIT_STATE, layered_dike, z
 from tests.benchmarks.measure import in_turns, print_table, run_process
 
 ROOT = Path(__file__).parents[2]
+SHIPPED = "levee as each commit ships it: today's has sampled maps and a confirmed collapse"
 PLAIN_LEVEE = 'extends = {{ file = "{}", without = ["piping", "overflow", "evidence", "reach"] }}'
 """With those four, the levee should take at most twice as long."""
 
@@ -37,12 +38,12 @@ def measured(code, study, options=(), pause=None, with_workers=True):
         return run_process(command, {"PYTHONPATH": str(code)}, with_workers, pause)
 
 
-def beside(baseline, study, options):
+def beside(baseline, study, options, todays_study=None):
     """Today's code runs before the earlier, after it, and in a pause of it every 20 seconds.
 
     Its memory is taken in a run of its own, since watching that takes time from a run that needs every core.
     """
-    today = partial(measured, ROOT, study, options)
+    today = partial(measured, ROOT, todays_study or study, options)
     before, (after,) = in_turns(partial(measured, baseline, study, options), [partial(today, with_workers=False)], 20)
     return before, after and replace(after, peak_megabytes=today().peak_megabytes)
 
@@ -65,12 +66,13 @@ def main():
             (path := Path(name, f"{stem}.toml")).write_text(text)
             return path
 
-        small = saved("small", SMALL_LIMIT_STATE)
+        small, shipped = saved("small", SMALL_LIMIT_STATE), ROOT / "studies/levee.toml"
         for code in (baseline, ROOT):  # neither should pay for compiling, or for a cold disk
             compileall.compile_dir(code / "sfem", quiet=1)
             measured(code, small)
         compared = [
             ("levee", baseline / "studies/levee.toml"),
+            (SHIPPED, baseline / "studies/levee.toml"),
             ("jingzhou_dike", baseline / "studies/jingzhou_dike.toml"),
             ("zoned dam, with its lower bound", saved("dam", zoned_dam())),
             ("one limit state", small),
@@ -80,7 +82,7 @@ def main():
         rows = []
         for label, study, *options in compared:
             if arguments.only in label:
-                before, after = beside(baseline, study, options)
+                before, after = beside(baseline, study, options, shipped if label == SHIPPED else None)
                 rows.append(
                     [label, *cells(before), *cells(after), before.seconds / after.seconds if before and after else ""]
                 )
@@ -90,10 +92,8 @@ def main():
         )
 
         rows = []
-        if arguments.only in (label := "levee as shipped, with sampled maps and a confirmed collapse"):
-            rows.append([label, *cells(measured(ROOT, ROOT / "studies/levee.toml"))])
         if arguments.only in (label := "levee without piping, overflow, evidence and reach"):
-            plain = saved("plain", PLAIN_LEVEE.format((ROOT / "studies/levee.toml").as_posix()))
+            plain = saved("plain", PLAIN_LEVEE.format(shipped.as_posix()))
             rows.append([label, *cells(measured(ROOT, plain))])
         for collapse in (False, True):
             for times in (1, 10):

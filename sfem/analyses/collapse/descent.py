@@ -8,7 +8,6 @@ F = 1 is closed in along rays from the origin, which needs no more than the sign
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,17 +37,13 @@ class Ending(NamedTuple):
     point: DesignPoint
     plane: Plane
     """The last solution on the way."""
-    others: Sequence[Plane] = ()
-    """Failures that stood in its way, and that no known mode accounts for."""
 
 
 def descend(
     search: FormSearch, first: Plane, known: Modes, origin_stands: bool, precision: float | None = None
 ) -> Ending | None:
     """None if the mode lies out of reach."""
-    descent = _Descent(search, known, 1 if origin_stands else -1, [first], precision)
-    ending = descent.by_planes()
-    return ending and ending._replace(others=descent.others)
+    return _Descent(search, known, 1 if origin_stands else -1, [first], precision).by_planes()
 
 
 @dataclass
@@ -63,6 +58,7 @@ class _Descent:
     cuts: list[tuple[Floats, float]] = field(default_factory=list)
     """The normal and β of planes that bound the far side."""
     others: list[Plane] = field(default_factory=list)
+    """Failures that stood in its way, and that no known mode accounts for."""
 
     def by_planes(self) -> Ending | None:
         for _ in range(_MOST_STEPS):
@@ -95,6 +91,7 @@ class _Descent:
                 return self._behind(plane)
             else:
                 self.others.append(plane)
+                self.search.passed.append(plane)
         return self._by_rays()
 
     def _corner(self, target: Floats) -> Floats | None:

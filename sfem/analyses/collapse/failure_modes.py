@@ -166,12 +166,19 @@ class ModeSearch:
         self.searches += 1
         try:
             if ending := descend(self.form_search, seed, self.known, stands, _ROUGH_PRECISION):
-                self.known.note(Mode(ending.point, ending.plane))
-                for other in () if seed.is_from_below else ending.others:
-                    self._follow(other)
+                self.known.note(Mode(*ending))
         except Hidden:
             if stands and seed.value > 0:
                 self.led_back.append(seed)
+        if self._is_left_behind(seed):
+            self.known.note(Mode(seed.design_point(self.form_search.joint), seed))
+        for other in self.form_search.take_passed():
+            self._follow(other)
+
+    def _is_left_behind(self, seed: Plane) -> bool:
+        """A coarse mesh blends slides that tie, so that small steps can lead from one that fails to quite another."""
+        is_seen = seed.solution.is_finite and not (seed.is_from_below or seed.is_flat) and seed.offset < NEAR
+        return is_seen and abs(seed.beta) < REACH and bool(self.modes) and self.known.are_unlike(seed)
 
     def _origin_stands(self, seed: Plane) -> bool:
         """As far as the seed's own mode goes. What only fails from below says nothing of a slide seen from above."""
@@ -179,17 +186,25 @@ class ModeSearch:
         return not failing or (all(map(self.known.account_for, failing)) and (seed.is_flat or seed.beta > 0))
 
     def _refine(self, advance: progress.Advance) -> None:
-        count = 0
-        for rank, mode in enumerate(rough := self.known.take_all()):
+        count, waiting = 0, self.known.take_all()
+        while waiting:
+            mode = waiting.pop(0)
             gap = mode.point.beta - max(self.known.least_beta, 0.0) if self.modes else 0.0
             is_lost = not (mode.point.converged or mode.is_suspect or abs(mode.plane.offset) < 1)
             if gap < RELEVANT and count < MOST_REFINED and not is_lost:
                 count += 1
-                if finished := self._refined(mode, rough[rank + 1 :]):
+                if finished := self._refined(mode, waiting):
                     self.known.add(finished)
+                waiting += self._met_on_the_way(waiting)
             elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
                 self.known.add(mode)
             advance(1)
+
+    def _met_on_the_way(self, waiting: Sequence[Mode]) -> list[Mode]:
+        """A finer mesh can part two modes that the coarse one blended."""
+        seen = Modes([*self.modes, *(each for each in waiting if not each.is_suspect)])
+        planes = [plane for plane in self.form_search.take_passed() if not seen.account_for(plane)]
+        return [Mode(plane.design_point(self.form_search.joint), plane) for plane in planes]
 
     def _refined(self, mode: Mode, waiting: Sequence[Mode]) -> Mode | None:
         """Away from the modes that are finished or that fail there too, which would otherwise take over the mesh."""

@@ -103,6 +103,8 @@ class FormSearch:
     """The points at which a mechanism showed F below one."""
     unsolved: list[tuple[Floats, str]] = field(default_factory=list)
     """The points at which a solve gave no answer, and why."""
+    passed: list[Plane] = field(default_factory=list)
+    """Failures that a descent has stepped aside from, and that are still to be followed themselves."""
     at_origin: dict[CollapseModel | None, Solution] = field(default_factory=dict)
     """By model. Probes start warm from these."""
     beside: Mapping[CollapseModel | None, Solution] = field(default_factory=dict)
@@ -114,6 +116,11 @@ class FormSearch:
     @property
     def joint(self) -> JointDistribution:
         return self.section.random_vector.joint
+
+    def take_passed(self) -> list[Plane]:
+        """Those seen from above. A coarse lower bound shows too many that are none."""
+        taken, self.passed = self.passed, []
+        return [plane for plane in taken if not plane.is_from_below]
 
     def free_part(self, vector: Floats) -> Floats:
         return vector if self.axis is None else vector - self.axis * (self.axis @ vector)

@@ -36,7 +36,7 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
     """
     share, coarse, is_level = known.share_of(rough.point), first.solution.model, search.axis is not None
     is_slight = share < _SLIGHT_SHARE
-    if is_level and is_slight and _is_roughly_right(rough):
+    if is_level and is_slight and _is_roughly_right(rough, known):
         return rough  # a level gives only the β of all modes together
     slight = _SLIGHT_ERROR * (is_slight or (is_level and abs(rough.point.beta) < 1))
     weight = max(share, _SLIGHT_SHARE / (1 + is_level))
@@ -54,7 +54,7 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
             return _hidden(rough, bracket, first.point, search)
         if ending is None:
             return None
-        mode, last = Mode(ending.point, ending.plane, bracket), ending.plane
+        mode, last = Mode(*ending, bracket), ending.plane
         is_borne_out = (
             not mode.is_from_below
             or bracket.is_apart
@@ -78,10 +78,12 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
     )
 
 
-def _is_roughly_right(rough: Mode) -> bool:
-    """Whether the coarse lower bound leaves little room under its slide. It does not under a small one."""
-    has_bound = rough.plane.solution.model.problem.settings.bound
-    return has_bound and not rough.is_from_below and rough.plane.bias < _MOST_ROUGH_BIAS
+def _is_roughly_right(rough: Mode, known: Modes) -> bool:
+    """Whether its bias is small, unlike a small slide's, and no less than the refined modes prove to have had."""
+    has_bound, bias = rough.plane.solution.model.problem.settings.bound, rough.plane.bias
+    brackets = [mode.bracket for mode in known.found if mode.bracket]
+    is_ample = all(each.uppers[0].factor <= (1 + _SLIGHT_ERROR) * bias * each.estimate for each in brackets)
+    return has_bound and not rough.is_from_below and bias < _MOST_ROUGH_BIAS and is_ample
 
 
 def _hidden(rough: Mode, bracket: Bracket, point: Floats, search: FormSearch) -> Mode | None:

@@ -128,6 +128,13 @@ class Modes:
                 return True
         return False
 
+    def are_unlike(self, plane: Plane) -> bool:
+        """Whether it shows a slide and slopes that no known mode has."""
+        return not any(
+            plane.normal @ mode.point.normal > OTHER_SLOPES or plane.solution.has_slide_of(mode.plane.solution)
+            for mode in self.found
+        )
+
     def include(self, rough: Mode) -> bool:
         """Where it ties with a known mode, its last solve blends the two. Its design point still tells them apart."""
         is_apart = all(rough.point.normal @ each.point.normal < OTHER_SLOPES for each in self.found)

@@ -5,20 +5,30 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from sfem.analyses.collapse import failure_modes
+from sfem.analyses.collapse.descent import descend
 from sfem.analyses.collapse.failure_modes import ModeSearch
-from sfem.analyses.collapse.form_search import Plane
-from sfem.analyses.collapse.mode_refinement import _is_closed
+from sfem.analyses.collapse.form_search import FormSearch, Plane
+from sfem.analyses.collapse.mode_refinement import _is_closed, _is_roughly_right
+from sfem.analyses.collapse.modes import Mode, Modes
 
 
 def plane(slide, normal, beta, point, model="coarse"):
-    solution = SimpleNamespace(slide=slide, model=model, factor=1.0, has_slide_of=lambda other: other.slide == slide)
+    solution = SimpleNamespace(slide=slide, model=model, factor=1.0, is_finite=True)
+    solution.has_slide_of = lambda other: slide in other.slide or other.slide in slide
     normal, point = np.array(normal, dtype=float), np.array(point, dtype=float)
     return Plane(solution, point, 0.1 * (beta + normal @ point), 0.1 * normal)
 
 
+def searching(solve):
+    form_search = FormSearch(SimpleNamespace(random_vector=SimpleNamespace(joint=None)))
+    form_search.visit = lambda _, point, *__: solve(point)
+    return ModeSearch(None, form_search)
+
+
 @pytest.fixture
 def search():
-    made = ModeSearch(None, SimpleNamespace(joint=None, visit=lambda _, point, *__: plane("deep", [1, 0], 3, point)))
+    made = searching(lambda point: plane("deep", [1, 0], 3, point))
     made._follow(plane("deep", [1, 0], 3, [-3, 0]))
     made._follow(plane("shallow", [0, 1], 3.5, [0, 0]))
     assert (made.searches, len(made.modes)) == (2, 1)
@@ -44,6 +54,31 @@ def test_only_a_probe_that_repeats_a_search_in_vain_is_skipped(search, probe, is
 def test_a_slide_that_was_hidden_from_afar_is_a_mode_once_it_is_seen_close_to_collapse(search, distance):
     search._follow(plane("shallow", [0, 1], 3.2, [0, -distance]))
     assert [mode.point.beta for mode in search.modes] == pytest.approx([3, 3.2])
+
+
+def test_a_slide_that_was_seen_to_fail_is_kept_if_a_blend_leads_on_to_a_known_one(search):
+    search.form_search.visit = lambda _, point, *__: plane("deep and shallow", [0.96, 0.28], 3, point)
+    search._follow(plane("shallow", [0, 1], 2.5, [0, -4]))
+    assert [mode.point.beta for mode in search.modes] == pytest.approx([2.5, 3])
+
+
+def test_a_failure_that_only_a_finer_mesh_shows_becomes_a_mode(monkeypatch):
+    def weakest(point):
+        return min(plane("deep", [1, 0], 3, point), plane("shallow", [0.6, 0.8], 1.6, point), key=lambda p: p.value)
+
+    search = searching(weakest)
+    monkeypatch.setattr(failure_modes, "refined", lambda first, *given: Mode(*descend(given[0], first, given[1], True)))
+    seen = weakest(np.array([-2.5, 1.0]))
+    search.known.note(Mode(seen.design_point(None), seen))
+    search._refine(lambda _: None)
+    assert [mode.point.beta for mode in search.modes] == pytest.approx([1.6, 3])
+
+
+@pytest.mark.parametrize(("bias", "overrated", "is_right"), [(1.07, 1.03, True), (1.07, 1.11, False), (1.2, 1, False)])
+def test_a_mode_stays_coarse_only_if_its_bias_covers_what_refining_another_showed(bias, overrated, is_right):
+    solution = SimpleNamespace(model=SimpleNamespace(problem=SimpleNamespace(settings=SimpleNamespace(bound=True))))
+    finished = Mode(None, None, SimpleNamespace(uppers=[SimpleNamespace(factor=overrated)], estimate=1.0))
+    assert _is_roughly_right(Mode(None, Plane(solution, None, 0, None, bias)), Modes([finished])) == is_right
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ import numpy as np
 from sfem import progress
 from sfem.analyses.collapse.descent import NEAR, Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
-from sfem.analyses.collapse.mode_refinement import refined, with_less_doubt
+from sfem.analyses.collapse.mode_refinement import may_stay_coarse, refined, with_less_doubt
 from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
 from sfem.analyses.collapse.probing import Probe
 from sfem.analyses.collapse.problem import WAYS
@@ -210,6 +210,9 @@ class ModeSearch:
         """Away from the modes that are finished or that fail there too, which would otherwise take over the mesh."""
         if self.known.include(mode):
             return None
+        is_level = self.form_search.axis is not None
+        if is_level and self._prober.has_measured(mode.plane) and may_stay_coarse(mode, self.known):
+            return mode  # a level gives only the β of all modes together
         point = self.known.clear_of(mode.plane.point, 1.0)
         point = Modes([each for each in waiting if each.point.beta < 0 and not each.is_suspect]).clear_of(point, 0.5)
         first = mode.plane if point is mode.plane.point else self.form_search.visit(mode.plane.solution.model, point)

@@ -35,10 +35,7 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
     The mesh only fits if the design point, and with it the slide, stays about where it was. If not, this is repeated.
     """
     share, coarse, is_level = known.share_of(rough.point), first.solution.model, search.axis is not None
-    is_slight = share < _SLIGHT_SHARE
-    if is_level and is_slight and _is_roughly_right(rough, known):
-        return rough  # a level gives only the β of all modes together
-    slight = _SLIGHT_ERROR * (is_slight or (is_level and abs(rough.point.beta) < 1))
+    slight = _SLIGHT_ERROR * (share < _SLIGHT_SHARE or (is_level and abs(rough.point.beta) < 1))
     weight = max(share, _SLIGHT_SHARE / (1 + is_level))
     for attempt in range(_MOST_ROUNDS):
         error, slack = min(max(_BETA_ERROR * first.slope, slight), 0.1), min(_BETA_ERROR * first.slope / weight, 0.1)
@@ -78,12 +75,11 @@ def refined(first: Plane, search: FormSearch, known: Modes, rough: Mode) -> Mode
     )
 
 
-def _is_roughly_right(rough: Mode, known: Modes) -> bool:
-    """Whether its bias is small, unlike a small slide's, and no less than the refined modes prove to have had."""
-    has_bound, bias = rough.plane.solution.model.problem.settings.bound, rough.plane.bias
-    brackets = [mode.bracket for mode in known.found if mode.bracket]
+def may_stay_coarse(rough: Mode, known: Modes) -> bool:
+    """Whether it adds little to pf, and its bias is small, yet no less than the refined modes prove to have had."""
+    bias, brackets = rough.plane.bias, [mode.bracket for mode in known.found if mode.bracket]
     is_ample = all(each.uppers[0].factor <= (1 + _SLIGHT_ERROR) * bias * each.estimate for each in brackets)
-    return has_bound and not rough.is_from_below and bias < _MOST_ROUGH_BIAS and is_ample
+    return bias < _MOST_ROUGH_BIAS and is_ample and known.share_of(rough.point) < _SLIGHT_SHARE
 
 
 def _hidden(rough: Mode, bracket: Bracket, point: Floats, search: FormSearch) -> Mode | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sfem.analyses.collapse.form_search import FormSearch, Plane
 from sfem.analyses.collapse.narrowing import refined_towards
@@ -25,6 +25,8 @@ class Probe:
     search: FormSearch
     lower: CollapseModel | None
     """It is refined where its mesh alone made soil fail."""
+    paired: list[Plane] = field(default_factory=list)
+    """Those whose slide the lower bound saw too, and whose bias is half the gap between the two."""
 
     def at(self, point: Floats, is_new: Callable[[Plane], bool]) -> list[Plane]:
         """The slide from above, and that from below if it is another. The bound alone if it shows nothing new."""
@@ -35,8 +37,14 @@ class Probe:
         while lower and not (upper and _are_one(upper, lower)) and is_new(lower) and (finer := self._risen(lower)):
             lower = finer
         if upper and lower and _are_one(upper, lower):
-            return [self.search.plane(upper.solution, point, math.sqrt(upper.solution.factor / lower.solution.factor))]
+            bias = math.sqrt(upper.solution.factor / lower.solution.factor)
+            self.paired.append(self.search.plane(upper.solution, point, bias))
+            return self.paired[-1:]
         return [plane for plane in (upper, lower) if plane]
+
+    def has_measured(self, plane: Plane) -> bool:
+        """Whether its bias was found on its own slide. One that is handed on from another can be far too small."""
+        return any(each.bias == plane.bias and each.solution.has_slide_of(plane.solution) for each in self.paired)
 
     def on(self, model: CollapseModel, point: Floats) -> Plane | None:
         """From above, less what the coarse mesh overrated at the means."""

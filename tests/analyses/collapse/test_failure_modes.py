@@ -1,5 +1,6 @@
 """The search on made-up planes: a known deep slide, which hides a shallow one from every step towards it."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,8 +10,9 @@ from sfem.analyses.collapse import failure_modes
 from sfem.analyses.collapse.descent import descend
 from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.form_search import FormSearch, Plane
-from sfem.analyses.collapse.mode_refinement import _is_closed, _is_roughly_right
+from sfem.analyses.collapse.mode_refinement import _is_closed, may_stay_coarse
 from sfem.analyses.collapse.modes import Mode, Modes
+from sfem.analyses.collapse.probing import Probe
 
 
 def plane(slide, normal, beta, point, model="coarse"):
@@ -74,11 +76,21 @@ def test_a_failure_that_only_a_finer_mesh_shows_becomes_a_mode(monkeypatch):
     assert [mode.point.beta for mode in search.modes] == pytest.approx([1.6, 3])
 
 
-@pytest.mark.parametrize(("bias", "overrated", "is_right"), [(1.07, 1.03, True), (1.07, 1.11, False), (1.2, 1, False)])
-def test_a_mode_stays_coarse_only_if_its_bias_covers_what_refining_another_showed(bias, overrated, is_right):
-    solution = SimpleNamespace(model=SimpleNamespace(problem=SimpleNamespace(settings=SimpleNamespace(bound=True))))
-    finished = Mode(None, None, SimpleNamespace(uppers=[SimpleNamespace(factor=overrated)], estimate=1.0))
-    assert _is_roughly_right(Mode(None, Plane(solution, None, 0, None, bias)), Modes([finished])) == is_right
+@pytest.mark.parametrize(
+    ("beta", "bias", "overrated", "may_stay"),
+    [(4, 1.07, 1.03, True), (3.2, 1.07, 1.03, False), (4, 1.07, 1.11, False), (4, 1.2, 1.03, False)],
+)
+def test_a_slight_mode_stays_coarse_if_its_bias_covers_what_refining_another_showed(beta, bias, overrated, may_stay):
+    deep, shallow = plane("deep", [1, 0], 3, [0, 0]), replace(plane("shallow", [0, 1], beta, [0, 0]), bias=bias)
+    bracket = SimpleNamespace(uppers=[SimpleNamespace(factor=overrated)], estimate=1.0)
+    known = Modes([Mode(deep.design_point(None), deep, bracket)])
+    assert may_stay_coarse(Mode(shallow.design_point(None), shallow), known) == may_stay
+
+
+@pytest.mark.parametrize(("slide", "bias", "is_own"), [("deep", 1.03, True), ("deep", 1, False), ("toe", 1.03, False)])
+def test_a_bias_counts_as_measured_only_on_the_slide_that_both_bounds_saw(slide, bias, is_own):
+    probe = Probe(None, None, None, [replace(plane("deep", [1, 0], 3, [0, 0]), bias=1.03)])
+    assert probe.has_measured(replace(plane(slide, [1, 0], 3, [-3, 0]), bias=bias)) == is_own
 
 
 @pytest.mark.parametrize(

@@ -170,15 +170,17 @@ class ModeSearch:
         except Hidden:
             if stands and seed.value > 0:
                 self.led_back.append(seed)
-        if self._is_left_behind(seed):
+        if self._is_left_behind(seed, stands):
             self.known.note(Mode(seed.design_point(self.form_search.joint), seed))
         for other in self.form_search.take_passed():
             self._follow(other)
 
-    def _is_left_behind(self, seed: Plane) -> bool:
+    def _is_left_behind(self, seed: Plane, origin_stands: bool) -> bool:
         """A coarse mesh blends slides that tie, so that small steps can lead from one that fails to quite another."""
         is_seen = seed.solution.is_finite and not (seed.is_from_below or seed.is_flat) and seed.offset < NEAR
-        return is_seen and abs(seed.beta) < REACH and bool(self.modes) and self.known.are_unlike(seed)
+        # From deep in collapse, the tangent can even put a safe origin on the wrong side.
+        is_credible = (0 if origin_stands else -REACH) < seed.beta < REACH
+        return is_seen and is_credible and bool(self.modes) and self.known.are_unlike(seed)
 
     def _origin_stands(self, seed: Plane) -> bool:
         """As far as the seed's own mode goes. What only fails from below says nothing of a slide seen from above."""

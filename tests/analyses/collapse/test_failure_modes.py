@@ -58,10 +58,11 @@ def test_a_slide_that_was_hidden_from_afar_is_a_mode_once_it_is_seen_close_to_co
     assert [mode.point.beta for mode in search.modes] == pytest.approx([3, 3.2])
 
 
-def test_a_slide_that_was_seen_to_fail_is_kept_if_a_blend_leads_on_to_a_known_one(search):
+@pytest.mark.parametrize(("beta", "betas"), [(2.5, [2.5, 3]), (-0.05, [3])], ids=["kept", "the origin stands"])
+def test_a_slide_that_was_seen_to_fail_is_kept_if_a_blend_leads_on_to_a_known_one(search, beta, betas):
     search.form_search.visit = lambda _, point, *__: plane("deep and shallow", [0.96, 0.28], 3, point)
-    search._follow(plane("shallow", [0, 1], 2.5, [0, -4]))
-    assert [mode.point.beta for mode in search.modes] == pytest.approx([2.5, 3])
+    search._follow(plane("shallow", [0, 1], beta, [0, -4]))
+    assert [mode.point.beta for mode in search.modes] == pytest.approx(betas)
 
 
 def test_a_failure_that_only_a_finer_mesh_shows_becomes_a_mode(monkeypatch):

@@ -18,7 +18,7 @@ from sfem import progress
 from sfem.analyses.collapse.descent import NEAR, Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
 from sfem.analyses.collapse.mode_refinement import may_stay_coarse, refined, with_less_doubt
-from sfem.analyses.collapse.modes import ALIKE, Mode, Modes
+from sfem.analyses.collapse.modes import ALIKE, OTHER_SLOPES, Mode, Modes
 from sfem.analyses.collapse.probing import Probe
 from sfem.analyses.collapse.problem import WAYS
 from sfem.analyses.collapse.search_start import SearchStart
@@ -196,11 +196,18 @@ class ModeSearch:
             if gap < RELEVANT and count < MOST_REFINED and not is_lost:
                 count += 1
                 if finished := self._refined(mode, waiting):
+                    waiting += [mode] * self._has_turned(mode, finished)
                     self.known.add(finished)
                 waiting += self._met_on_the_way(waiting)
             elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
                 self.known.add(mode)
             advance(1)
+
+    def _has_turned(self, rough: Mode, finished: Mode) -> bool:
+        """Whether refining led to another, new mode. Once that is known, the first can be followed beside it."""
+        is_new = all(finished.point.normal @ each.point.normal < ALIKE for each in self.modes)
+        is_other = finished.point.normal @ rough.point.normal < OTHER_SLOPES
+        return bool(is_new and is_other and rough.point.converged and not rough.is_from_below)
 
     def _met_on_the_way(self, waiting: Sequence[Mode]) -> list[Mode]:
         """A finer mesh can part two modes that the coarse one blended."""

@@ -77,6 +77,16 @@ def test_a_failure_that_only_a_finer_mesh_shows_becomes_a_mode(monkeypatch):
     assert [mode.point.beta for mode in search.modes] == pytest.approx([1.6, 3])
 
 
+def test_a_mode_that_turns_into_another_on_a_finer_mesh_is_followed_again(monkeypatch):
+    planes = plane("deep", [1, 0], 3, [-3, 0]), plane("shallow", [0, 1], 2.9, [0, -2.9])
+    deep, shallow = (Mode(each.design_point(None), each) for each in planes)
+    monkeypatch.setattr(failure_modes, "refined", lambda _, __, known, rough: rough if known.found else shallow)
+    search = searching(lambda _: None)
+    search.known.note(deep)
+    search._refine(lambda _: None)
+    assert [mode.point.beta for mode in search.modes] == pytest.approx([2.9, 3])
+
+
 @pytest.mark.parametrize(
     ("beta", "bias", "overrated", "may_stay"),
     [(4, 1.07, 1.03, True), (3.2, 1.07, 1.03, False), (4, 1.07, 1.11, False), (4, 1.2, 1.03, False)],

@@ -10,37 +10,25 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from sfem import progress
 from sfem.analyses.collapse.descent import NEAR, Hidden, descend
 from sfem.analyses.collapse.form_search import REACH, FormSearch, Plane, within_reach
-from sfem.analyses.collapse.mode_refinement import may_stay_coarse, refined, with_less_doubt
-from sfem.analyses.collapse.modes import ALIKE, OTHER_SLOPES, Mode, Modes
+from sfem.analyses.collapse.mode_queue import ModeQueue
+from sfem.analyses.collapse.mode_refinement import with_less_doubt
+from sfem.analyses.collapse.modes import ALIKE, RELEVANT, LooseEnd, Mode, Modes
 from sfem.analyses.collapse.probing import Probe
 from sfem.analyses.collapse.problem import WAYS
 from sfem.analyses.collapse.search_start import SearchStart
 from sfem.analyses.collapse.solution import Solution
 from sfem.analyses.collapse.upper_bound import UpperBound
 from sfem.arrays import Floats
-from sfem.errors import ConvergenceError
 
 MOST_SEARCHES = 16
-MOST_REFINED = 6
 _ROUGH_PRECISION = 3e-3
 """A duality gap for the first descent, whose coarse mesh misses F by far more."""
-RELEVANT = 1.5
-"""A mode whose β exceeds the least by more than this adds hardly anything to pf."""
-
-
-class LooseEnd(NamedTuple):
-    """Where the search came to no end, the β that it seemed to lead to, and why it stopped."""
-
-    point: Floats
-    beta: float
-    reason: str
 
 
 @dataclass(eq=False)
@@ -106,7 +94,7 @@ class ModeSearch:
         with _shown(
             subject and f"Refining the ways to fail, for {subject}", len(self.modes + self.known.suspects)
         ) as advance:
-            self._refine(advance)
+            self.stalled += ModeQueue(self.form_search, self.known, self._prober).refine(advance)
         return self
 
     def lessen_doubt(self, wanted: float) -> None:
@@ -186,52 +174,6 @@ class ModeSearch:
         """As far as the seed's own mode goes. What only fails from below says nothing of a slide seen from above."""
         failing = [each for each in self.failing_at_origin if seed.is_from_below or not each.is_from_below]
         return not failing or (all(map(self.known.account_for, failing)) and (seed.is_flat or seed.beta > 0))
-
-    def _refine(self, advance: progress.Advance) -> None:
-        count, waiting = 0, self.known.take_all()
-        while waiting:
-            mode = waiting.pop(0)
-            gap = mode.point.beta - max(self.known.least_beta, 0.0) if self.modes else 0.0
-            is_lost = not (mode.point.converged or mode.is_suspect or abs(mode.plane.offset) < 1)
-            if gap < RELEVANT and count < MOST_REFINED and not is_lost:
-                count += 1
-                if finished := self._refined(mode, waiting):
-                    waiting += [mode] * self._has_turned(mode, finished)
-                    self.known.add(finished)
-                waiting += self._met_on_the_way(waiting)
-            elif gap < (RELEVANT if mode.is_suspect else 2 * RELEVANT):
-                self.known.add(mode)
-            advance(1)
-
-    def _has_turned(self, rough: Mode, finished: Mode) -> bool:
-        """Whether refining led to another, new mode. Once that is known, the first can be followed beside it."""
-        is_new = all(finished.point.normal @ each.point.normal < ALIKE for each in self.modes)
-        is_other = finished.point.normal @ rough.point.normal < OTHER_SLOPES
-        return bool(is_new and is_other and rough.point.converged and not rough.is_from_below)
-
-    def _met_on_the_way(self, waiting: Sequence[Mode]) -> list[Mode]:
-        """A finer mesh can part two modes that the coarse one blended."""
-        seen = Modes([*self.modes, *(each for each in waiting if not each.is_suspect)])
-        planes = [plane for plane in self.form_search.take_passed() if not seen.account_for(plane)]
-        return [Mode(plane.design_point(self.form_search.joint), plane) for plane in planes]
-
-    def _refined(self, mode: Mode, waiting: Sequence[Mode]) -> Mode | None:
-        """Away from the modes that are finished or that fail there too, which would otherwise take over the mesh."""
-        if self.known.include(mode):
-            return None
-        is_level = self.form_search.axis is not None
-        if is_level and self._prober.has_measured(mode.plane) and may_stay_coarse(mode, self.known):
-            return mode  # a level gives only the β of all modes together
-        point = self.known.clear_of(mode.plane.point, 1.0)
-        point = Modes([each for each in waiting if each.point.beta < 0 and not each.is_suspect]).clear_of(point, 0.5)
-        first = mode.plane if point is mode.plane.point else self.form_search.visit(mode.plane.solution.model, point)
-        if first is None or not first.solution.has_slide_of(mode.plane.solution):
-            first = mode.plane
-        try:
-            return refined(first, self.form_search, self.known, mode)
-        except ConvergenceError as error:
-            self.stalled.append(LooseEnd(mode.point.standard, mode.point.beta - 0.5, str(error).rstrip(".")))
-            return mode
 
     def _free(self, directions: Sequence[Floats]) -> list[Floats]:
         """Unit vectors without the variable that is held, and each only once."""

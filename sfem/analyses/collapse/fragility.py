@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
+from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.form_search import REACH
 from sfem.analyses.collapse.fragility_levels import solve_levels
+from sfem.analyses.collapse.modes import RELEVANT
 from sfem.analyses.collapse.problem import Scenario
 from sfem.analyses.collapse.schema import FragilityTable
 from sfem.analyses.context import Context

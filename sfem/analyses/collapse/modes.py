@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,16 @@ ALIKE = 0.95
 """Two modes whose normals have this cosine are one."""
 OTHER_SLOPES = 0.8
 """Normals with a lower cosine than this belong to different modes."""
+RELEVANT = 1.5
+"""A mode whose β exceeds the least by more than this adds hardly anything to pf."""
+
+
+class LooseEnd(NamedTuple):
+    """Where the search came to no end, the β that it seemed to lead to, and why it stopped."""
+
+    point: Floats
+    beta: float
+    reason: str
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from sfem.analyses.assessment import record
 from sfem.analyses.collapse import advice, mechanism
 from sfem.analyses.collapse.answer import Answer
 from sfem.analyses.collapse.as_mechanism import recipes
-from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
+from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.field_alphas import alpha_by_field, by_field
 from sfem.analyses.collapse.fragility_findings import with_fragility
-from sfem.analyses.collapse.modes import Mode
+from sfem.analyses.collapse.modes import RELEVANT, Mode
 from sfem.analyses.collapse.probability import collapse_probability
 from sfem.analyses.collapse.rivals import Slides
 from sfem.analyses.collapse.verdict import on_evidence, withheld

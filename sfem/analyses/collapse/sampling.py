@@ -10,8 +10,9 @@ import numpy as np
 
 from sfem import progress
 from sfem.analyses.collapse.bracket import WIDE, Bracket
-from sfem.analyses.collapse.failure_modes import RELEVANT, ModeSearch
+from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.lower_bound import LowerBound
+from sfem.analyses.collapse.modes import RELEVANT
 from sfem.analyses.collapse.narrowing import narrowed
 from sfem.analyses.collapse.passing_over import Strengthening
 from sfem.analyses.collapse.problem import Scenario

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sfem.analyses.collapse import failure_modes
+from sfem.analyses.collapse import mode_queue
 from sfem.analyses.collapse.descent import descend
 from sfem.analyses.collapse.failure_modes import ModeSearch
 from sfem.analyses.collapse.form_search import FormSearch, Plane
@@ -70,20 +70,20 @@ def test_a_failure_that_only_a_finer_mesh_shows_becomes_a_mode(monkeypatch):
         return min(plane("deep", [1, 0], 3, point), plane("shallow", [0.6, 0.8], 1.6, point), key=lambda p: p.value)
 
     search = searching(weakest)
-    monkeypatch.setattr(failure_modes, "refined", lambda first, *given: Mode(*descend(given[0], first, given[1], True)))
+    monkeypatch.setattr(mode_queue, "refined", lambda first, *given: Mode(*descend(given[0], first, given[1], True)))
     seen = weakest(np.array([-2.5, 1.0]))
     search.known.note(Mode(seen.design_point(None), seen))
-    search._refine(lambda _: None)
+    mode_queue.ModeQueue(search.form_search, search.known, None).refine(lambda _: None)
     assert [mode.point.beta for mode in search.modes] == pytest.approx([1.6, 3])
 
 
 def test_a_mode_that_turns_into_another_on_a_finer_mesh_is_followed_again(monkeypatch):
     planes = plane("deep", [1, 0], 3, [-3, 0]), plane("shallow", [0, 1], 2.9, [0, -2.9])
     deep, shallow = (Mode(each.design_point(None), each) for each in planes)
-    monkeypatch.setattr(failure_modes, "refined", lambda _, __, known, rough: rough if known.found else shallow)
+    monkeypatch.setattr(mode_queue, "refined", lambda _, __, known, rough: rough if known.found else shallow)
     search = searching(lambda _: None)
     search.known.note(deep)
-    search._refine(lambda _: None)
+    mode_queue.ModeQueue(search.form_search, search.known, None).refine(lambda _: None)
     assert [mode.point.beta for mode in search.modes] == pytest.approx([2.9, 3])
 
 

@@ -1,4 +1,4 @@
-"""Which of the rough modes are refined, the likeliest first, and what becomes of those that refining brings to light."""
+"""Which rough modes are refined, the likeliest first, and what becomes of those that refining brings to light."""
 
 from __future__ import annotations
 

@@ -133,7 +133,10 @@ class _Descent:
         for _ in range(2):
             if (plane := self._visit((hiding.point + last.point) / 2)) is None:
                 break
-            if self.known.account_for(plane) or plane.normal @ last.normal < OTHER_SLOPES:
+            is_known, cosine = self.known.account_for(plane), plane.normal @ last.normal
+            if is_known and cosine > ALIKE and last.offset < -NEAR and plane.solution.has_slide_of(last.solution):
+                raise Hidden  # it was a known mode all along, whose tangent from deep in collapse is far off
+            if is_known or cosine < OTHER_SLOPES:
                 hiding = plane
             else:
                 last = plane

@@ -65,6 +65,17 @@ def test_a_slide_that_was_seen_to_fail_is_kept_if_a_blend_leads_on_to_a_known_on
     assert [mode.point.beta for mode in search.modes] == pytest.approx(betas)
 
 
+def test_a_known_mode_that_is_seen_from_deep_in_collapse_does_not_return_with_that_tangent():
+    def weakest(point):
+        return plane("shallow", [0, 1], 3.2, point) if point[0] > -2 else plane("deep", [1, 0], 3, point)
+
+    search = searching(weakest)
+    for seed in plane("deep", [1, 0], 3, [-3, 0]), plane("shallow", [0, 1], 3.2, [0, -3.2]):
+        search.known.note(Mode(seed.design_point(None), seed))
+    search._follow(plane("deep", [1, 0], 1.5, [-7, 0]))
+    assert [mode.point.beta for mode in search.modes] == pytest.approx([3, 3.2])
+
+
 def test_a_failure_that_only_a_finer_mesh_shows_becomes_a_mode(monkeypatch):
     def weakest(point):
         return min(plane("deep", [1, 0], 3, point), plane("shallow", [0.6, 0.8], 1.6, point), key=lambda p: p.value)

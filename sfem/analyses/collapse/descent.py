@@ -134,7 +134,8 @@ class _Descent:
             if (plane := self._visit((hiding.point + last.point) / 2)) is None:
                 break
             is_known, cosine = self.known.account_for(plane), plane.normal @ last.normal
-            if is_known and cosine > ALIKE and last.offset < -NEAR and plane.solution.has_slide_of(last.solution):
+            is_far_off = last.offset < -NEAR and last.beta < plane.beta
+            if is_known and is_far_off and cosine > ALIKE and plane.solution.has_slide_of(last.solution):
                 raise Hidden  # it was a known mode all along, whose tangent from deep in collapse is far off
             if is_known or cosine < OTHER_SLOPES:
                 hiding = plane
